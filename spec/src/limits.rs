@@ -1,0 +1,51 @@
+//! The sizes past which a code is refused.
+
+/// The most nodes, n.
+pub const MAX_NODES: usize = 256;
+/// The most sub-chunks in a shard, α.
+pub const MAX_ALPHA: usize = 4096;
+/// The largest n·k·α, which bounds the length of a certificate's repair lists.
+pub const MAX_VOLUME: usize = 750_000;
+/// The most loss patterns, C(n, r).
+pub const MAX_PATTERNS: u64 = 3_000_000;
+/// The longest code file.
+pub const MAX_FILE_BYTES: usize = 8 << 20;
+/// The most field multiplications that the rank checks of one code may be estimated to take.
+pub const MAX_WORK: u64 = 100_000_000_000;
+/// The most entries in one dense matrix.
+pub const MAX_MATRIX_ENTRIES: u64 = 1 << 24;
+
+/// A check that is refused for its cost. It says nothing about the code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum TooMuchWork {
+    /// Past [`MAX_WORK`].
+    #[error(
+        "checking this code would take about {:.1e} field multiplications; the limit is {:.0e}",
+        *.0 as f64,
+        MAX_WORK as f64
+    )]
+    Time(u64),
+    /// Past [`MAX_MATRIX_ENTRIES`].
+    #[error(
+        "checking this code would need a dense matrix of {0} entries; \
+         the limit is {MAX_MATRIX_ENTRIES}"
+    )]
+    Memory(u64),
+}
+
+/// Admits an estimate of multiplications.
+pub fn admit_work(multiplications: u64) -> Result<(), TooMuchWork> {
+    match multiplications {
+        ..=MAX_WORK => Ok(()),
+        _ => Err(TooMuchWork::Time(multiplications)),
+    }
+}
+
+/// Admits a dense matrix, and returns a bound on the multiplications that eliminate it.
+pub fn admit_matrix(rows: usize, columns: usize) -> Result<u64, TooMuchWork> {
+    let (rows, columns) = (rows as u64, columns as u64);
+    match rows * columns {
+        entries @ ..=MAX_MATRIX_ENTRIES => Ok(entries * rows.min(columns)),
+        entries => Err(TooMuchWork::Memory(entries)),
+    }
+}

@@ -1,0 +1,144 @@
+//! Dense matrices, and the project's one Gaussian elimination.
+
+use alloc::{vec, vec::Vec};
+use core::ops::{Index, IndexMut};
+
+use crate::field::{self, Element, Field};
+
+/// A matrix over a field, indexed by `(row, column)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Matrix {
+    field: Field,
+    rows: usize,
+    columns: usize,
+    entries: Vec<Element>,
+}
+
+impl Matrix {
+    /// The zero matrix.
+    pub fn zero(field: Field, rows: usize, columns: usize) -> Self {
+        Matrix { field, rows, columns, entries: vec![0; rows * columns] }
+    }
+
+    /// The matrix with `entry(row, column)` in each place.
+    pub fn from_fn(
+        field: Field,
+        rows: usize,
+        columns: usize,
+        entry: impl Fn(usize, usize) -> Element,
+    ) -> Self {
+        let mut entries = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            entries.extend((0..columns).map(|column| entry(row, column)));
+        }
+        Matrix { field, rows, columns, entries }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One row.
+    pub fn row(&self, row: usize) -> &[Element] {
+        &self.entries[row * self.columns..][..self.columns]
+    }
+
+    /// The number of independent rows.
+    pub fn rank(mut self) -> usize {
+        self.echelon(self.columns).len()
+    }
+
+    /// An X with `self` · X = `right`, if there is one. Free unknowns are zero.
+    pub fn solve(&self, right: &Matrix) -> Option<Matrix> {
+        let unknowns = self.columns;
+        let mut both = Matrix::from_fn(self.field, self.rows, unknowns + right.columns, |i, j| {
+            if j < unknowns { self[(i, j)] } else { right[(i, j - unknowns)] }
+        });
+        let pivots = both.echelon(unknowns);
+        if both.entries[pivots.len() * both.columns..].iter().any(|&entry| entry != 0) {
+            return None;
+        }
+        let mut solution = Matrix::zero(self.field, unknowns, right.columns);
+        for (row, &pivot) in pivots.iter().enumerate().rev() {
+            for above in 0..row {
+                both.add_row(above, both[(above, pivot)], row, unknowns);
+            }
+            solution.entries[pivot * right.columns..][..right.columns]
+                .copy_from_slice(&both.row(row)[unknowns..]);
+        }
+        Some(solution)
+    }
+
+    /// The inverse of a square matrix, unless it is singular.
+    pub fn inverse(&self) -> Option<Matrix> {
+        self.solve(&Matrix::from_fn(self.field, self.rows, self.rows, |i, j| (i == j).into()))
+    }
+
+    /// A non-zero x with `self` · x = 0, if there is one.
+    pub fn null_vector(mut self) -> Option<Vec<Element>> {
+        let pivots = self.echelon(self.columns);
+        let free = (0..self.columns).find(|&column| pivots.get(column) != Some(&column))?;
+        let mut x = vec![0; self.columns];
+        x[free] = 1;
+        for row in (0..free).rev() {
+            let products = (row + 1..=free).map(|j| field::mul(self.field, self[(row, j)], x[j]));
+            x[row] = products.fold(0, |sum, product| sum ^ product);
+        }
+        Some(x)
+    }
+
+    /// Brings the first `columns` columns to row echelon form, with pivots of 1, and returns the
+    /// column of each pivot.
+    fn echelon(&mut self, columns: usize) -> Vec<usize> {
+        let mut pivots = Vec::with_capacity(self.rows.min(columns));
+        for column in 0..columns {
+            let top = pivots.len();
+            let invert = |row| Some((row, field::inverse(self.field, self[(row, column)])?));
+            let Some((found, inverse)) = (top..self.rows).find_map(invert) else { continue };
+            for j in column..self.columns {
+                let entry = self[(found, j)];
+                self[(found, j)] = self[(top, j)];
+                self[(top, j)] = field::mul(self.field, inverse, entry);
+            }
+            for below in found + 1..self.rows {
+                self.add_row(below, self[(below, column)], top, column);
+            }
+            pivots.push(column);
+        }
+        pivots
+    }
+
+    /// Adds `factor` times row `source` to another row, in the columns from `first` on.
+    #[inline]
+    fn add_row(&mut self, target: usize, factor: Element, source: usize, first: usize) {
+        if factor == 0 {
+            return;
+        }
+        let span = |row: usize| row * self.columns + first..(row + 1) * self.columns;
+        let rows = self.entries.get_disjoint_mut([span(target), span(source)]);
+        let [sum, row] = rows.expect("elimination adds a row to a different row");
+        field::add_scaled(self.field, sum, factor, row);
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = Element;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &Element {
+        &self.entries[row * self.columns + column]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut Element {
+        &mut self.entries[row * self.columns + column]
+    }
+}

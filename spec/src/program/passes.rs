@@ -1,0 +1,70 @@
+//! Functions from program to program.
+
+use alloc::{collections::BTreeSet, vec, vec::Vec};
+
+use itertools::Itertools;
+
+use super::{Assignment, Program, Slot};
+use crate::code::Symbol;
+
+impl Program {
+    /// Drops the assignments on which the nodes `wanted` do not depend.
+    pub fn without_dead_code(mut self, wanted: &[usize]) -> Program {
+        let mut live = BTreeSet::new();
+        for step in self.steps.iter_mut().rev() {
+            step.reverse();
+            step.retain(|Assignment { target, sum }| {
+                let is_output = target.stored().is_some_and(|x| wanted.contains(&x.node));
+                let keep = live.remove(target) || is_output;
+                if keep {
+                    live.extend(sum.iter().map(|term| term.0));
+                }
+                keep
+            });
+            step.reverse();
+        }
+        self.steps.retain(|step| !step.is_empty());
+        self
+    }
+
+    /// Renames every slot.
+    pub fn rename(mut self, rename: impl Fn(Slot) -> Slot) -> Program {
+        for Assignment { target, sum } in self.steps.iter_mut().flatten() {
+            *target = rename(*target);
+            sum.iter_mut().for_each(|(slot, _)| *slot = rename(*slot));
+        }
+        self
+    }
+
+    /// Numbers each of the sorted `reads` by its place among those of its node, which is where it
+    /// lies in a buffer that holds just the sub-chunks fetched from that node.
+    pub fn packed(self, reads: &[Symbol]) -> Program {
+        self.rename(|slot| {
+            let Some(symbol @ Symbol { node, .. }) = slot.stored() else { return slot };
+            let Ok(place) = reads.binary_search(&symbol) else { return slot };
+            let first = reads.partition_point(|read| read.node < node);
+            Slot::Stored(Symbol { node, sub_chunk: place - first })
+        })
+    }
+
+    /// Splits steps until none has more than `most` inputs and assignments together; `most` ≥ 3.
+    pub(super) fn with_narrow_steps(self, most: usize) -> Program {
+        let mut steps = Vec::new();
+        for step in self.steps {
+            let inputs: BTreeSet<_> = step.iter().flat_map(|a| &a.sum).map(|term| term.0).collect();
+            if inputs.len() + step.len() <= most {
+                steps.push(step);
+                continue;
+            }
+            for Assignment { target, mut sum } in step {
+                // The first part overwrites the target, so the target's own term must be in it.
+                sum.sort_by_key(|term| term.0 != target);
+                let mut parts = sum.chunks(most - 2).map(<[_]>::to_vec);
+                steps.push(vec![Assignment { target, sum: parts.next().unwrap_or_default() }]);
+                let add = |part: Vec<_>| [(target, 1)].into_iter().chain(part).collect_vec();
+                steps.extend(parts.map(|part| vec![Assignment { target, sum: add(part) }]));
+            }
+        }
+        Program { steps }
+    }
+}

@@ -1,0 +1,112 @@
+use hashtag_plus_spec::{
+    code_file::{FileError, read, write},
+    field::Field,
+    limits::MAX_FILE_BYTES,
+    proof,
+};
+use proptest::{collection::vec, prelude::*, sample::Index, sample::select};
+
+use crate::support::{example_2, plus, proved_code, seeded};
+
+#[test]
+fn what_is_written_reads_back() {
+    let proved = proved_code(plus(7, 4, 12), Field::Gf65536, 5);
+    let note = serde_json::json!({ "note": "two\nlines" });
+    assert_eq!(read(write(proved.code(), Some(&note)).as_bytes()).as_ref(), Ok(proved.code()));
+}
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let text = example_2(2).replace('\n', "\r\n").replacen('{', r#"{"né": [{"😀": null}],"#, 1);
+    let marked = format!("\u{feff}{text}");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let sorted_keys = serde_json::from_str::<serde_json::Value>(&text).unwrap().to_string();
+    let variants: [Vec<u8>; 7] = [
+        text.clone().into(),
+        marked.clone().into(),
+        utf16(&text, u16::to_le_bytes),
+        utf16(&text, u16::to_be_bytes),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        sorted_keys.into(),
+    ];
+    let expected = read(example_2(2).as_bytes()).unwrap();
+    for bytes in variants {
+        assert_eq!(read(&bytes).as_ref(), Ok(&expected));
+    }
+}
+
+#[test]
+fn a_bad_file_is_refused_with_the_place_and_the_cause() {
+    let cases = [
+        (r#""n": 6"#, r#""n": 6, "n": 6"#, r#"duplicate key "n" at line 1"#),
+        (r#""n": 6"#, r#""n": 6, "x": 1, "x": 2"#, r#"duplicate key "x" at line 1"#),
+        (r#""n": 6"#, r#""n": -6"#, "n: invalid value: integer `-6`"),
+        (r#""n": 6,"#, "", "missing field `n`"),
+        (r#""n": 6"#, r#""n": 7"#, "alpha: with theta, r = 3 must divide alpha = 4"),
+        (r#""format": 1, "n": 6"#, r#""format": 2, "n": []"#, "format: version 2 is not known"),
+        ("gf256", "gf8", r#"field: unknown field "gf8""#),
+        ("gf256", "gf16", "parity[1][0][1]: coefficient 70 is not an element of gf16"),
+        (r#""theta": 2"#, r#""theta": 256"#, "theta: 256 is not an element of gf256"),
+        ("[1, 0, 70]", "[4, 0, 70]", "parity[1][0][1]: node 4 is not in 0..4"),
+        ("[1, 0, 70]", "[1, 2, 70]", "parity[1][0][1]: row 2 is not in 0..2"),
+        ("[1, 0, 70]", "[0, 0, 70]", "parity[1][0][1]: row 0 of node 0 is listed twice"),
+        ("[1, 0, 70]", "[1, 0]", "parity[1][0][1]: invalid length 2"),
+        ("[1, 0, 70]", "[1, 0, 70000]", "parity[1][0][1][2]: invalid value"),
+        (r#""n": 6"#, r#""n": 6, "repair": [[]]"#, "repair: 1 plans are listed, but n = 6"),
+        (r#""n": 6"#, r#""n": 6, "repair": [[],[[6,0]],[],[],[],[]]"#, "repair[1][0]: node 6"),
+        (r#""n": 6"#, r#""n": 6, "repair": [[],[[0,4]],[],[],[],[]]"#, "repair[1][0]: sub-chunk 4"),
+        ("]]]]}", "]]", "the file is cut off"),
+        ("]]]]}", "]]]]} {}", "trailing characters at line 2"),
+    ];
+    for (from, to, message) in cases {
+        let refusal = read(example_2(2).replacen(from, to, 1).as_bytes()).unwrap_err().to_string();
+        assert!(refusal.contains(message), "{refusal:?} lacks {message:?}");
+    }
+    assert_eq!(read(b"{\"\xe9\"}"), Err(FileError::Encoding { encoding: "UTF-8", offset: 2 }));
+    assert_eq!(read(b"\xff\xfe{\0}"), Err(FileError::Encoding { encoding: "UTF-16", offset: 4 }));
+}
+
+#[test]
+fn the_length_limit_admits_its_maximum_and_no_more() {
+    let mut bytes = example_2(2).into_bytes();
+    bytes.resize(MAX_FILE_BYTES, b' ');
+    assert!(read(&bytes).is_ok());
+    bytes.push(b' ');
+    assert_eq!(read(&bytes), Err(FileError::TooLong));
+}
+
+#[test]
+fn the_fingerprint_follows_the_code_and_not_its_spelling() {
+    let fingerprint = |text: String| read(text.as_bytes()).unwrap().fingerprint();
+    let original = fingerprint(example_2(2));
+    let swapped = example_2(2).replace("[1, 0, 70], [2, 0, 245]", "[2, 0, 245], [1, 0, 70]");
+    assert_eq!(fingerprint(swapped), original);
+    assert_ne!(fingerprint(example_2(3)), original);
+    assert_ne!(fingerprint(example_2(2).replace("245", "244")), original);
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn a_mutated_file_is_refused_or_judged(
+        edits in vec((any::<Index>(), select(&b"0123456789[],\":- {}e.\0\x1b\xff"[..]), any::<bool>()), 1..3),
+    ) {
+        static SOUND: std::sync::LazyLock<String> =
+            std::sync::LazyLock::new(|| write(proved_code(plus(6, 4, 4), Field::Gf256, 1).code(), None));
+        let mut bytes = SOUND.clone().into_bytes();
+        for (at, byte, insert) in edits {
+            let at = at.index(bytes.len());
+            bytes.splice(at..at + usize::from(!insert), [byte]);
+        }
+        match read(&bytes) {
+            Ok(code) => {
+                let reread = read(write(&code, None).as_bytes()).unwrap();
+                prop_assert_eq!(proof::check(&reread).err(), proof::check(&code).err());
+            }
+            Err(refusal) => prop_assert!(!refusal.to_string().contains(char::is_control)),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+use hashtag_plus_spec::{
+    base_code::Term,
+    code::{Code, Symbol},
+    code_file,
+    field::{self, Field},
+    limits::TooMuchWork,
+    matrix::Matrix,
+    mds::{LossPattern, singular_patterns},
+    params::Shape,
+    proof::{self, NotProved, Refutation, RepairFault},
+    repair,
+};
+use proptest::{prelude::*, sample::select};
+
+use crate::{
+    programs::small_params,
+    support::{any_code, any_schedule, example_2, powers, seeded},
+};
+
+/// One dense elimination of the stored code, with none of the checker's short cuts.
+fn singular_by_brute_force(code: &Code, loss: &LossPattern) -> bool {
+    let minor = loss.minor(code.shape());
+    let unknowns: Vec<Symbol> = minor.data.iter().flat_map(|&node| code.symbols(node)).collect();
+    let stored = minor.parities.iter().flat_map(|a| code.symbols(code.shape().k() + a));
+    let rows: Vec<_> = stored.map(|symbol| code.generator_row(symbol)).collect();
+    let size = rows.len();
+    Matrix::from_fn(code.field(), size, size, |i, j| rows[i].coefficient(unknowns[j])).rank() < size
+}
+
+fn refutation(code: &Code) -> Refutation {
+    match proof::check(code) {
+        Err(NotProved::Refuted(refutation)) => refutation,
+        other => panic!("not refuted: {other:?}"),
+    }
+}
+
+fn example_with_lists(edit: impl Fn(&mut Vec<Vec<Symbol>>)) -> Code {
+    let code =
+        repair::with_papers_lists(code_file::read(example_2(2).as_bytes()).unwrap()).unwrap();
+    let mut lists = code.repair_lists().unwrap().to_vec();
+    edit(&mut lists);
+    code.with_repair_lists(lists).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn the_blocks_agree_with_brute_force(
+        params in small_params(),
+        field in select(Field::ALL),
+        theta in 0..4u16,
+        seed: u64,
+    ) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let drawn = any_code(&any_schedule(params, rng), field, rng);
+        let theta = drawn.theta().and(Some(theta));
+        let code = Code::new(drawn.shape(), field, theta, drawn.equations().to_vec()).unwrap();
+        let all = LossPattern::all(code.shape());
+        let expected: Vec<_> = all.filter(|loss| singular_by_brute_force(&code, loss)).collect();
+        prop_assert_eq!(singular_patterns(&code).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_square_matrix_has_an_inverse_or_a_null_vector(size in 1..7usize, entries: [[u16; 6]; 6]) {
+        let field = Field::Gf4;
+        let matrix = Matrix::from_fn(field, size, size, |i, j| entries[i][j] % 4);
+        let dot = |i, x: &dyn Fn(usize) -> u16| {
+            (0..size).fold(0, |sum, j| sum ^ field::mul(field, matrix[(i, j)], x(j)))
+        };
+        match (matrix.inverse(), matrix.clone().null_vector()) {
+            (Some(inverse), None) => for (i, j) in itertools::iproduct!(0..size, 0..size) {
+                prop_assert_eq!(dot(i, &|at| inverse[(at, j)]), u16::from(i == j));
+            },
+            (None, Some(x)) => {
+                prop_assert!(x.iter().any(|&entry| entry != 0));
+                prop_assert!((0..size).all(|i| dot(i, &|at| x[at]) == 0));
+            }
+            both => prop_assert!(false, "{both:?}"),
+        }
+    }
+}
+
+#[test]
+fn patterns_can_be_picked_by_place() {
+    let shape = Shape::new(9, 5, 1).unwrap();
+    assert!(LossPattern::all(shape).eq((0..126).map(|place| LossPattern::nth(shape, place))));
+}
+
+#[test]
+fn powers_of_two_fail_where_users_reported() {
+    assert!(proof::check(&powers(14, 10)).is_ok());
+    let singular = refutation(&powers(18, 9)).singular;
+    assert_eq!((singular.len(), singular[0].to_string()), (232, "0 1 2 3 5 6 10 11 14".into()));
+    let singular = refutation(&powers(20, 10)).singular;
+    assert_eq!((singular.len(), singular[0].to_string()), (763, "0 1 2 3 4 6 7 12 14 17".into()));
+}
+
+#[test]
+fn theta_one_loses_every_pair_of_data_nodes() {
+    let refuted = refutation(&code_file::read(example_2(1).as_bytes()).unwrap());
+    let singular: Vec<String> = refuted.singular.iter().map(ToString::to_string).collect();
+    assert_eq!(singular, ["0 1", "0 2", "0 3", "1 2", "1 3", "2 3"]);
+    assert_eq!(refuted.bad_theta, Some(1));
+}
+
+#[test]
+fn no_listed_read_can_be_dropped() {
+    for (node, read) in itertools::iproduct!(0..6, 0..10) {
+        let refuted = refutation(&example_with_lists(|lists| _ = lists[node].remove(read)));
+        assert_eq!(refuted.repairs, [(node, RepairFault::Undetermined)]);
+        assert_eq!(refuted.singular, []);
+    }
+}
+
+#[test]
+fn a_list_may_not_read_the_lost_node() {
+    let code = example_with_lists(|lists| lists[2].push(Symbol { node: 2, sub_chunk: 0 }));
+    assert_eq!(refutation(&code).repairs, [(2, RepairFault::ReadsItself)]);
+}
+
+#[test]
+fn a_list_that_is_not_the_papers_is_proved_by_elimination() {
+    let whole = |node| (0..4).map(move |sub_chunk| Symbol { node, sub_chunk });
+    let code = example_with_lists(|lists| {
+        lists[0] = (2..6).flat_map(whole).collect();
+        lists[5] = (1..5).flat_map(whole).collect();
+    });
+    let proved = proof::check(&code).unwrap();
+    assert!(proved.repairs()[0].program.reads().iter().all(|read| read.node >= 2));
+    assert!(proved.repairs()[5].program.reads().iter().all(|read| read.node != 0));
+}
+
+#[test]
+fn a_costly_code_is_refused_before_any_elimination() {
+    let ring = |n: usize, k: usize, alpha: usize| {
+        let terms = |i: usize| {
+            (0..k).map(|node| Term { node, row: (i + 1) % alpha, coefficient: 1 }).collect()
+        };
+        let equations = vec![(0..alpha).map(terms).collect(); n - k];
+        let code = Code::new(Shape::new(n, k, alpha).unwrap(), Field::Gf256, None, equations);
+        proof::check(&code.unwrap()).unwrap_err()
+    };
+    assert!(matches!(ring(20, 12, 128), NotProved::TooMuchWork(TooMuchWork::Time(_))));
+    assert!(matches!(ring(6, 4, 4096), NotProved::TooMuchWork(TooMuchWork::Memory(_))));
+}
