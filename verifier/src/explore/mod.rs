@@ -1,0 +1,1 @@
+//! `explore N K`: the traffic that each α gives.

@@ -1,0 +1,1 @@
+//! From parameters to a code: the schedule, then θ and the coefficients.
