@@ -128,6 +128,11 @@ impl Code {
         Ok(self)
     }
 
+    /// Withdraws that claim.
+    pub fn without_repair_lists(self) -> Self {
+        Code { repair_lists: None, ..self }
+    }
+
     /// n, k and α.
     pub fn shape(&self) -> Shape {
         self.shape

@@ -8,7 +8,7 @@ use alloc::{vec, vec::Vec};
 
 use crate::{
     code::Code,
-    program::{Assignment, Program, Slot},
+    program::{Assignment, Program},
     transform,
 };
 
@@ -26,10 +26,10 @@ pub fn repair_parity_node(code: &Code, node: usize) -> Program {
         for l in 1..r {
             // With w the weight in node a's mix: w·(node b's mix) + (θ + 1)·Q(b, a).
             let b = transform::holder(r, l, a);
-            let (q, mix) = (Slot::Scratch(l), Slot::Stored(code.symbol(k + b, a, row)));
-            let sum = [(mix, transform::weight(theta, a, b)), (q, theta ^ 1)];
-            step.push(Assignment::new(q, code.base_terms(l, a, row)));
-            step.push(Assignment::new(code.symbol(node, b, row), sum));
+            let (lost, mix) = (code.symbol(node, b, row), code.symbol(k + b, a, row));
+            let sum = [(mix, transform::weight(theta, a, b)), (lost, theta ^ 1)];
+            step.push(Assignment::new(lost, code.base_terms(l, a, row)));
+            step.push(Assignment::new(lost, sum));
         }
         step
     };

@@ -154,6 +154,14 @@ impl Slot {
             Slot::Scratch(_) => None,
         }
     }
+
+    /// The slot as `[node, index]` in a stripe of n nodes, where node n holds the temporaries.
+    pub fn operand(self, n: usize) -> [usize; 2] {
+        match self {
+            Slot::Stored(Symbol { node, sub_chunk }) => [node, sub_chunk],
+            Slot::Scratch(index) => [n, index],
+        }
+    }
 }
 
 impl fmt::Display for Slot {

@@ -1,0 +1,117 @@
+//! The choice of a back end, and dispatch to it.
+
+use std::fmt;
+
+use super::{
+    portable::Portable,
+    vector::{Job, Operands},
+};
+use crate::Error;
+
+/// A set of instructions that a codec can run on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// x86-64 with AVX-512 and GFNI.
+    Avx512Gfni,
+    /// x86-64 with AVX2 and GFNI.
+    Avx2Gfni,
+    /// x86-64 with AVX2.
+    Avx2,
+    /// AArch64.
+    Neon,
+    /// Plain Rust, for any processor.
+    Portable,
+}
+
+impl Backend {
+    /// Every back end, in order of preference.
+    pub const ALL: &[Backend] =
+        &[Backend::Avx512Gfni, Backend::Avx2Gfni, Backend::Avx2, Backend::Neon, Backend::Portable];
+
+    /// Whether this processor can run it.
+    pub fn is_supported(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512Gfni => {
+                Backend::Avx2Gfni.is_supported()
+                    && is_x86_feature_detected!("avx512f")
+                    && is_x86_feature_detected!("avx512bw")
+            }
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2Gfni => Backend::Avx2.is_supported() && is_x86_feature_detected!("gfni"),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2 => is_x86_feature_detected!("avx2"),
+            Backend::Neon => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
+            other => other == Backend::Portable,
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Backend::Avx512Gfni => "avx512-gfni",
+            Backend::Avx2Gfni => "avx2-gfni",
+            Backend::Avx2 => "avx2",
+            Backend::Neon => "neon",
+            Backend::Portable => "portable",
+        })
+    }
+}
+
+/// A back end that this processor supports. Holding one is the proof of that.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Engine {
+    backend: Backend,
+    #[cfg(feature = "rayon")]
+    pub(super) parallel: bool,
+}
+
+impl Engine {
+    pub(crate) fn fastest() -> Engine {
+        let supported = Backend::ALL.iter().copied().find(|backend| backend.is_supported());
+        Engine {
+            backend: supported.unwrap_or(Backend::Portable),
+            #[cfg(feature = "rayon")]
+            parallel: false,
+        }
+    }
+
+    pub(crate) fn with_backend(mut self, backend: Backend) -> Result<Engine, Error> {
+        self.backend = backend;
+        if backend.is_supported() { Ok(self) } else { Err(Error::UnsupportedBackend(backend)) }
+    }
+
+    #[cfg(feature = "rayon")]
+    pub(crate) fn in_parallel(self) -> Engine {
+        Engine { parallel: true, ..self }
+    }
+
+    pub(crate) fn backend(self) -> Backend {
+        self.backend
+    }
+
+    /// Runs a job with this back end's vectors.
+    ///
+    /// # Safety
+    /// As for [`Job::run`], apart from the processor's support.
+    #[inline]
+    pub(super) unsafe fn run(self, job: &impl Job, operands: &Operands, len: usize) {
+        // SAFETY: an `Engine` is made only for a back end that `is_supported`, which tests for the
+        // features that its function enables. The rest is the caller's promise.
+        unsafe {
+            match self.backend {
+                #[cfg(target_arch = "x86_64")]
+                Backend::Avx512Gfni => super::x86::with_avx512_gfni(job, operands, len),
+                #[cfg(target_arch = "x86_64")]
+                Backend::Avx2Gfni => super::x86::with_avx2_gfni(job, operands, len),
+                #[cfg(target_arch = "x86_64")]
+                Backend::Avx2 => super::x86::with_avx2(job, operands, len),
+                #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+                Backend::Neon => job.run::<super::neon::Neon>(operands, len),
+                _ => job.run::<Portable>(operands, len),
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Multiplication by a constant, in the forms that the back ends use.
+
+use hashtag_plus_spec::{field::Element, reference::mul_byte};
+
+use crate::Field;
+
+/// A linear map on the bits of a byte.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Factor {
+    /// The image of each low nibble.
+    pub(super) low: [u8; 16],
+    /// The image of each high nibble.
+    pub(super) high: [u8; 16],
+    /// GFNI's matrix: byte 7 − i has a bit set for each input bit that goes into output bit i.
+    pub(super) matrix: u64,
+}
+
+static GF4: [Factor; 4] = table(Field::Gf4);
+static GF16: [Factor; 16] = table(Field::Gf16);
+static GF256: [Factor; 256] = table(Field::Gf256);
+
+impl Factor {
+    /// Multiplication by an element of the field. In gf65536 it must lie in gf256.
+    pub(super) const fn of(field: Field, element: Element) -> &'static Factor {
+        match field {
+            Field::Gf4 => &GF4[element as usize],
+            Field::Gf16 => &GF16[element as usize],
+            _ => &GF256[element as usize],
+        }
+    }
+
+    /// The image of a byte.
+    pub(super) const fn apply(&self, byte: u8) -> u8 {
+        self.low[byte as usize % 16] ^ self.high[byte as usize / 16]
+    }
+}
+
+const fn table<const Q: usize>(field: Field) -> [Factor; Q] {
+    let mut table = [Factor { low: [0; 16], high: [0; 16], matrix: 0 }; Q];
+    let mut element = 0;
+    while element < Q {
+        let factor = &mut table[element];
+        let mut nibble = 0;
+        while nibble < 16 {
+            factor.low[nibble as usize] = mul_byte(field, element as Element, nibble);
+            factor.high[nibble as usize] = mul_byte(field, element as Element, nibble << 4);
+            nibble += 1;
+        }
+        let mut entry = 0;
+        while entry < 64 {
+            let (input, output) = (entry % 8, entry / 8);
+            let bit = factor.apply(1 << input) >> output & 1;
+            factor.matrix |= (bit as u64) << (8 * (7 - output) + input);
+            entry += 1;
+        }
+        element += 1;
+    }
+    table
+}

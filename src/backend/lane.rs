@@ -1,0 +1,110 @@
+//! Running generated kernels, which are safe code, on vectors.
+
+use std::marker::PhantomData;
+
+use hashtag_plus_spec::program::MAX_OPERANDS;
+
+use super::{
+    Engine,
+    symbols::{FieldType, Pair, Symbols},
+    vector::{Job, Operands, Vector},
+};
+
+/// The arithmetic of one loop.
+pub trait Kernel {
+    /// The field of its coefficients.
+    type Field: FieldType;
+    /// How many inputs it loads.
+    const INPUTS: usize;
+    /// How many outputs it stores.
+    const OUTPUTS: usize;
+
+    /// Computes the outputs at one offset.
+    fn run<L: Lane>(lane: L);
+}
+
+/// A kernel's operands at one offset.
+pub trait Lane: Copy {
+    /// What is found there.
+    type Symbols: Symbols;
+
+    /// Reads an input.
+    fn load(self, input: usize) -> Self::Symbols;
+
+    /// Writes an output.
+    fn store(self, output: usize, value: Self::Symbols);
+}
+
+/// A kernel with its operands, each a `(node, index)`.
+pub struct Step {
+    pub(super) inputs: &'static [(u16, u16)],
+    pub(super) outputs: &'static [(u16, u16)],
+    /// To be called as [`Engine::run`] is, with operands for these inputs and outputs.
+    pub(super) run: unsafe fn(Engine, &Operands, usize),
+}
+
+impl Step {
+    /// Binds a kernel. In a static, the wrong number of operands is a compile error.
+    pub const fn new<K: Kernel>(
+        _kernel: &K,
+        inputs: &'static [(u16, u16)],
+        outputs: &'static [(u16, u16)],
+    ) -> Step {
+        assert!(inputs.len() == K::INPUTS && outputs.len() == K::OUTPUTS);
+        assert!(K::INPUTS + K::OUTPUTS <= MAX_OPERANDS);
+        Step { inputs, outputs, run: run::<K> }
+    }
+}
+
+/// # Safety
+/// As for [`Engine::run`].
+unsafe fn run<K: Kernel>(engine: Engine, operands: &Operands, len: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { engine.run(&Unrolled::<K>(PhantomData), operands, len) }
+}
+
+struct Unrolled<K>(PhantomData<K>);
+
+impl<K: Kernel> Job for Unrolled<K> {
+    #[inline(always)]
+    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
+        let mut offset = 0;
+        while offset < len {
+            K::run(At::<V, K> { operands, offset, marker: PhantomData });
+            offset = Pair::<V, K::Field>::after(offset);
+        }
+    }
+}
+
+/// Made only by [`Unrolled`], whose promises it carries. The borrow keeps it from outliving them.
+struct At<'a, V, K> {
+    operands: &'a Operands,
+    offset: usize,
+    marker: PhantomData<(V, K)>,
+}
+
+impl<V, K> Clone for At<'_, V, K> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<V, K> Copy for At<'_, V, K> {}
+
+impl<V: Vector, K: Kernel> Lane for At<'_, V, K> {
+    type Symbols = Pair<V, K::Field>;
+
+    #[inline(always)]
+    fn load(self, input: usize) -> Self::Symbols {
+        assert!(input < K::INPUTS);
+        // SAFETY: this is one of the job's inputs, and the offset is below the job's length.
+        unsafe { Pair::load(self.operands[input], self.offset) }
+    }
+
+    #[inline(always)]
+    fn store(self, output: usize, value: Self::Symbols) {
+        assert!(output < K::OUTPUTS);
+        // SAFETY: this is one of the job's outputs, and the offset is below the job's length.
+        unsafe { value.store(self.operands[K::INPUTS + output], self.offset) }
+    }
+}

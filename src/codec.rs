@@ -1,0 +1,232 @@
+//! The codec: one code on one back end.
+
+use std::{fmt, sync::Arc};
+
+use hashtag_plus_spec::{
+    code_file,
+    proof::{self, NotProved},
+};
+
+use crate::{
+    Backend, Error, Field, RepairPlan,
+    backend::{Engine, Stripe},
+    catalogue,
+    layout::{check_inputs, check_len, check_node, check_outputs},
+    planner::Planner,
+    update::{self, Change},
+};
+
+/// Encodes, repairs and decodes the stripes of one code.
+///
+/// Nodes 0..k hold data and k..n parity. Buffers belong to the caller and may have any alignment.
+/// Outputs are overwritten, whatever they held. A clone is cheap, and shares the cache of plans.
+#[derive(Clone)]
+pub struct Codec {
+    planner: Arc<Planner>,
+    engine: Engine,
+}
+
+impl Codec {
+    /// The catalogue's code with n shards, k of them data, and α sub-chunks in each.
+    ///
+    /// The code that a triple selects never changes.
+    pub fn new(n: usize, k: usize, alpha: usize) -> Result<Codec, Error> {
+        catalogue::find(n, k, alpha)
+    }
+
+    /// The `(n, k, α)` of every code that [`Codec::new`] knows.
+    pub fn catalogue() -> impl Iterator<Item = (usize, usize, usize)> {
+        catalogue::triples()
+    }
+
+    /// The code in a certificate, or in any code file, once it has been proved again.
+    ///
+    /// The proof checks the rank of every loss pattern and every repair plan, without Z3. It takes
+    /// milliseconds for most codes, and seconds for the widest.
+    pub fn from_certificate(bytes: impl AsRef<[u8]>) -> Result<Codec, Error> {
+        let code = code_file::read(bytes.as_ref());
+        let code = code.map_err(|cause| Error::BadCertificate(cause.to_string()))?;
+        let proved = proof::check(&code).map_err(|cause| match cause {
+            NotProved::Refuted(refutation) => Error::Refuted(refutation.to_string()),
+            other => Error::BadCertificate(other.to_string()),
+        })?;
+        Ok(Codec::with_planner(Planner::executed(code, proved.encode().clone(), proved.repairs())))
+    }
+
+    pub(crate) fn with_planner(planner: Planner) -> Codec {
+        Codec { planner: Arc::new(planner), engine: Engine::fastest() }
+    }
+
+    /// The same code on another back end. All back ends give the same bytes.
+    pub fn with_backend(&self, backend: Backend) -> Result<Codec, Error> {
+        Ok(Codec { engine: self.engine.with_backend(backend)?, ..self.clone() })
+    }
+
+    /// The same code, with the work on large shards spread over rayon's current pool.
+    #[cfg(feature = "rayon")]
+    #[must_use]
+    pub fn in_parallel(&self) -> Codec {
+        Codec { engine: self.engine.in_parallel(), ..self.clone() }
+    }
+
+    /// The back end in use: the fastest that the processor supports, unless another was chosen.
+    pub fn backend(&self) -> Backend {
+        self.engine.backend()
+    }
+
+    /// The number of shards in a stripe.
+    pub fn n(&self) -> usize {
+        self.planner.layout.shape.n()
+    }
+
+    /// The number of data shards.
+    pub fn k(&self) -> usize {
+        self.planner.layout.shape.k()
+    }
+
+    /// The number of sub-chunks in a shard.
+    pub fn alpha(&self) -> usize {
+        self.planner.layout.shape.alpha()
+    }
+
+    /// The field of the code's coefficients.
+    pub fn field(&self) -> Field {
+        self.planner.layout.field
+    }
+
+    /// A SHA-256, in hex, that two codecs share exactly when they are the same code. Store it with
+    /// the shards.
+    pub fn fingerprint(&self) -> &str {
+        &self.planner.fingerprint
+    }
+
+    /// A code file from which [`Codec::from_certificate`] makes a codec with this fingerprint.
+    ///
+    /// It is kept short: repair plans are listed only if they do not follow from the equations.
+    pub fn certificate(&self) -> String {
+        self.planner.certificate().unwrap_or_default()
+    }
+
+    /// The shortest valid shard length at which k shards hold `payload_len` bytes.
+    ///
+    /// A valid length is a multiple of α, or of 2α in gf65536. Multiples of 128·α run fastest.
+    pub fn shard_len(&self, payload_len: usize) -> Result<usize, Error> {
+        let len = payload_len.div_ceil(self.k());
+        let len = len.checked_next_multiple_of(self.planner.layout.multiple());
+        len.filter(|len| len.checked_mul(self.k()).is_some())
+            .ok_or(Error::PayloadTooLong(payload_len))
+    }
+
+    /// Computes the r parity shards from the k data shards.
+    pub fn encode(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        check_outputs(self.n() - self.k(), parity.len())?;
+        let mut stripe = self.stripe_of(data)?;
+        for (node, shard) in (self.k()..).zip(parity) {
+            stripe.write(node, shard.as_mut())?;
+        }
+        stripe.run(self.engine, &self.planner.encode);
+        Ok(())
+    }
+
+    /// Whether these are the parity shards of these data shards.
+    pub fn verify(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &[impl AsRef<[u8]>],
+    ) -> Result<bool, Error> {
+        check_inputs(self.n() - self.k(), parity.len())?;
+        let mut stripe = self.stripe_of(data)?;
+        for (node, shard) in (self.k()..).zip(parity) {
+            stripe.expect(node, shard.as_ref())?;
+        }
+        Ok(stripe.run(self.engine, &self.planner.encode))
+    }
+
+    fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
+        check_inputs(self.k(), data.len())?;
+        let mut stripe = Stripe::new(self.planner.layout, data[0].as_ref().len())?;
+        for (node, shard) in data.iter().enumerate() {
+            stripe.read(node, shard.as_ref(), None)?;
+        }
+        Ok(stripe)
+    }
+
+    /// The cheap plan for one lost node, when all the others are available.
+    pub fn repair_plan(&self, node: usize) -> Result<RepairPlan, Error> {
+        let others: Vec<usize> = (0..self.n()).filter(|&other| other != node).collect();
+        self.plan(&[node], &others)
+    }
+
+    /// A plan that rebuilds the nodes `lost` from among the nodes `available`, at least k.
+    ///
+    /// It is the cheap plan if one node is lost and all its helpers are available. Otherwise it
+    /// reads the first k available nodes, and never more than those k shards.
+    pub fn plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
+        let layout = self.planner.layout;
+        let loss = layout.loss(lost.iter().copied(), available.iter().copied())?;
+        let route = self.planner.route(loss)?;
+        Ok(RepairPlan { layout, engine: self.engine, lost: lost.to_vec(), route })
+    }
+
+    /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
+    ///
+    /// ```
+    /// # let codec = hashtag_plus::Codec::new(6, 4, 8)?;
+    /// # let mut shards: Vec<Vec<u8>> = (0..6).map(|node| vec![node; 64]).collect();
+    /// # let (data, parity) = shards.split_at_mut(4);
+    /// # codec.encode(data, parity)?;
+    /// let survivors = [1, 3, 4, 5].map(|node| (node, &shards[node]));
+    /// let mut wanted = [(2, vec![0; 64])];
+    /// codec.reconstruct(&survivors, &mut wanted)?;
+    /// assert_eq!(wanted[0].1, shards[2]);
+    /// # Ok::<(), hashtag_plus::Error>(())
+    /// ```
+    pub fn reconstruct(
+        &self,
+        available: &[(usize, impl AsRef<[u8]>)],
+        wanted: &mut [(usize, impl AsMut<[u8]>)],
+    ) -> Result<(), Error> {
+        let layout = self.planner.layout;
+        let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
+        let route = self.planner.route(loss)?;
+        let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
+        for (node, shard) in available {
+            let helper = route.helpers.iter().find(|helper| helper.node() == *node);
+            stripe.read(*node, shard.as_ref(), helper.map(|helper| &helper.sub_chunks[..]))?;
+        }
+        for (node, shard) in wanted {
+            stripe.write(*node, shard.as_mut())?;
+        }
+        stripe.run(self.engine, &route.routine);
+        Ok(())
+    }
+
+    /// Patches the parity shards for a change to data shard `node`, without the other data shards.
+    ///
+    /// The bytes from `offset` on were `old` and are now `new`. Any offset and length work.
+    pub fn update(
+        &self,
+        node: usize,
+        offset: usize,
+        old: &[u8],
+        new: &[u8],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        check_node(node, self.k())?;
+        check_len(node, old.len(), new.len())?;
+        check_outputs(self.n() - self.k(), parity.len())?;
+        let mut shards = parity.iter_mut().map(AsMut::as_mut).collect();
+        update::patch(&self.planner, self.engine, Change { node, offset, old, new }, &mut shards)
+    }
+}
+
+impl fmt::Debug for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let layout = self.planner.layout;
+        write!(f, "Codec {} over {} on {}", layout.shape, layout.field, self.backend())
+    }
+}

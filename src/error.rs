@@ -1,0 +1,104 @@
+//! The library's one error type.
+
+use crate::Backend;
+
+/// Why a call was refused. A refused call has written nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The parameters are valid, but the catalogue has no code for them.
+    #[error(
+        "({n},{k},{alpha}) is not in the catalogue; make it with \
+         `cargo run -p verifier -- {n} {k} {alpha}`, and load the certificate or include the codec"
+    )]
+    NotInCatalogue {
+        /// The number of shards.
+        n: usize,
+        /// The number of data shards.
+        k: usize,
+        /// The sub-chunks in a shard.
+        alpha: usize,
+    },
+    /// No HashTag+ code has these parameters. The text gives the rule and the nearest valid ones.
+    #[error("{0}")]
+    Parameters(String),
+    /// A certificate is malformed or past the limits. The text gives the place and the cause.
+    #[error("bad certificate: {0}")]
+    BadCertificate(String),
+    /// A certificate describes a code that would lose data. The text says how.
+    #[error("refuted certificate: {0}")]
+    Refuted(String),
+    /// This processor cannot run a back end.
+    #[error("this processor does not support the {0} back end")]
+    UnsupportedBackend(Backend),
+    /// The number of input buffers is wrong.
+    #[error("{found} input buffers were given, but {expected} are needed")]
+    InputCount {
+        /// What the call needs.
+        expected: usize,
+        /// What it got.
+        found: usize,
+    },
+    /// The number of output buffers is wrong.
+    #[error("{found} output buffers were given, but {expected} are needed")]
+    OutputCount {
+        /// What the call needs.
+        expected: usize,
+        /// What it got.
+        found: usize,
+    },
+    /// A shard's length is not a whole number of sub-chunks.
+    #[error(
+        "a shard's length must be a multiple of {multiple} (α, or 2α in gf65536), and {found} is \
+         not; the next valid length is {}",
+        (*found as u128).next_multiple_of((*multiple as u128).max(1))
+    )]
+    ShardLength {
+        /// The length given.
+        found: usize,
+        /// What it must be a multiple of.
+        multiple: usize,
+    },
+    /// A buffer's length does not match the others.
+    #[error("the buffer for node {node} has {found} bytes, but {expected} are needed")]
+    BufferLength {
+        /// The buffer's node.
+        node: usize,
+        /// What the call needs.
+        expected: usize,
+        /// What it got.
+        found: usize,
+    },
+    /// A node's number is too large.
+    #[error("node {node} is out of range: this call takes nodes 0..{nodes}")]
+    NodeOutOfRange {
+        /// The number given.
+        node: usize,
+        /// The number of nodes that the call can take.
+        nodes: usize,
+    },
+    /// A node is named twice, or as both lost and available.
+    #[error("node {0} is named twice")]
+    DuplicateNode(usize),
+    /// More than r shards are lost.
+    #[error("only {found} shards are available, but {needed} are needed")]
+    TooFewShards {
+        /// k.
+        needed: usize,
+        /// The shards available.
+        found: usize,
+    },
+    /// A payload's shards would be longer than memory can address.
+    #[error("a payload of {0} bytes is too long for one stripe")]
+    PayloadTooLong(usize),
+    /// An update reaches past the end of its shard.
+    #[error("{len} bytes at offset {offset} do not fit in a shard of {shard_len} bytes")]
+    UpdateOutOfRange {
+        /// Where the change starts.
+        offset: usize,
+        /// Its length.
+        len: usize,
+        /// The shard's length.
+        shard_len: usize,
+    },
+}

@@ -1,0 +1,99 @@
+//! The rules that callers' counts, lengths and node numbers must follow.
+
+use hashtag_plus_spec::{limits::MAX_NODES, params::Shape};
+
+use crate::{Error, Field};
+
+/// How a code divides a stripe.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub(crate) shape: Shape,
+    pub(crate) field: Field,
+}
+
+impl Layout {
+    /// What a shard's length must be a multiple of.
+    pub(crate) fn multiple(self) -> usize {
+        self.shape.alpha() * self.field.unit_bytes()
+    }
+
+    pub(crate) fn sub_chunk_len(self, shard_len: usize) -> Result<usize, Error> {
+        if !shard_len.is_multiple_of(self.multiple()) {
+            return Err(Error::ShardLength { found: shard_len, multiple: self.multiple() });
+        }
+        Ok(shard_len / self.shape.alpha())
+    }
+
+    /// The two sets of nodes, if every node exists and is named once, and k are available.
+    pub(crate) fn loss(
+        self,
+        lost: impl Iterator<Item = usize>,
+        available: impl Iterator<Item = usize>,
+    ) -> Result<Loss, Error> {
+        let mut named = NodeSet::default();
+        let mut collect = |nodes: &mut dyn Iterator<Item = usize>| {
+            let mut set = NodeSet::default();
+            for node in nodes {
+                check_node(node, self.shape.n())?;
+                if named.contains(node) {
+                    return Err(Error::DuplicateNode(node));
+                }
+                named.insert(node);
+                set.insert(node);
+            }
+            Ok(set)
+        };
+        let (available, lost) = (collect(&mut { available })?, collect(&mut { lost })?);
+        match available.len() {
+            found if found < self.shape.k() => {
+                Err(Error::TooFewShards { needed: self.shape.k(), found })
+            }
+            _ => Ok(Loss { lost, available }),
+        }
+    }
+}
+
+pub(crate) fn check_node(node: usize, nodes: usize) -> Result<(), Error> {
+    if node < nodes { Ok(()) } else { Err(Error::NodeOutOfRange { node, nodes }) }
+}
+
+pub(crate) fn check_inputs(expected: usize, found: usize) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::InputCount { expected, found }) }
+}
+
+pub(crate) fn check_outputs(expected: usize, found: usize) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::OutputCount { expected, found }) }
+}
+
+pub(crate) fn check_len(node: usize, expected: usize, found: usize) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::BufferLength { node, expected, found }) }
+}
+
+/// Nodes to rebuild, and at least k others to rebuild them from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Loss {
+    pub(crate) lost: NodeSet,
+    pub(crate) available: NodeSet,
+}
+
+/// A set of nodes that needs no allocation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct NodeSet([u64; MAX_NODES / 64]);
+
+impl NodeSet {
+    fn insert(&mut self, node: usize) {
+        self.0[node / 64] |= 1 << (node % 64);
+    }
+
+    pub(crate) fn contains(self, node: usize) -> bool {
+        self.0[node / 64] >> (node % 64) & 1 == 1
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
+        (0..MAX_NODES).filter(move |&node| self.contains(node))
+    }
+}

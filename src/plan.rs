@@ -1,0 +1,107 @@
+//! Repair plans: what to fetch from whom, and the rebuilding from just that.
+
+use std::{fmt, ops::Range, sync::Arc};
+
+use hashtag_plus_spec::code::Symbol;
+
+use crate::{
+    Error,
+    backend::{Engine, Routine, Stripe},
+    layout::{Layout, check_inputs, check_outputs},
+};
+
+/// The helpers of a rebuilding, and the routine that works on their sub-chunks.
+pub(crate) struct Route {
+    pub(crate) helpers: Vec<Helper>,
+    pub(crate) routine: Routine,
+}
+
+/// How to rebuild some lost shards. Keep it to rebuild the same shards of many stripes.
+///
+/// Made by [`Codec::repair_plan`](crate::Codec::repair_plan) and
+/// [`Codec::plan`](crate::Codec::plan).
+#[derive(Clone)]
+pub struct RepairPlan {
+    pub(crate) layout: Layout,
+    pub(crate) engine: Engine,
+    pub(crate) lost: Vec<usize>,
+    pub(crate) route: Arc<Route>,
+}
+
+impl RepairPlan {
+    /// The nodes that it rebuilds, in the order in which they were named.
+    pub fn lost(&self) -> &[usize] {
+        &self.lost
+    }
+
+    /// The nodes to fetch from, in rising order.
+    pub fn helpers(&self) -> impl ExactSizeIterator<Item = &Helper> {
+        self.route.helpers.iter()
+    }
+
+    /// Rebuilds the lost shards into `outputs`, in the order of [`lost`](Self::lost).
+    ///
+    /// `fetched` has a buffer for each of the [`helpers`](Self::helpers), in that order, which
+    /// holds that helper's [`ranges`](Helper::ranges) one after another and nothing else. For whole
+    /// shards in memory there is [`Codec::reconstruct`](crate::Codec::reconstruct).
+    pub fn repair(
+        &self,
+        fetched: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        check_inputs(self.route.helpers.len(), fetched.len())?;
+        check_outputs(self.lost.len(), outputs.len())?;
+        let Some(first) = outputs.first_mut() else { return Ok(()) };
+        let mut stripe = Stripe::new(self.layout, first.as_mut().len())?;
+        for (helper, bytes) in self.helpers().zip(fetched) {
+            stripe.read_packed(helper.node, bytes.as_ref(), helper.sub_chunks.len())?;
+        }
+        for (&node, output) in self.lost.iter().zip(outputs) {
+            stripe.write(node, output.as_mut())?;
+        }
+        stripe.run(self.engine, &self.route.routine);
+        Ok(())
+    }
+}
+
+impl fmt::Debug for RepairPlan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut plan = f.debug_struct("RepairPlan");
+        plan.field("lost", &self.lost).field("helpers", &self.route.helpers).finish()
+    }
+}
+
+/// A surviving node, and the part of its shard that a plan reads.
+#[derive(Clone, Debug)]
+pub struct Helper {
+    layout: Layout,
+    node: usize,
+    pub(crate) sub_chunks: Vec<u16>,
+}
+
+impl Helper {
+    pub(crate) fn new(layout: Layout, node: usize, sub_chunks: Vec<u16>) -> Self {
+        Helper { layout, node, sub_chunks }
+    }
+
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.sub_chunks().map(|sub_chunk| Symbol { node: self.node, sub_chunk })
+    }
+
+    /// The node.
+    pub fn node(&self) -> usize {
+        self.node
+    }
+
+    /// The sub-chunks to read, in rising order.
+    pub fn sub_chunks(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.sub_chunks.iter().map(|&sub_chunk| sub_chunk.into())
+    }
+
+    /// The same as byte ranges of a shard of `shard_len` bytes, joined where they touch.
+    pub fn ranges(&self, shard_len: usize) -> Result<impl Iterator<Item = Range<usize>>, Error> {
+        let len = self.layout.sub_chunk_len(shard_len)?;
+        let runs = self.sub_chunks.chunk_by(|a, b| a + 1 == *b);
+        Ok(runs.map(move |run| usize::from(run[0]) * len..(usize::from(run[0]) + run.len()) * len))
+    }
+}
