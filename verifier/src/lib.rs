@@ -2,5 +2,9 @@
 //!
 //! The command line is the stable interface. Nothing here is.
 
+pub mod audit;
+pub mod commands;
+pub mod emitted;
 pub mod explore;
 pub mod search;
+pub mod witness;

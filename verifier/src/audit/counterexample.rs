@@ -1,0 +1,116 @@
+//! Two stripes that a decoder or a repair cannot tell apart.
+
+use hashtag_plus_spec::{
+    code::{Code, Symbol},
+    field::Element,
+    form::Form,
+    matrix::Matrix,
+    mds::LossPattern,
+    reference,
+};
+use itertools::Itertools;
+use rand::{Rng, SeedableRng};
+use serde::Serialize;
+
+use crate::witness;
+
+/// Two stripes that agree on everything that is left to read, and differ on a lost node.
+///
+/// Both have been encoded by the reference, and compared, before a value of this type exists.
+#[derive(Clone, Debug, Serialize)]
+pub struct Counterexample {
+    /// What it refutes.
+    pub kind: Kind,
+    /// The lost nodes.
+    pub lost: Vec<usize>,
+    /// The length of a sub-chunk in these stripes.
+    pub sub_chunk_bytes: usize,
+    /// The n shards of each stripe, in hex.
+    pub stripes: [Vec<String>; 2],
+}
+
+/// What a counterexample refutes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    /// Decoding: the stripes agree on every surviving shard.
+    Loss,
+    /// A repair list: the stripes agree on every sub-chunk in it.
+    Repair,
+}
+
+impl Counterexample {
+    /// For a singular loss pattern.
+    pub(super) fn to_loss(code: &Code, loss: &LossPattern) -> Option<Self> {
+        let survivors = (0..code.shape().n()).filter(|node| !loss.nodes().contains(node));
+        let left = survivors.flat_map(|node| code.symbols(node)).collect_vec();
+        Self::replay(code, Kind::Loss, loss.nodes(), &left, &witness::vanishing_data(code, loss)?)
+    }
+
+    /// For a sorted list of reads that does not determine its node.
+    pub(super) fn to_repair(code: &Code, node: usize, reads: &[Symbol]) -> Option<Self> {
+        /// Some symbol of the node lies outside the span of the reads. A random combination of all
+        /// its symbols then does too, at least three times in four.
+        const DRAWS: usize = 32;
+        let (field, k) = (code.field(), code.shape().k());
+        let data = (0..k).flat_map(|node| code.symbols(node));
+        let unread = data.filter(|symbol| reads.binary_search(symbol).is_err()).collect_vec();
+        let parity_reads = reads.iter().filter(|read| read.node >= k);
+        let given = parity_reads.map(|&read| code.generator_row(read)).collect_vec();
+        let wanted = code.symbols(node).map(|symbol| code.generator_row(symbol)).collect_vec();
+
+        let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(0);
+        let solution = (0..DRAWS).find_map(|_| {
+            let draw = |row| (row, rng.random_range(0..field.order()) as Element);
+            let mix = Form::combine(field, wanted.iter().map(draw));
+            // Data that makes every read 0, and the combination 1.
+            let rows = given.len() + 1;
+            let entry = |row, at: usize| given.get(row).unwrap_or(&mix).coefficient(unread[at]);
+            let right = Matrix::from_fn(field, rows, 1, |row, _| (row == given.len()).into());
+            Matrix::from_fn(field, rows, unread.len(), entry).solve(&right)
+        })?;
+        let difference = unread.iter().enumerate().map(|(at, &x)| (x, solution[(at, 0)]));
+        Self::replay(code, Kind::Repair, &[node], reads, &difference.collect_vec())
+    }
+
+    /// Encodes counting bytes, and the same plus `difference`, and checks that they are an example.
+    fn replay(
+        code: &Code,
+        kind: Kind,
+        lost: &[usize],
+        left: &[Symbol],
+        difference: &[(Symbol, Element)],
+    ) -> Option<Self> {
+        let len = code.field().unit_bytes();
+        let shard_len = len * code.shape().alpha();
+        let counting = |node| (1..=shard_len).map(|at| (node * shard_len + at) as u8).collect();
+        let mut data: Vec<Vec<u8>> = (0..code.shape().k()).map(counting).collect();
+        let first = reference::stripe(code, &data)?;
+        for (symbol, element) in difference {
+            let bytes = &mut data[symbol.node][symbol.sub_chunk * len..][..len];
+            bytes.iter_mut().zip(element.to_le_bytes()).for_each(|(byte, add)| *byte ^= add);
+        }
+        let second = reference::stripe(code, &data)?;
+
+        let agree = |&Symbol { node, sub_chunk }: &Symbol| {
+            first[node][sub_chunk * len..][..len] == second[node][sub_chunk * len..][..len]
+        };
+        let holds = left.iter().all(agree) && lost.iter().any(|&node| first[node] != second[node]);
+        let stripes = [first, second].map(|stripe| stripe.iter().map(hex::encode).collect());
+        holds.then(|| Counterexample { kind, lost: lost.into(), sub_chunk_bytes: len, stripes })
+    }
+
+    /// What the two stripes show, in a sentence.
+    pub fn claim(&self) -> String {
+        let lost = self.lost.iter().format(" ");
+        match self.kind {
+            Kind::Loss => format!(
+                "Lose nodes {lost}. These two stripes differ, yet agree on every surviving shard."
+            ),
+            Kind::Repair => format!(
+                "Lose node {lost}. These two stripes differ on it, yet agree on every sub-chunk in \
+                 its repair list."
+            ),
+        }
+    }
+}

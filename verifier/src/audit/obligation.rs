@@ -1,0 +1,124 @@
+//! Each claim about a code, with its witness and what that witness found.
+
+use hashtag_plus_spec::{code::Code, mds::LossPattern, proof::RepairFault};
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::Verdict;
+use crate::{
+    emitted::{Mismatch, Proof},
+    witness::{Coverage, Stop},
+};
+
+/// One witness's finding on one claim.
+#[derive(Clone, Debug, Serialize)]
+pub struct Obligation {
+    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair` or `codec`.
+    pub id: &'static str,
+    /// The claim.
+    pub claim: String,
+    /// The method.
+    pub witness: &'static str,
+    /// The finding. What was only partly shown is undecided.
+    pub result: Verdict,
+    /// What exactly was covered, or what is wrong.
+    pub detail: String,
+}
+
+fn proved_if(holds: bool) -> Verdict {
+    if holds { Verdict::Proved } else { Verdict::Refuted }
+}
+
+impl Obligation {
+    pub(super) fn rank(code: &Code, singular: &[LossPattern]) -> Self {
+        let (shape, count) = (code.shape(), singular.len());
+        let patterns = shape.patterns();
+        Obligation {
+            id: "rank",
+            claim: format!("Any {} of the {} shards determine the data", shape.k(), shape.n()),
+            witness: "exhaustive rank check",
+            result: proved_if(count == 0),
+            detail: match count {
+                0 => format!("all {patterns} loss patterns are regular"),
+                1 => format!("1 of the {patterns} loss patterns is singular"),
+                _ => format!("{count} of the {patterns} loss patterns are singular"),
+            },
+        }
+    }
+
+    pub(super) fn z3(code: &Code, singular: &[LossPattern], coverage: &Coverage) -> Self {
+        let some = |done: u64, of: u64| match done {
+            0 => format!("none of the {of}"),
+            _ if done == of => format!("all {of}"),
+            _ => format!("the first {done} of the {of}"),
+        };
+        let (bad, mut detail) = (singular.len() as u64, String::new());
+        if bad > 0 {
+            detail += &format!("sat for {} singular and ", some(coverage.singular, bad));
+        }
+        let others = some(coverage.regular, code.shape().patterns() - bad);
+        detail +=
+            &format!("unsat for {others} {} patterns", if bad > 0 { "other" } else { "loss" });
+        if let (Some(_), Some(last)) = (coverage.stopped, &coverage.last_regular) {
+            detail += &format!(", in lexicographic order up to {last}");
+        }
+        detail += match coverage.stopped {
+            None => "",
+            Some(Stop::Budget) => "; the budget ended there",
+            Some(Stop::Unknown) => "; the next one is unknown",
+        };
+        Obligation {
+            id: "z3",
+            claim: "No non-zero stripe vanishes on the survivors".into(),
+            witness: "Z3",
+            result: match coverage {
+                Coverage { singular: 1.., .. } => Verdict::Refuted,
+                Coverage { stopped: Some(_), .. } => Verdict::Undecided,
+                Coverage { stopped: None, .. } => Verdict::Proved,
+            },
+            detail,
+        }
+    }
+
+    pub(super) fn theta(code: &Code) -> Option<Self> {
+        let (theta, holds) = (code.theta()?, code.pairing().is_some());
+        Some(Obligation {
+            id: "theta",
+            claim: "The pairing of parities can be undone".into(),
+            witness: "inverses of θ and θ + 1",
+            result: proved_if(holds),
+            detail: format!("θ = {theta}{}", if holds { "" } else { ", but must not be 0 or 1" }),
+        })
+    }
+
+    pub(super) fn repair(code: &Code, faults: &[(usize, RepairFault)]) -> Self {
+        let fault = |(node, fault): &(usize, _)| format!("node {node} cannot be rebuilt: {fault}");
+        Obligation {
+            id: "repair",
+            claim: "Each node is rebuilt from its planned reads".into(),
+            witness: "symbolic evaluation",
+            result: proved_if(faults.is_empty()),
+            detail: match (faults, code.repair_lists()) {
+                ([], Some(lists)) => format!("all {} listed plans", lists.len()),
+                ([], None) => "the file lists no plans, so these are the verifier's".into(),
+                _ => faults.iter().map(fault).join("; "),
+            },
+        }
+    }
+
+    /// `None` is a codec that was not looked at.
+    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>) -> Self {
+        let (result, detail) = match finding {
+            Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
+            Some(Err(mismatch)) => (Verdict::Refuted, mismatch.to_string()),
+            None => (Verdict::Undecided, "not checked, as the code itself is refuted".into()),
+        };
+        Obligation {
+            id: "codec",
+            claim: "The Rust codec computes this code".into(),
+            witness: "symbolic evaluation of its source",
+            result,
+            detail,
+        }
+    }
+}

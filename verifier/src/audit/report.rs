@@ -1,0 +1,32 @@
+//! An audit as one HTML file, with no script and no request for anything else.
+
+use minijinja::{AutoEscape, Environment, UndefinedBehavior, context};
+
+use super::{Audit, Counterexample};
+
+/// The most singular patterns that a report lists. The terminal and `--json` list them all.
+const MOST_PATTERNS: usize = 5000;
+
+impl Audit {
+    /// The report.
+    pub fn html(&self) -> Result<String, minijinja::Error> {
+        let mut environment = Environment::new();
+        environment.set_auto_escape_callback(|_| AutoEscape::Html);
+        environment.set_undefined_behavior(UndefinedBehavior::Strict);
+        environment.set_trim_blocks(true);
+        environment.set_lstrip_blocks(true);
+        environment.set_keep_trailing_newline(true);
+        environment.add_template("report.html", include_str!("templates/report.html"))?;
+        environment.add_template("failures.html", include_str!("templates/failures.html"))?;
+        environment.add_template("repair.html", include_str!("templates/repair.html"))?;
+        environment.add_template("style.css", include_str!("templates/style.css"))?;
+
+        // A template's copy of a value is many times its size, so the long list is cut first.
+        let listed = self.singular.iter().take(MOST_PATTERNS).cloned().collect();
+        environment.get_template("report.html")?.render(context! {
+            singular_count => self.singular.len(),
+            claims => self.counterexamples.iter().map(Counterexample::claim).collect::<Vec<_>>(),
+            ..minijinja::Value::from_serialize(Audit { singular: listed, ..self.clone() })
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Reading up to a limit, writing all or nothing, and naming files in messages.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufWriter, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, ensure};
+use hashtag_plus_spec::{code_file, limits::MAX_FILE_BYTES};
+use tempfile::TempPath;
+
+use crate::audit::Checked;
+
+pub const CERTIFICATE: &str = "certificate.json";
+pub const CODEC: &str = "codec.rs";
+
+/// A path for a terminal, on which control characters would act.
+pub fn show(path: &Path) -> String {
+    let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    path.to_string_lossy().chars().map(shown).collect()
+}
+
+/// A path as one argument in a POSIX shell.
+pub fn quote(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into() };
+    shlex::try_quote(&text).map_or_else(|_| show(path), String::from)
+}
+
+/// The start of a file: all of it, or one byte more than `limit`.
+pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {}", show(path)))?;
+    Ok(bytes)
+}
+
+/// Reads a code file and runs the rank checks.
+pub fn read_and_check(path: &Path) -> Result<Checked> {
+    let code = code_file::read(&read(path, MAX_FILE_BYTES)?).with_context(|| show(path))?;
+    Checked::new(code).with_context(|| show(path))
+}
+
+/// Refuses an output that is one of the inputs.
+pub fn spare<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    let is_target = |input: &Path| input.canonicalize().is_ok_and(|input| input == target);
+    ensure!(!inputs.into_iter().any(is_target), "will not write over the input {}", show(output));
+    Ok(())
+}
+
+/// A file that takes the place of its path, whole, on [`Output::commit`], and else leaves no trace.
+pub struct Output {
+    writer: BufWriter<File>,
+    /// From where to where it is moved. A device or a pipe is written directly.
+    moved: Option<(TempPath, PathBuf)>,
+    failure: String,
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        let failure = format!("cannot write {}", show(path));
+        let (file, moved) = Self::open(path).with_context(|| failure.clone())?;
+        Ok(Output { writer: BufWriter::new(file), moved, failure })
+    }
+
+    /// [`Output::create`], with its content.
+    pub fn with(path: &Path, content: &str) -> Result<Self> {
+        let mut output = Self::create(path)?;
+        let written = output.write_all(content.as_bytes()).and_then(|()| output.flush());
+        written.with_context(|| output.failure.clone())?;
+        Ok(output)
+    }
+
+    fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+            return Ok((File::create(path)?, None));
+        }
+        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let folder = target.parent().unwrap_or(&target);
+        fs::create_dir_all(folder)?;
+        // Unlike tempfile's own, this file gets the permissions of any other new file.
+        let temporary = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        let (file, temporary) = temporary.into_parts();
+        Ok((file, Some((temporary, target))))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let finish = || -> io::Result<()> {
+            let file = self.writer.into_inner()?;
+            let Some((temporary, target)) = self.moved else { return Ok(()) };
+            file.sync_all()?;
+            Ok(temporary.persist(target)?)
+        };
+        finish().context(self.failure)
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

@@ -1,0 +1,5 @@
+//! The `verifier` command.
+
+fn main() -> std::process::ExitCode {
+    verifier::commands::main()
+}

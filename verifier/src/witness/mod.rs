@@ -1,0 +1,132 @@
+//! The second witness: Z3 shows that no non-zero stripe vanishes on the survivors of a loss.
+//!
+//! A loss pattern becomes a `system` of equations, that is cut into `blocks`, and each distinct
+//! block becomes a `question`. The rank check's verdict only decides which patterns come first,
+//! and is then compared with Z3's.
+
+mod blocks;
+mod question;
+mod session;
+mod system;
+
+use std::io::{self, Write};
+
+use hashtag_plus_spec::{
+    code::{Code, Symbol},
+    field::Element,
+    mds::LossPattern,
+};
+use indicatif::ProgressBar;
+use serde::Serialize;
+
+use self::{blocks::Triangular, question::Answer, session::Session, system::System};
+
+/// The sum of the resource limits that Z3 may be given for one code, in millions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Budget {
+    /// At most this many.
+    Millions(u32),
+    /// As many as it takes.
+    Unlimited,
+}
+
+impl Default for Budget {
+    /// A few seconds of one core.
+    fn default() -> Self {
+        Budget::Millions(120)
+    }
+}
+
+/// Exactly which patterns Z3 decided. It agreed with the rank check on each.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Coverage {
+    /// It confirmed the first this many of the singular patterns, in lexicographic order.
+    pub singular: u64,
+    /// It proved the first this many of the other patterns, in lexicographic order.
+    pub regular: u64,
+    /// The last of those.
+    pub last_regular: Option<LossPattern>,
+    /// The questions that it answered: one for each distinct block.
+    pub blocks: u64,
+    /// The most unknowns in one of them.
+    pub largest_block: usize,
+    /// Why it did not go on, unless it decided every pattern.
+    pub stopped: Option<Stop>,
+}
+
+/// Why Z3 left patterns undecided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stop {
+    /// The next pattern costs more than is left.
+    Budget,
+    /// Z3 gave up on a block of the next pattern, or the block is past the limit of a matrix.
+    Unknown,
+}
+
+/// A fault of the verifier or its surroundings, which says nothing about the code.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    /// One witness finds the pattern singular, and the other does not.
+    #[error("the rank check and Z3 disagree on the loss of nodes {0}")]
+    Disagreement(LossPattern),
+    /// The cut into blocks failed its check.
+    #[error("the blocks for the loss of nodes {0} are not triangular")]
+    NotTriangular(LossPattern),
+    /// The guard against an encoding that proves anything.
+    #[error("Z3 finds no solution to a block from which an equation was taken away")]
+    Vacuous,
+    /// The SMT-LIB script could not be written.
+    #[error(transparent)]
+    Export(#[from] io::Error),
+}
+
+/// Puts loss patterns to Z3 until the budget is spent: first those in `singular`, which is the rank
+/// check's sorted verdict, and then the others. Every question answered is also written to `export`.
+///
+/// The result depends on neither the clock nor the number of threads.
+pub fn confirm(
+    code: &Code,
+    singular: &[LossPattern],
+    budget: Budget,
+    export: Option<&mut dyn Write>,
+) -> Result<Coverage, Fault> {
+    let regular = LossPattern::all(code.shape()).filter(|p| singular.binary_search(p).is_err());
+    let mut patterns = singular.iter().cloned().chain(regular);
+    let mut session = Session::new(code, budget, export)?;
+    let mut coverage = Coverage::default();
+    let progress = match budget {
+        Budget::Unlimited => ProgressBar::new(code.shape().patterns()),
+        Budget::Millions(_) => ProgressBar::hidden(),
+    };
+    while coverage.stopped.is_none() {
+        let batch: Vec<_> = patterns.by_ref().take(session.batch_len()).collect();
+        if batch.is_empty() {
+            break;
+        }
+        let answers = session.decide(&batch)?;
+        progress.inc(answers.len() as u64);
+        coverage.stopped = (answers.len() < batch.len()).then_some(Stop::Budget);
+        for (pattern, answer) in batch.into_iter().zip(answers) {
+            match (answer, singular.binary_search(&pattern).is_ok()) {
+                (Answer::Unknown, _) => coverage.stopped = Some(Stop::Unknown),
+                (Answer::Singular, false) | (Answer::Regular, true) => {
+                    return Err(Fault::Disagreement(pattern));
+                }
+                _ if coverage.stopped == Some(Stop::Unknown) => {}
+                (Answer::Singular, true) => coverage.singular += 1,
+                (Answer::Regular, false) => {
+                    coverage.regular += 1;
+                    coverage.last_regular = Some(pattern);
+                }
+            }
+        }
+    }
+    progress.finish_and_clear();
+    Ok(Coverage { blocks: session.answered, largest_block: session.largest, ..coverage })
+}
+
+/// Values of the lost data symbols, not all zero, that leave every survivor zero.
+pub(crate) fn vanishing_data(code: &Code, loss: &LossPattern) -> Option<Vec<(Symbol, Element)>> {
+    Triangular::new(System::new(code, loss))?.null_vector()
+}

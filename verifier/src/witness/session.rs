@@ -1,0 +1,161 @@
+//! Spending the budget: each distinct block is paid for and asked once, on all cores.
+
+use std::{
+    collections::{HashMap, HashSet},
+    io::Write,
+};
+
+use hashtag_plus_spec::{code::Code, limits, mds::LossPattern};
+use rayon::prelude::*;
+
+use super::{
+    Budget, Fault,
+    blocks::{Block, Triangular},
+    question::{self, Answer, Question},
+    system::System,
+};
+
+/// Answers are forgotten past this many terms. Patterns that share blocks are mostly neighbours.
+const MOST_TERMS_KEPT: usize = 1 << 20;
+/// What it costs to cut a system into blocks, for each of its terms.
+const PRICE_OF_TERM: u64 = 10;
+
+pub struct Session<'a, 'w> {
+    code: &'a Code,
+    /// `None` is no limit.
+    left: Option<u64>,
+    export: Option<&'w mut dyn Write>,
+    known: HashMap<Block, Answer>,
+    terms_kept: usize,
+    /// The block sizes for which the control has been run.
+    controlled: HashSet<usize>,
+    pub answered: u64,
+    pub largest: usize,
+}
+
+/// A block that has been paid for.
+struct Order<'a> {
+    block: &'a Block,
+    first_needed_by: &'a LossPattern,
+    with_control: bool,
+}
+
+impl<'a, 'w> Session<'a, 'w> {
+    pub fn new(
+        code: &'a Code,
+        budget: Budget,
+        mut export: Option<&'w mut dyn Write>,
+    ) -> Result<Self, Fault> {
+        if let Some(out) = &mut export {
+            writeln!(out, "; The code {} over {}", code.shape(), code.field())?;
+            writeln!(out, "; with fingerprint {}.", code.fingerprint())?;
+            writeln!(out, "; One question for each distinct block M of the loss patterns:")?;
+            writeln!(out, "; unsat if M is regular, and sat if it is singular.")?;
+            writeln!(out, "(set-logic QF_BV)")?;
+        }
+        let left = match budget {
+            Budget::Millions(millions) => Some(u64::from(millions) * 1_000_000),
+            Budget::Unlimited => None,
+        };
+        let (known, controlled) = Default::default();
+        Ok(Session {
+            code,
+            left,
+            export,
+            known,
+            terms_kept: 0,
+            controlled,
+            answered: 0,
+            largest: 0,
+        })
+    }
+
+    /// How many patterns to decide at once: enough for the cores, and few where systems are large.
+    pub fn batch_len(&self) -> usize {
+        let terms: usize = self.code.equations().iter().flatten().map(|t| t.len() + 1).sum();
+        (MOST_TERMS_KEPT / (terms * self.code.instances())).clamp(1, 128)
+    }
+
+    /// The answers for as many of the first patterns as the budget allows.
+    pub fn decide(&mut self, patterns: &[LossPattern]) -> Result<Vec<Answer>, Fault> {
+        if self.terms_kept > MOST_TERMS_KEPT {
+            self.known.clear();
+            self.terms_kept = 0;
+        }
+        let code = self.code;
+        let cuts = patterns.par_iter().map(|pattern| cut(code, pattern));
+        let cuts: Vec<_> = cuts.collect::<Result<_, _>>()?;
+
+        let (mut orders, mut ordered, mut paid) = (Vec::new(), HashSet::new(), 0);
+        for (pattern, (blocks, terms)) in patterns.iter().zip(&cuts) {
+            let unknown = blocks.iter().filter(|block| !self.known.contains_key(block));
+            let new: Vec<_> = unknown.filter(|&block| ordered.insert(block)).collect();
+            let prices = new.iter().map(|block| question::price(code.field(), block));
+            if !self.pay(prices.fold(PRICE_OF_TERM * terms, u64::saturating_add)) {
+                break;
+            }
+            paid += 1;
+            let fits = |block: &&Block| limits::admit_matrix(block.size(), block.size()).is_ok();
+            orders.extend(new.into_iter().filter(fits).map(|block| Order {
+                block,
+                first_needed_by: pattern,
+                with_control: self.controlled.insert(block.size()),
+            }));
+        }
+        self.ask(&orders)?;
+        Ok(cuts[..paid].iter().map(|(blocks, _)| self.answer(blocks)).collect())
+    }
+
+    fn pay(&mut self, price: u64) -> bool {
+        let Some(left) = &mut self.left else { return true };
+        left.checked_sub(price).map(|rest| *left = rest).is_some()
+    }
+
+    fn ask(&mut self, orders: &[Order<'_>]) -> Result<(), Fault> {
+        let field = self.code.field();
+        let ask = |order: &Order<'_>| {
+            let question = Question::new(field, order.block.clone());
+            let control = order.with_control.then(|| question.control()).flatten();
+            match control.map(|control| control.ask()) {
+                None | Some(Answer::Singular) => Ok((question.ask(), question)),
+                Some(Answer::Regular | Answer::Unknown) => Err(Fault::Vacuous),
+            }
+        };
+        let answers: Vec<_> = orders.par_iter().map(ask).collect::<Result<_, _>>()?;
+        for (order, (answer, question)) in orders.iter().zip(answers) {
+            self.terms_kept += order.block.terms();
+            self.known.insert(order.block.clone(), answer);
+            let status = match answer {
+                Answer::Regular => "unsat",
+                Answer::Singular => "sat",
+                Answer::Unknown => continue,
+            };
+            self.answered += 1;
+            self.largest = self.largest.max(order.block.size());
+            if let Some(out) = &mut self.export {
+                let pattern = order.first_needed_by;
+                writeln!(out, "\n; Expect {status}. First met in the loss of nodes {pattern}.")?;
+                writeln!(out, "(push 1)\n{question}(check-sat)\n(pop 1)")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A block triangular system is singular exactly when one of its diagonal blocks is.
+    fn answer(&self, blocks: &[Block]) -> Answer {
+        let of = |block| self.known.get(block).copied().unwrap_or(Answer::Unknown);
+        let any = |answer| blocks.iter().any(|block| of(block) == answer);
+        [Answer::Singular, Answer::Unknown].into_iter().find(|&a| any(a)).unwrap_or(Answer::Regular)
+    }
+}
+
+/// The distinct diagonal blocks of a pattern's system, and the number of terms in the system.
+fn cut(code: &Code, pattern: &LossPattern) -> Result<(Vec<Block>, u64), Fault> {
+    let system = System::new(code, pattern);
+    let terms: usize = system.equations.iter().map(|equation| equation.len() + 1).sum();
+    let cut = Triangular::new(system).ok_or_else(|| Fault::NotTriangular(pattern.clone()))?;
+    let mut blocks: Vec<_> = cut.blocks().collect();
+    blocks.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    blocks.dedup();
+    Ok((blocks, terms as u64))
+}

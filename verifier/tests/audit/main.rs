@@ -1,0 +1,15 @@
+//! The command line, the two witnesses, the proof of emitted Rust, and the report.
+
+#[cfg(unix)]
+mod browser;
+mod check_command;
+mod codes;
+mod emitted;
+mod mutants;
+mod program;
+#[cfg(unix)]
+mod report;
+#[path = "../../../spec/tests/support/mod.rs"]
+mod support;
+mod verdicts;
+mod witness;
