@@ -138,10 +138,21 @@ impl Minor {
     }
 
     /// Whether these equations fail to determine the unknowns.
-    pub fn is_singular(&self, field: Field, equations: &Equations) -> Result<bool, TooMuchWork> {
+    ///
+    /// Its multiplications are added to `spent`, which may pass the limit by as much again. That
+    /// stops a check whose costly patterns the sample of [`estimated_work`] has missed.
+    fn is_singular(
+        &self,
+        field: Field,
+        equations: &Equations,
+        spent: &mut u64,
+    ) -> Result<bool, TooMuchWork> {
         for block in self.all_blocks(equations) {
             let size = block.len() * self.data.len();
-            limits::admit_matrix(size, size)?;
+            *spent += limits::admit_matrix(size, size)? / 3;
+            if *spent > 2 * limits::MAX_WORK {
+                return Err(TooMuchWork::Time(*spent));
+            }
             if self.matrix(field, equations, &block).rank() < size {
                 return Ok(true);
             }
@@ -159,10 +170,17 @@ impl Minor {
 pub fn estimated_work(code: &Code) -> Result<u64, TooMuchWork> {
     /// What it costs to visit one row when finding blocks, in multiplications.
     const ROW_OVERHEAD: u64 = 100;
+    /// What a larger sample may cost, which is about a tenth of a second.
+    const SAMPLING_WORK: u64 = 30_000_000;
     let (shape, equations) = (code.shape(), code.equations());
-    let samples = shape.patterns().min(32);
     let terms: usize = equations.iter().flatten().map(Vec::len).sum();
-    let mut work = samples * (terms as u64 + ROW_OVERHEAD * code.beta() as u64);
+    let to_find_blocks = terms as u64 + ROW_OVERHEAD * code.beta() as u64;
+    // Where the limit can be passed at all, a few costly patterns may do it: look at more.
+    let largest = (code.beta() * shape.k().min(shape.r())) as u64;
+    let at_worst = (largest.pow(3) / 3).saturating_mul(shape.patterns());
+    let more = if at_worst > limits::MAX_WORK { SAMPLING_WORK / to_find_blocks } else { 0 };
+    let samples = shape.patterns().min(more.max(32));
+    let mut work = samples * to_find_blocks;
     for sample in 0..samples {
         let minor = LossPattern::nth(shape, sample * shape.patterns() / samples).minor(shape);
         for block in minor.all_blocks(equations) {
@@ -178,7 +196,7 @@ pub fn singular_patterns(code: &Code) -> Result<Vec<LossPattern>, TooMuchWork> {
     limits::admit_work(estimated_work(code)?)?;
     let shape = code.shape();
     // Minors on the same data nodes are shared between patterns, so each is eliminated once.
-    let mut singular = Vec::new();
+    let (mut singular, mut spent) = (Vec::new(), 0);
     for e in 1..=shape.k().min(shape.r()) {
         let parity_sets = (0..shape.r()).combinations(e).collect_vec();
         for data in (0..shape.k()).combinations(e) {
@@ -186,7 +204,7 @@ pub fn singular_patterns(code: &Code) -> Result<Vec<LossPattern>, TooMuchWork> {
                 |parities: &Vec<usize>| Minor { data: data.clone(), parities: parities.clone() };
             let mut bad = vec![];
             for base in parity_sets.iter().map(minor) {
-                if base.is_singular(code.field(), code.equations())? {
+                if base.is_singular(code.field(), code.equations(), &mut spent)? {
                     bad.push(base.parities);
                 }
             }

@@ -3,9 +3,9 @@ use hashtag_plus_spec::{
     code::{Code, Symbol},
     code_file,
     field::{self, Field},
-    limits::TooMuchWork,
+    limits::{TooMuchWork, admit_work},
     matrix::Matrix,
-    mds::{LossPattern, singular_patterns},
+    mds::{LossPattern, estimated_work, singular_patterns},
     params::Shape,
     proof::{self, NotProved, Refutation, RepairFault},
     repair,
@@ -143,4 +143,18 @@ fn a_costly_code_is_refused_before_any_elimination() {
     };
     assert!(matches!(ring(20, 12, 128), NotProved::TooMuchWork(TooMuchWork::Time(_))));
     assert!(matches!(ring(6, 4, 4096), NotProved::TooMuchWork(TooMuchWork::Memory(_))));
+}
+
+#[test]
+fn one_costly_node_is_noticed_wherever_it_is() {
+    let (n, k, alpha) = (60, 56, 100);
+    for costly in [17, 40, 55] {
+        let terms = |i: usize| {
+            let row = |node| (i + usize::from(node == costly)) % alpha;
+            (0..k).map(|node| Term { node, row: row(node), coefficient: 1 }).collect()
+        };
+        let equations = vec![(0..alpha).map(terms).collect(); n - k];
+        let code = Code::new(Shape::new(n, k, alpha).unwrap(), Field::Gf256, None, equations);
+        assert!(admit_work(estimated_work(&code.unwrap()).unwrap()).is_err(), "node {costly}");
+    }
 }
