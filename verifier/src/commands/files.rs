@@ -14,6 +14,7 @@ use crate::audit::Checked;
 
 pub const CERTIFICATE: &str = "certificate.json";
 pub const CODEC: &str = "codec.rs";
+pub const REPORT: &str = "report.html";
 
 /// A path for a terminal, on which control characters would act.
 pub fn show(path: &Path) -> String {

@@ -1,6 +1,8 @@
 //! The command line: arguments, exit codes and the standard streams.
 
 mod check;
+mod construct;
+mod destination;
 mod files;
 mod folder;
 mod generate;
@@ -10,11 +12,13 @@ use std::{
     process::ExitCode,
 };
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use serde::Serialize;
 
 use crate::{
     audit::{self, Verdict},
+    explore,
+    search::Failure,
     witness::Fault,
 };
 
@@ -23,13 +27,16 @@ use crate::{
 #[command(
     version,
     args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
     arg_required_else_help = true,
     after_help = "Exit status: 0 proved, 1 refuted, 2 bad input, 3 undecided within the budget, \
                   4 internal error."
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    construct: Option<construct::Args>,
 }
 
 #[derive(Subcommand)]
@@ -38,6 +45,8 @@ enum Command {
     Check(check::Args),
     /// Write the Rust codec of a code file
     Generate(generate::Args),
+    /// Compare the repair traffic of each valid ALPHA, and of other codes
+    Explore(explore::Args),
 }
 
 /// How a command ends. Of several, the greatest is reported.
@@ -69,6 +78,12 @@ impl From<&anyhow::Error> for Status {
     fn from(error: &anyhow::Error) -> Self {
         use audit::Error::{TooMuchWork, Witness};
         match error.downcast_ref() {
+            Some(Failure::TooCostly(_)) => return Status::BadInput,
+            Some(Failure::Impossible(_)) => return Status::Refuted,
+            Some(Failure::Undecided(_)) => return Status::Undecided,
+            None => {}
+        }
+        match error.downcast_ref() {
             Some(TooMuchWork(_) | Witness(Fault::Export(_))) => Status::BadInput,
             Some(_) => Status::Internal,
             _ if error.is::<Bug>() => Status::Internal,
@@ -93,7 +108,12 @@ impl From<Status> for ExitCode {
 pub fn main() -> ExitCode {
     let status = run(Cli::parse()).unwrap_or_else(|error| {
         let status = Status::from(&error);
-        let kind = if status == Status::Internal { "internal error" } else { "error" };
+        let kind = match status {
+            Status::Internal => "internal error",
+            Status::Undecided => "undecided",
+            Status::Refuted => "refuted",
+            Status::BadInput | Status::Proved => "error",
+        };
         _ = writeln!(io::stderr(), "{kind}: {error:#}");
         status
     });
@@ -102,9 +122,12 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli) -> anyhow::Result<Status> {
     let out = &mut BufWriter::new(UntilClosed(io::stdout()));
-    let status = match cli.command {
-        Command::Check(args) => check::run(&args, out)?,
-        Command::Generate(args) => generate::run(&args, out)?,
+    let status = match (cli.command, cli.construct) {
+        (Some(Command::Check(args)), _) => check::run(&args, out)?,
+        (Some(Command::Generate(args)), _) => generate::run(&args, out)?,
+        (Some(Command::Explore(args)), _) => explore::run(&args, out).map(|()| Status::Proved)?,
+        (None, Some(args)) => construct::run(&args, out)?,
+        (None, None) => anyhow::bail!("nothing to do\n\n{}", Cli::command().render_usage()),
     };
     out.flush()?;
     Ok(status)

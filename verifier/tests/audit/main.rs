@@ -5,6 +5,7 @@ mod browser;
 mod check_command;
 mod codes;
 mod emitted;
+mod generate_command;
 mod mutants;
 mod program;
 #[cfg(unix)]

@@ -1,0 +1,103 @@
+//! `N K ALPHA`: search for a code, audit it like anyone else's, and write it out.
+
+use std::{io::Write, path::PathBuf};
+
+use anyhow::Result;
+use hashtag_plus_spec::{
+    code_file,
+    field::Field,
+    params::{Construction, Params},
+};
+use serde::Serialize;
+
+use super::{
+    Bug, Status, check,
+    destination::{Destination, Written},
+    files::{self, CERTIFICATE, CODEC},
+    generate, write_json,
+};
+use crate::{
+    audit::{Audit, Checked, Z3Options},
+    search::{self, Found},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Shards in a stripe
+    n: usize,
+    /// Data shards among them; any K shards give the data back
+    k: usize,
+    /// Sub-chunks in a shard: (N − K)·β, with β from 2 up. `explore N K` compares them
+    alpha: usize,
+    /// gf4, gf16, gf256 or gf65536 [default: gf256 where the search succeeds, else gf65536]
+    #[arg(long, value_name = "F")]
+    field: Option<Field>,
+    /// Plain HashTag, without the transform; ALPHA is then β itself
+    #[arg(long)]
+    base: bool,
+    /// Another seed gives another code
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Where certificate.json, codec.rs and report.html go [default: out/N-K-ALPHA]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the facts as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// What `--json` prints: the keys of `check`, and how the code was found and where it went.
+#[derive(Serialize)]
+struct Facts<'a> {
+    #[serde(flatten)]
+    audit: &'a Audit,
+    provenance: &'a serde_json::Value,
+    notes: &'a [String],
+    files: Vec<String>,
+    kept: Option<String>,
+}
+
+pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
+    let &Args { n, k, alpha, field, seed, .. } = args;
+    let construction = if args.base { Construction::HashTag } else { Construction::HashTagPlus };
+    let params = Params::new(n, k, alpha, construction)?;
+    let folder = args.out.clone().unwrap_or_else(|| format!("out/{n}-{k}-{alpha}").into());
+    let destination = Destination::new(folder)?;
+
+    let options = search::Options { field, seed, progress: true };
+    let Found { code, provenance, notes } = search::search(params, &options)?;
+    let certificate = code_file::write(&code, Some(&provenance));
+    let (audit, codec) = audit(&certificate)?;
+    let Written { files, kept } = destination.write(&certificate, &codec, &audit.html()?)?;
+
+    if args.json {
+        let name = |path: &PathBuf| path.to_string_lossy().into_owned();
+        let (files, kept) = (files.iter().map(name).collect(), kept.as_ref().map(name));
+        let facts = Facts { audit: &audit, provenance: &provenance, notes: &notes, files, kept };
+        write_json(out, &facts)?;
+    } else {
+        writeln!(out, "{audit}")?;
+        notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))?;
+        if let Some(kept) = &kept {
+            writeln!(
+                out,
+                "kept the different certificate that was there as {}",
+                files::show(kept)
+            )?;
+        }
+        files.iter().try_for_each(|file| writeln!(out, "wrote {}", files::show(file)))?;
+    }
+    Ok(audit.verdict.into())
+}
+
+/// The audit and the codec of a certificate's text. Nothing is taken on the search's word.
+fn audit(certificate: &str) -> Result<(Audit, String)> {
+    let checked = Checked::new(code_file::read(certificate.as_bytes())?)?;
+    let (codec, proof) = match &checked {
+        Checked::Proved(proved) => generate::proved_source(proved)?,
+        Checked::Refuted(_, why) => Err(Bug(format!("the search's code is refuted: {why}")))?,
+    };
+    // The report names the files beside it, so that the folder can be moved.
+    let subject = check::subject(CERTIFICATE.as_ref(), Some(CODEC.as_ref()), Default::default());
+    Ok((Audit::new(&checked, subject, Some(Ok(proof)), Z3Options::default())?, codec))
+}
