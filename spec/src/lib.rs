@@ -41,4 +41,6 @@ pub mod proof;
 pub mod reference;
 pub mod repair;
 pub mod schedule;
+pub mod span;
 pub mod transform;
+pub mod workers;

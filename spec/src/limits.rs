@@ -1,5 +1,7 @@
 //! The sizes past which a code is refused.
 
+use crate::code::Code;
+
 /// The most nodes, n.
 pub const MAX_NODES: usize = 256;
 /// The most sub-chunks in a shard, α.
@@ -14,6 +16,8 @@ pub const MAX_FILE_BYTES: usize = 8 << 20;
 pub const MAX_WORK: u64 = 100_000_000_000;
 /// The most entries in one dense matrix.
 pub const MAX_MATRIX_ENTRIES: u64 = 1 << 24;
+/// The most terms in the parity rows of the generator matrix.
+pub const MAX_GENERATOR_TERMS: u64 = 1 << 22;
 
 /// A check that is refused for its cost. It says nothing about the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,6 +35,12 @@ pub enum TooMuchWork {
          the limit is {MAX_MATRIX_ENTRIES}"
     )]
     Memory(u64),
+    /// Past [`MAX_GENERATOR_TERMS`].
+    #[error(
+        "with theta, this code's stored parities have about {0} terms; \
+         the limit is {MAX_GENERATOR_TERMS}"
+    )]
+    Terms(u64),
 }
 
 /// Admits an estimate of multiplications.
@@ -47,5 +57,15 @@ pub fn admit_matrix(rows: usize, columns: usize) -> Result<u64, TooMuchWork> {
     match rows * columns {
         entries @ ..=MAX_MATRIX_ENTRIES => Ok(entries * rows.min(columns)),
         entries => Err(TooMuchWork::Memory(entries)),
+    }
+}
+
+/// Admits a generator matrix, which the transform can make far larger than the file.
+pub fn admit_generator(code: &Code) -> Result<(), TooMuchWork> {
+    let base: usize = code.equations().iter().flatten().map(|terms| terms.len()).sum();
+    // Each instance stores a base parity in its own place, and again in its partner's.
+    match base as u64 * (2 * code.instances() as u64 - 1) {
+        ..=MAX_GENERATOR_TERMS => Ok(()),
+        terms => Err(TooMuchWork::Terms(terms)),
     }
 }

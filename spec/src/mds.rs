@@ -11,7 +11,10 @@
 //!   Rows that depend on each other form a block.
 
 use alloc::{vec, vec::Vec};
-use core::fmt;
+use core::{
+    fmt,
+    sync::atomic::{AtomicUsize, Ordering},
+};
 
 use itertools::Itertools;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
@@ -25,6 +28,7 @@ use crate::{
     matrix::Matrix,
     params::{Shape, binomial},
     transform,
+    workers::{OneThread, Workers},
 };
 
 /// r lost nodes, in rising order.
@@ -138,21 +142,15 @@ impl Minor {
     }
 
     /// Whether these equations fail to determine the unknowns.
-    ///
-    /// Its multiplications are added to `spent`, which may pass the limit by as much again. That
-    /// stops a check whose costly patterns the sample of [`estimated_work`] has missed.
     fn is_singular(
         &self,
         field: Field,
         equations: &Equations,
-        spent: &mut u64,
+        meter: &Meter,
     ) -> Result<bool, TooMuchWork> {
         for block in self.all_blocks(equations) {
             let size = block.len() * self.data.len();
-            *spent += limits::admit_matrix(size, size)? / 3;
-            if *spent > 2 * limits::MAX_WORK {
-                return Err(TooMuchWork::Time(*spent));
-            }
+            meter.spend(limits::admit_matrix(size, size)? / 3)?;
             if self.matrix(field, equations, &block).rank() < size {
                 return Ok(true);
             }
@@ -166,20 +164,39 @@ impl Minor {
     }
 }
 
+/// Stops a check at twice the limit of work, where the sample of [`estimated_work`] has missed
+/// its costly patterns.
+#[derive(Default)]
+struct Meter(AtomicUsize);
+
+impl Meter {
+    fn spend(&self, multiplications: u64) -> Result<(), TooMuchWork> {
+        /// Smaller matrices are not counted, and the count fits in 32 bits.
+        const UNIT: u64 = 1024;
+        const MOST: u64 = 2 * limits::MAX_WORK;
+        let units = (multiplications / UNIT) as usize;
+        if units > 0 && self.0.fetch_add(units, Ordering::Relaxed) + units > (MOST / UNIT) as usize
+        {
+            return Err(TooMuchWork::Time(MOST));
+        }
+        Ok(())
+    }
+}
+
 /// The field multiplications that [`singular_patterns`] will take, judged from a sample.
 pub fn estimated_work(code: &Code) -> Result<u64, TooMuchWork> {
     /// What it costs to visit one row when finding blocks, in multiplications.
     const ROW_OVERHEAD: u64 = 100;
-    /// What a larger sample may cost, which is about a tenth of a second.
-    const SAMPLING_WORK: u64 = 30_000_000;
+    /// What the sample may cost, which is a few tenths of a second at most.
+    const SAMPLING_WORK: u64 = 10_000_000;
     let (shape, equations) = (code.shape(), code.equations());
     let terms: usize = equations.iter().flatten().map(Vec::len).sum();
     let to_find_blocks = terms as u64 + ROW_OVERHEAD * code.beta() as u64;
     // Where the limit can be passed at all, a few costly patterns may do it: look at more.
     let largest = (code.beta() * shape.k().min(shape.r())) as u64;
     let at_worst = (largest.pow(3) / 3).saturating_mul(shape.patterns());
-    let more = if at_worst > limits::MAX_WORK { SAMPLING_WORK / to_find_blocks } else { 0 };
-    let samples = shape.patterns().min(more.max(32));
+    let wished = if at_worst > limits::MAX_WORK { u64::MAX } else { 32 };
+    let samples = shape.patterns().min(wished).min(SAMPLING_WORK.div_ceil(to_find_blocks));
     let mut work = samples * to_find_blocks;
     for sample in 0..samples {
         let minor = LossPattern::nth(shape, sample * shape.patterns() / samples).minor(shape);
@@ -194,34 +211,60 @@ pub fn estimated_work(code: &Code) -> Result<u64, TooMuchWork> {
 /// Every loss of r nodes that the code cannot decode, in order. The code is MDS if there is none.
 pub fn singular_patterns(code: &Code) -> Result<Vec<LossPattern>, TooMuchWork> {
     limits::admit_work(estimated_work(code)?)?;
-    let shape = code.shape();
-    // Minors on the same data nodes are shared between patterns, so each is eliminated once.
-    let (mut singular, mut spent) = (Vec::new(), 0);
+    every_singular_pattern(code, &OneThread)
+}
+
+/// [`singular_patterns`], for a code whose work has been admitted.
+pub(crate) fn every_singular_pattern(
+    code: &Code,
+    workers: &impl Workers,
+) -> Result<Vec<LossPattern>, TooMuchWork> {
+    /// The sets of lost data nodes that are handed to the workers at once.
+    const BATCH: usize = 256;
+    let (shape, meter, mut singular) = (code.shape(), Meter::default(), Vec::new());
+    // The loss of all the parities leaves the data as it is.
+    workers.decided(1);
     for e in 1..=shape.k().min(shape.r()) {
         let parity_sets = (0..shape.r()).combinations(e).collect_vec();
-        for data in (0..shape.k()).combinations(e) {
-            let minor =
-                |parities: &Vec<usize>| Minor { data: data.clone(), parities: parities.clone() };
-            let mut bad = vec![];
-            for base in parity_sets.iter().map(minor) {
-                if base.is_singular(code.field(), code.equations(), &mut spent)? {
-                    bad.push(base.parities);
-                }
+        for batch in &(0..shape.k()).combinations(e).chunks(BATCH) {
+            let batch = batch.collect_vec();
+            let job = |data: &Vec<usize>| singular_losses_of(code, data, &parity_sets, &meter);
+            for found in workers.map(&batch, job) {
+                singular.extend(found?);
             }
-            for stored in parity_sets.iter().map(minor) {
-                let fails =
-                    |v| bad.binary_search(&stored.in_instance(shape.r(), v).parities).is_ok();
-                if pairing_is_singular(code, &stored.parities)
-                    || (!bad.is_empty() && (0..code.instances()).any(fails))
-                {
-                    let lost = (0..shape.r()).filter(|a| !stored.parities.contains(a));
-                    let nodes = data.iter().copied().chain(lost.map(|a| shape.k() + a));
-                    singular.push(LossPattern(nodes.collect()));
-                }
-            }
+            workers.decided((batch.len() * parity_sets.len()) as u64);
         }
     }
     singular.sort();
+    Ok(singular)
+}
+
+/// The singular patterns that lose exactly these data nodes. `parity_sets` is every set of as many
+/// parities, in order. The patterns share their minors, so each is eliminated once.
+fn singular_losses_of(
+    code: &Code,
+    data: &[usize],
+    parity_sets: &[Vec<usize>],
+    meter: &Meter,
+) -> Result<Vec<LossPattern>, TooMuchWork> {
+    let shape = code.shape();
+    let minor = |parities: &Vec<usize>| Minor { data: data.into(), parities: parities.clone() };
+    let (mut bad, mut singular) = (vec![], vec![]);
+    for base in parity_sets.iter().map(minor) {
+        if base.is_singular(code.field(), code.equations(), meter)? {
+            bad.push(base.parities);
+        }
+    }
+    for stored in parity_sets.iter().map(minor) {
+        let fails = |v| bad.binary_search(&stored.in_instance(shape.r(), v).parities).is_ok();
+        if pairing_is_singular(code, &stored.parities)
+            || (!bad.is_empty() && (0..code.instances()).any(fails))
+        {
+            let lost = (0..shape.r()).filter(|a| !stored.parities.contains(a));
+            let nodes = data.iter().copied().chain(lost.map(|a| shape.k() + a));
+            singular.push(LossPattern(nodes.collect()));
+        }
+    }
     Ok(singular)
 }
 
@@ -233,5 +276,17 @@ fn pairing_is_singular(code: &Code, parities: &[usize]) -> bool {
         // Two surviving nodes store the same sum.
         Some(1) => parities.len() >= 2,
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_meter_stops_at_twice_the_limit() {
+        let meter = Meter::default();
+        let spent = [0; 3].map(|_| meter.spend(limits::MAX_WORK).is_ok());
+        assert_eq!(spent, [true, true, false]);
     }
 }

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use itertools::Itertools;
+
 use crate::{
     code::Code,
     encode::encode,
@@ -11,6 +13,8 @@ use crate::{
     mds::{self, LossPattern},
     program::{Program, ProgramFault},
     repair::{self, Repair, Route},
+    span::Span,
+    workers::{OneThread, Workers},
 };
 
 /// A code that survives every loss of r nodes, with programs proved to encode and repair it.
@@ -39,7 +43,7 @@ impl ProvedCode {
 }
 
 /// Why a listed repair plan is refuted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub enum RepairFault {
     /// The list names the node that is lost.
     #[error("its repair list reads the lost node itself")]
@@ -100,36 +104,38 @@ pub enum NotProved {
 
 /// Checks every loss pattern, θ and every listed repair. It trusts nothing about the code.
 pub fn check(code: &Code) -> Result<ProvedCode, NotProved> {
+    check_on(code, &OneThread)
+}
+
+/// [`check`], with the same result, on a caller's threads.
+pub fn check_on(code: &Code, workers: &impl Workers) -> Result<ProvedCode, NotProved> {
     let shape = code.shape();
+    limits::admit_generator(code)?;
     let mut work = mds::estimated_work(code)?;
     limits::admit_work(work)?;
     let mut routes = Vec::new();
     for node in 0..shape.n() {
         let route = repair::route(code, node);
-        if let Route::Eliminate(span) = &route {
-            work += span.work(code)?;
+        if let Route::Eliminate(reads) = &route {
+            work += Span::new(code, node, reads).work()?;
             limits::admit_work(work)?;
         }
-        routes.push(route);
+        routes.push((node, route));
     }
 
-    let singular = mds::singular_patterns(code)?;
+    let singular = mds::every_singular_pattern(code, workers)?;
     let bad_theta = code.theta().filter(|_| code.pairing().is_none());
-    let (mut repairs, mut faults) = (Vec::new(), Vec::new());
-    for (node, route) in routes.into_iter().enumerate() {
-        let repair = match route {
-            Route::Proved(repair) => Ok(repair),
-            Route::ReadsItself => Err(RepairFault::ReadsItself),
-            Route::Eliminate(span) => span.solve(code).ok_or(RepairFault::Undetermined),
-        };
-        match repair {
-            Ok(repair) => repairs.push(repair),
-            Err(fault) => faults.push((node, fault)),
-        }
+    let is_refuted = bad_theta.is_some() || !singular.is_empty();
+    if is_refuted && code.repair_lists().is_none() {
+        // The code makes no claim about repairs.
+        routes.clear();
     }
-    if bad_theta.is_some() || !singular.is_empty() || !faults.is_empty() {
-        // With no lists, a repair reads k whole shards, and fails only with a singular loss.
-        faults.retain(|_| code.repair_lists().is_some());
+    let finish = |(node, route): &(usize, Route)| {
+        proved_repair(code, *node, route).map_err(|fault| (*node, fault))
+    };
+    let (repairs, faults): (Vec<_>, Vec<_>) =
+        workers.map(&routes, finish).into_iter().partition_result();
+    if is_refuted || !faults.is_empty() {
         return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs: faults }));
     }
 
@@ -137,4 +143,16 @@ pub fn check(code: &Code) -> Result<ProvedCode, NotProved> {
     let parities: Vec<usize> = shape.parity_nodes().collect();
     encode.prove(code, |_| true, &parities).map_err(NotProved::Encoder)?;
     Ok(ProvedCode { code: code.clone(), encode, repairs })
+}
+
+fn proved_repair(code: &Code, node: usize, route: &Route) -> Result<Repair, RepairFault> {
+    match route {
+        Route::Proved(repair) => Ok(repair.clone()),
+        Route::ReadsItself => Err(RepairFault::ReadsItself),
+        Route::Eliminate(reads) => Span::new(code, node, reads)
+            .solve()
+            .filter(|found| found.prove(code, |x| reads.binary_search(&x).is_ok(), &[node]).is_ok())
+            .map(|program| Repair { reads: reads.clone(), program })
+            .ok_or(RepairFault::Undetermined),
+    }
 }

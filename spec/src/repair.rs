@@ -1,18 +1,13 @@
 //! A proved repair program for any node of any code.
 
-use alloc::{collections::BTreeMap, vec, vec::Vec};
-
-use itertools::Itertools;
+use alloc::vec::Vec;
 
 use crate::{
     bounds,
     code::{Code, Symbol},
     data_repair::repair_data_node,
-    form::Form,
-    limits::{self, TooMuchWork},
-    matrix::Matrix,
     parity_repair::repair_parity_node,
-    program::{Assignment, Program},
+    program::Program,
 };
 
 /// A program that rebuilds one node, and the sub-chunks that its plan fetches.
@@ -47,8 +42,8 @@ pub(crate) enum Route {
     Proved(Repair),
     /// The listed reads include the lost node.
     ReadsItself,
-    /// The node's symbols have to be sought in the span of the reads.
-    Eliminate(Span),
+    /// The node's symbols have to be sought in the [span](crate::span) of these sorted reads.
+    Eliminate(Vec<Symbol>),
 }
 
 /// The route for a node: from the code's own list if it has one, and else from at most k shards.
@@ -67,59 +62,5 @@ pub(crate) fn route(code: &Code, node: usize) -> Route {
     }
     let helpers = (0..code.shape().n()).filter(|&helper| helper != node).take(code.shape().k());
     let whole_shards = || helpers.flat_map(|helper| code.symbols(helper)).collect();
-    Route::Eliminate(Span { node, reads: listed.cloned().unwrap_or_else(whole_shards) })
-}
-
-/// The question whether a node's symbols lie in the span of some sorted reads.
-pub(crate) struct Span {
-    node: usize,
-    reads: Vec<Symbol>,
-}
-
-impl Span {
-    fn parity_reads(&self, code: &Code) -> &[Symbol] {
-        &self.reads[self.reads.partition_point(|read| read.node < code.shape().k())..]
-    }
-
-    /// A bound on the multiplications that [`Span::solve`] takes.
-    pub(crate) fn work(&self, code: &Code) -> Result<u64, TooMuchWork> {
-        let (shape, parities) = (code.shape(), self.parity_reads(code).len());
-        let unread = shape.k() * shape.alpha() - (self.reads.len() - parities);
-        limits::admit_matrix(unread, parities + shape.alpha())
-    }
-
-    /// The repair, if the reads determine the node.
-    pub(crate) fn solve(self, code: &Code) -> Option<Repair> {
-        let (field, parity_reads) = (code.field(), self.parity_reads(code));
-        let is_read = |symbol: &Symbol| self.reads.binary_search(symbol).is_ok();
-        let given = parity_reads.iter().map(|&x| code.generator_row(x)).collect_vec();
-        let wanted = code.symbols(self.node).map(|x| code.generator_row(x)).collect_vec();
-
-        // The parity reads must cancel every data symbol that is not read. The rest is added after.
-        let data = (0..code.shape().k()).flat_map(|node| code.symbols(node));
-        let unread: BTreeMap<Symbol, usize> = data.filter(|x| !is_read(x)).zip(0..).collect();
-        let columns = |forms: &[Form<Symbol>]| {
-            let mut matrix = Matrix::zero(field, unread.len(), forms.len());
-            for (column, form) in forms.iter().enumerate() {
-                for (symbol, c) in form.terms() {
-                    if let Some(&row) = unread.get(symbol) {
-                        matrix[(row, column)] = *c;
-                    }
-                }
-            }
-            matrix
-        };
-        let weights = columns(&given).solve(&columns(&wanted))?;
-
-        let step = |(column, target): (usize, Symbol)| {
-            let used = (0..given.len()).map(|p| (p, weights[(p, column)])).filter(|w| w.1 != 0);
-            let parts = used.clone().map(|(p, weight)| (&given[p], weight));
-            let rest = Form::combine(field, parts.chain([(&wanted[column], 1)]));
-            let parities = used.map(|(p, weight)| (parity_reads[p], weight));
-            vec![Assignment::new(target, rest.terms().iter().copied().chain(parities))]
-        };
-        let program = Program { steps: code.symbols(self.node).enumerate().map(step).collect() };
-        program.prove(code, |x| is_read(&x), &[self.node]).ok()?;
-        Some(Repair { reads: self.reads, program })
-    }
+    Route::Eliminate(listed.cloned().unwrap_or_else(whole_shards))
 }

@@ -18,6 +18,9 @@ pub enum FileError {
     /// Past [`MAX_FILE_BYTES`].
     #[error("the file is longer than the limit of {} MiB", MAX_FILE_BYTES >> 20)]
     TooLong,
+    /// Nothing, or only white space.
+    #[error("the file is empty")]
+    Empty,
     /// Not text in an encoding that can be recognised.
     #[error("byte {offset} is not valid {encoding}; save the file as UTF-8")]
     Encoding {

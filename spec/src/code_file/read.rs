@@ -29,6 +29,9 @@ pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
         return Err(FileError::TooLong);
     }
     let text = decode_text(bytes)?;
+    if text.trim().is_empty() {
+        return Err(FileError::Empty);
+    }
     // The version goes first, for a newer file may differ in anything else. Then the size, so that
     // nothing is built for a code past the limits.
     match parse(&text)? {

@@ -64,6 +64,7 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
         let refusal = read(example_2(2).replacen(from, to, 1).as_bytes()).unwrap_err().to_string();
         assert!(refusal.contains(message), "{refusal:?} lacks {message:?}");
     }
+    assert_eq!(read(b"\xef\xbb\xbf\r\n"), Err(FileError::Empty));
     assert_eq!(read(b"{\"\xe9\"}"), Err(FileError::Encoding { encoding: "UTF-8", offset: 2 }));
     assert_eq!(read(b"\xff\xfe{\0}"), Err(FileError::Encoding { encoding: "UTF-16", offset: 4 }));
 }

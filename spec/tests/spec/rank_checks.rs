@@ -131,6 +131,31 @@ fn a_list_that_is_not_the_papers_is_proved_by_elimination() {
     assert!(proved.repairs()[5].program.reads().iter().all(|read| read.node != 0));
 }
 
+/// As one matrix, each of these repairs would be far past the limits.
+#[test]
+fn a_long_sparse_list_is_judged_part_by_part() {
+    let (shape, powers) = (Shape::new(6, 4, 4096).unwrap(), powers(6, 4));
+    let rows = |first: &Vec<Vec<Term>>| {
+        (0..4096).map(|row| first[0].iter().map(|&term| Term { row, ..term }).collect()).collect()
+    };
+    let equations = powers.equations().iter().map(rows).collect();
+    let code = Code::new(shape, Field::Gf256, None, equations).unwrap();
+    let list = |node| (0..6).rev().filter(move |&helper| helper != node).take(4);
+    let mut lists: Vec<Vec<_>> =
+        (0..6).map(|node| list(node).flat_map(|at| code.symbols(at)).collect()).collect();
+    lists[3].remove(5000);
+    let refuted = refutation(&code.with_repair_lists(lists).unwrap());
+    assert_eq!(refuted.repairs, [(3, RepairFault::Undetermined)]);
+}
+
+#[test]
+fn a_small_file_cannot_expand_into_a_huge_generator_matrix() {
+    let terms: Vec<_> = (0..20).map(|row| Term { node: 0, row, coefficient: 1 }).collect();
+    let shape = Shape::new(129, 1, 128 * 20).unwrap();
+    let code = Code::new(shape, Field::Gf256, Some(2), vec![vec![terms; 20]; 128]).unwrap();
+    assert!(matches!(proof::check(&code), Err(NotProved::TooMuchWork(TooMuchWork::Terms(_)))));
+}
+
 #[test]
 fn a_costly_code_is_refused_before_any_elimination() {
     let ring = |n: usize, k: usize, alpha: usize| {

@@ -3,13 +3,11 @@
 use hashtag_plus_spec::{
     code::{Code, Symbol},
     field::Element,
-    form::Form,
-    matrix::Matrix,
     mds::LossPattern,
     reference,
+    span::Span,
 };
 use itertools::Itertools;
-use rand::{Rng, SeedableRng};
 use serde::Serialize;
 
 use crate::witness;
@@ -49,28 +47,8 @@ impl Counterexample {
 
     /// For a sorted list of reads that does not determine its node.
     pub(super) fn to_repair(code: &Code, node: usize, reads: &[Symbol]) -> Option<Self> {
-        /// Some symbol of the node lies outside the span of the reads. A random combination of all
-        /// its symbols then does too, at least three times in four.
-        const DRAWS: usize = 32;
-        let (field, k) = (code.field(), code.shape().k());
-        let data = (0..k).flat_map(|node| code.symbols(node));
-        let unread = data.filter(|symbol| reads.binary_search(symbol).is_err()).collect_vec();
-        let parity_reads = reads.iter().filter(|read| read.node >= k);
-        let given = parity_reads.map(|&read| code.generator_row(read)).collect_vec();
-        let wanted = code.symbols(node).map(|symbol| code.generator_row(symbol)).collect_vec();
-
-        let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(0);
-        let solution = (0..DRAWS).find_map(|_| {
-            let draw = |row| (row, rng.random_range(0..field.order()) as Element);
-            let mix = Form::combine(field, wanted.iter().map(draw));
-            // Data that makes every read 0, and the combination 1.
-            let rows = given.len() + 1;
-            let entry = |row, at: usize| given.get(row).unwrap_or(&mix).coefficient(unread[at]);
-            let right = Matrix::from_fn(field, rows, 1, |row, _| (row == given.len()).into());
-            Matrix::from_fn(field, rows, unread.len(), entry).solve(&right)
-        })?;
-        let difference = unread.iter().enumerate().map(|(at, &x)| (x, solution[(at, 0)]));
-        Self::replay(code, Kind::Repair, &[node], reads, &difference.collect_vec())
+        let difference = Span::new(code, node, reads).unseen_data()?;
+        Self::replay(code, Kind::Repair, &[node], reads, &difference)
     }
 
     /// Encodes counting bytes, and the same plus `difference`, and checks that they are an example.

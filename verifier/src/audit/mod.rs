@@ -1,6 +1,7 @@
 //! Everything that the verifier finds out about one code. The terminal, `--json` and the report are
 //! three views of one [`Audit`].
 
+mod cores;
 mod counterexample;
 mod obligation;
 mod report;
@@ -79,7 +80,7 @@ pub enum Error {
 impl Checked {
     /// Runs the rank checks.
     pub fn new(code: Code) -> Result<Self, Error> {
-        match proof::check(&code) {
+        match proof::check_on(&code, &cores::Cores::for_patterns(code.shape().patterns())) {
             Ok(proved) => Ok(Checked::Proved(proved)),
             Err(NotProved::Refuted(refutation)) => Ok(Checked::Refuted(code, refutation)),
             Err(NotProved::TooMuchWork(error)) => Err(Error::TooMuchWork(error)),

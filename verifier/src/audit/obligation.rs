@@ -49,6 +49,7 @@ impl Obligation {
     pub(super) fn z3(code: &Code, singular: &[LossPattern], coverage: &Coverage) -> Self {
         let some = |done: u64, of: u64| match done {
             0 => format!("none of the {of}"),
+            1 if of == 1 => "the one".into(),
             _ if done == of => format!("all {of}"),
             _ => format!("the first {done} of the {of}"),
         };
@@ -92,7 +93,17 @@ impl Obligation {
     }
 
     pub(super) fn repair(code: &Code, faults: &[(usize, RepairFault)]) -> Self {
-        let fault = |(node, fault): &(usize, _)| format!("node {node} cannot be rebuilt: {fault}");
+        let with_fault = |fault: RepairFault| {
+            let nodes = faults.iter().filter(|f| f.1 == fault).map(|f| f.0).collect_vec();
+            match nodes[..] {
+                [node] => format!("node {node} cannot be rebuilt: {fault}"),
+                _ => format!(
+                    "nodes {} cannot be rebuilt: for each, {fault}",
+                    nodes.iter().format(" ")
+                ),
+            }
+        };
+        let kinds = faults.iter().map(|fault| fault.1).sorted().dedup();
         Obligation {
             id: "repair",
             claim: "Each node is rebuilt from its planned reads".into(),
@@ -101,7 +112,7 @@ impl Obligation {
             detail: match (faults, code.repair_lists()) {
                 ([], Some(lists)) => format!("all {} listed plans", lists.len()),
                 ([], None) => "the file lists no plans, so these are the verifier's".into(),
-                _ => faults.iter().map(fault).join("; "),
+                _ => kinds.map(with_fault).join("; "),
             },
         }
     }

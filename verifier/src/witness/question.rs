@@ -19,7 +19,7 @@ use hashtag_plus_spec::{
 };
 use z3::{Params, SatResult, Tactic};
 
-use super::blocks::Block;
+use super::{Fault, blocks::Block};
 
 /// What Z3 shows about a block, or about a loss pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ impl Question {
 
     /// The same question, hints and all, without its first equation. An encoding that cannot be
     /// satisfied then would prove anything.
-    pub fn control(&self) -> Option<Question> {
+    fn control(&self) -> Option<Question> {
         let mut control = self.clone();
         control.left_inverse.as_ref()?;
         control.block.0[0].clear();
@@ -68,6 +68,23 @@ impl Question {
 
     /// Asks the Z3 of this thread.
     pub fn ask(&self) -> Answer {
+        match self.solve() {
+            SatResult::Sat => Answer::Singular,
+            SatResult::Unsat if self.null_vector.is_none() => Answer::Regular,
+            SatResult::Unsat | SatResult::Unknown => Answer::Unknown,
+        }
+    }
+
+    /// [`Question::ask`], after its control.
+    pub fn ask_with_control(&self) -> Result<Answer, Fault> {
+        match self.control().map(|control| control.solve()) {
+            None | Some(SatResult::Sat) => Ok(self.ask()),
+            Some(SatResult::Unknown) => Ok(Answer::Unknown),
+            Some(SatResult::Unsat) => Err(Fault::Vacuous),
+        }
+    }
+
+    fn solve(&self) -> SatResult {
         let steps = ["propagate-values", "solve-eqs", "bit-blast", "sat"].map(Tactic::new);
         let solver = steps.iter().fold(Tactic::new("simplify"), |a, b| a.and_then(b)).solver();
         let mut params = Params::new();
@@ -76,13 +93,9 @@ impl Question {
         solver.from_string(self.to_string());
         // Z3 passes over text that it cannot parse, and no assertions at all are satisfiable.
         if solver.get_assertions().len() != 1 {
-            return Answer::Unknown;
+            return SatResult::Unknown;
         }
-        match solver.check() {
-            SatResult::Sat => Answer::Singular,
-            SatResult::Unsat if self.null_vector.is_none() => Answer::Regular,
-            SatResult::Unsat | SatResult::Unknown => Answer::Unknown,
-        }
+        solver.check()
     }
 }
 

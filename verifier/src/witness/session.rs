@@ -115,11 +115,11 @@ impl<'a, 'w> Session<'a, 'w> {
         let field = self.code.field();
         let ask = |order: &Order<'_>| {
             let question = Question::new(field, order.block.clone());
-            let control = order.with_control.then(|| question.control()).flatten();
-            match control.map(|control| control.ask()) {
-                None | Some(Answer::Singular) => Ok((question.ask(), question)),
-                Some(Answer::Regular | Answer::Unknown) => Err(Fault::Vacuous),
-            }
+            let answer = match order.with_control {
+                true => question.ask_with_control()?,
+                false => question.ask(),
+            };
+            Ok::<_, Fault>((answer, question))
         };
         let answers: Vec<_> = orders.par_iter().map(ask).collect::<Result<_, _>>()?;
         for (order, (answer, question)) in orders.iter().zip(answers) {
