@@ -1,6 +1,16 @@
 //! From parameters to a code: the schedule, then θ and the coefficients.
 
-use hashtag_plus_spec::{code::Code, field::Field, params::Params};
+mod coefficients;
+pub mod cost;
+pub mod schedule;
+
+use std::time::Duration;
+
+use hashtag_plus_spec::{code::Code, field::Field, params::Params, repair, schedule::Schedule};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::json;
+
+use self::coefficients::{Choice, Chooser, NoChoice};
 
 /// What the caller may choose.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +49,93 @@ pub enum Failure {
 }
 
 /// Finds a code. The same arguments give the same code, at any number of threads.
-pub fn search(params: Params, _options: &Options) -> Result<Found, Failure> {
-    Err(Failure::Undecided(format!("there is no search for {} yet", params.shape())))
+pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
+    let plain = schedule::by_digits(params);
+    if let Err(cost) = cost::admit(&plain) {
+        let shape = params.shape();
+        return Err(Failure::TooCostly(format!("{shape} is refused: {cost}; try a smaller α")));
+    }
+    let bar = progress_bar(options.progress);
+    bar.set_message("schedule");
+    let mut notes = Vec::new();
+    let (mut schedule, mut method) = (schedule::search(params, options.seed), "annealing");
+    if let Err(cost) = cost::admit(&schedule) {
+        notes.push(format!("The schedule is by digits. With the best one found, {cost}."));
+        (schedule, method) = (plain, "digits");
+    }
+    let (fullest, capacity) = (schedule.fullest_slot(), params.slot_capacity());
+    if fullest > capacity {
+        notes.push(format!(
+            "A slot holds {fullest} extras: no schedule was found within Definition 1's \
+             ⌈k/r⌉ = {capacity}."
+        ));
+    }
+
+    bar.set_message("coefficients");
+    let choose = |chooser: &mut Chooser<'_>| choose(chooser, &schedule, options.field, &mut notes);
+    let Choice { field, theta, equations, record } =
+        coefficients::with_chooser(&schedule, options.seed, &bar, choose)?;
+    let code = Code::new(params.shape(), field, theta, equations)
+        .ok()
+        .and_then(repair::with_papers_lists)
+        .expect("a schedule with non-zero coefficients is a code of Definition 1's form");
+    let provenance = json!({
+        "seed": options.seed,
+        "schedule": method,
+        "z3": z3::full_version(),
+        "coefficients": record,
+    });
+    Ok(Found { code, provenance, notes })
+}
+
+/// The coefficients in the field that is asked for, or else in the first that serves.
+fn choose(
+    chooser: &mut Chooser<'_>,
+    schedule: &Schedule,
+    field: Option<Field>,
+    notes: &mut Vec<String>,
+) -> Result<Choice, Failure> {
+    let shape = schedule.params().shape();
+    if field.is_none() {
+        let why = match chooser.may_fit_gf256().then(|| chooser.choose(Field::Gf256)) {
+            Some(Ok(choice)) => return Ok(choice),
+            Some(Err(NoChoice::Refuted)) => "this schedule has no coefficients in gf256".into(),
+            Some(Err(NoChoice::OutOfBudget { nodes })) => {
+                format!("the search in gf256 settled only {nodes} of the {} data nodes", shape.k())
+            }
+            None => format!(
+                "one extra has to avoid the zeros of {} determinants, too many for gf256",
+                chooser.heaviest_load()
+            ),
+        };
+        notes.push(format!("The field is gf65536: {why}."));
+    }
+    let field = field.unwrap_or(Field::Gf65536);
+    let advice = match Field::ALL.iter().find(|larger| larger.order() > field.order()) {
+        Some(larger) => format!("try --field {larger}, or another --seed"),
+        None => "try another --seed, or fewer nodes".into(),
+    };
+    chooser.choose(field).map_err(|why| match why {
+        NoChoice::Refuted => Failure::Impossible(format!(
+            "Z3 proves that no coefficients in {field} make this schedule of {shape} MDS; {advice}"
+        )),
+        NoChoice::OutOfBudget { nodes } => Failure::Undecided(format!(
+            "no coefficients for {shape} were found in {field} within the budget \
+             ({nodes} of the {} data nodes were settled); {advice}",
+            shape.k()
+        )),
+    })
+}
+
+/// A bar on standard error, which is drawn only on a terminal and goes when it is dropped.
+pub(crate) fn progress_bar(is_shown: bool) -> ProgressBar {
+    if !is_shown {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {elapsed}");
+    let bar = ProgressBar::new(1)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
 }

@@ -1,0 +1,193 @@
+//! θ and the coefficients of a schedule: Z3 proposes, and the determinants of the blocks judge.
+
+mod blocks;
+mod determinant;
+mod polynomial;
+mod sliding;
+mod solver;
+mod whole;
+mod window;
+
+use hashtag_plus_spec::{
+    base_code::Term,
+    field::{Element, Field},
+    params::Construction,
+    schedule::Schedule,
+};
+use indicatif::ProgressBar;
+use itertools::Itertools;
+use serde::Serialize;
+
+use self::{
+    blocks::{Block, Structure},
+    sliding::{Pass, Route, Stuck},
+    solver::Effort,
+    whole::{Freedom, NoSolution},
+};
+
+/// The most loss patterns, and the largest block, of a code whose first window is all of it.
+const SMALL: (u64, usize) = (100, 16);
+/// The most loss patterns of a code that is tried whole when the sliding window fails.
+const MOST_PATTERNS_WHOLE: u64 = 500;
+/// The counterexamples that hard windows may take in all, before a field is given up.
+const SPARE_COUNTEREXAMPLES: u64 = 20_000;
+/// With more blocks than this on one extra, gf256 leaves it a value less than once in 10,000 tries.
+const MOST_BLOCKS_FOR_GF256: usize = 3_800;
+/// The blocks that further passes, each with another Cauchy matrix, may eliminate.
+const BLOCKS_FOR_RETRIES: usize = 100_000;
+const MOST_PASSES: usize = 24;
+
+/// Coefficients that make every block regular.
+pub struct Choice {
+    pub field: Field,
+    pub theta: Option<Element>,
+    pub equations: Vec<Vec<Vec<Term>>>,
+    pub record: Record,
+}
+
+/// What Z3 decided, and what that took.
+#[derive(Debug, Serialize)]
+pub struct Record {
+    z3_decided: Vec<&'static str>,
+    windows: usize,
+    #[serde(flatten)]
+    effort: Effort,
+    extras: usize,
+    extras_equal_to_1: usize,
+    extras_outside_gf256: usize,
+}
+
+/// Why a field has no coefficients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoChoice {
+    /// Z3 has shown that this schedule has none.
+    Refuted,
+    /// None was found.
+    OutOfBudget {
+        /// The most data nodes that were settled.
+        nodes: usize,
+    },
+}
+
+pub struct Chooser<'a> {
+    structure: &'a Structure<'a>,
+    route: Route<'a>,
+    seed: u64,
+    effort: Effort,
+    bar: &'a ProgressBar,
+}
+
+/// Runs `work` with a Z3 of its own, whose answers depend on nothing that was asked before.
+pub fn with_chooser<R: Send + Sync>(
+    schedule: &Schedule,
+    seed: u64,
+    bar: &ProgressBar,
+    work: impl FnOnce(&mut Chooser<'_>) -> R + Send + Sync,
+) -> R {
+    z3::with_z3_config(&z3::Config::new(), || {
+        let structure = &Structure::new(schedule);
+        let route = Route::new(structure);
+        work(&mut Chooser { structure, route, seed, effort: Effort::default(), bar })
+    })
+}
+
+/// Equations, what Z3 decided of them, and in how many windows.
+type Solved = (Vec<Vec<Vec<Term>>>, &'static [&'static str], usize);
+
+impl Chooser<'_> {
+    /// The most blocks that forbid one extra a value each.
+    pub fn heaviest_load(&self) -> usize {
+        self.route.heaviest
+    }
+
+    /// Whether gf256 is worth a try.
+    pub fn may_fit_gf256(&self) -> bool {
+        self.route.heaviest <= MOST_BLOCKS_FOR_GF256
+    }
+
+    pub fn choose(&mut self, field: Field) -> Result<Choice, NoChoice> {
+        let params = self.structure.schedule.params();
+        let (equations, decided, windows) = self.solve(field)?;
+        let terms = || equations.iter().flat_map(|rows| rows.iter().enumerate());
+        let extras = terms().flat_map(|(row, terms)| terms.iter().filter(move |t| t.row != row));
+        let extras = extras.map(|term| term.coefficient).collect_vec();
+
+        let mut theta = None;
+        if params.construction() == Construction::HashTagPlus {
+            let in_use = equations.iter().flatten().flatten().map(|term| term.coefficient);
+            let in_use = in_use.sorted().dedup().collect_vec();
+            let chosen = solver::choose_theta(field, &in_use, &mut self.effort);
+            theta = Some(chosen.ok_or(NoChoice::OutOfBudget { nodes: params.shape().k() })?);
+        }
+        let record = Record {
+            z3_decided: theta.map(|_| "theta").into_iter().chain(decided.to_vec()).collect(),
+            windows,
+            effort: self.effort,
+            extras: extras.len(),
+            extras_equal_to_1: extras.iter().filter(|&&value| value == 1).count(),
+            extras_outside_gf256: extras.iter().filter(|&&value| value > 255).count(),
+        };
+        Ok(Choice { field, theta, equations, record })
+    }
+
+    fn solve(&mut self, field: Field) -> Result<Solved, NoChoice> {
+        let patterns = self.structure.schedule.params().shape().patterns();
+        let blocks = (patterns <= MOST_PATTERNS_WHOLE).then(|| self.structure.blocks(1));
+        // A small code needs nothing outside gf256, which is a subfield of gf65536.
+        let narrow = if field == Field::Gf65536 { Field::Gf256 } else { field };
+        if let Some(blocks) = &blocks
+            && patterns <= SMALL.0
+            && blocks.iter().all(|block| block.size() <= SMALL.1)
+            && let Ok(solved) = self.whole(blocks, narrow, Freedom::Scalars)
+        {
+            return Ok(solved);
+        }
+        let Stuck { nodes } = match self.slide(field) {
+            Ok(solved) => return Ok(solved),
+            Err(stuck) => stuck,
+        };
+        let blocks = blocks.ok_or(NoChoice::OutOfBudget { nodes })?;
+        self.whole(&blocks, narrow, Freedom::ScalarsAndExtras)
+            .or_else(|_| self.whole(&blocks, narrow, Freedom::Everything))
+            .map_err(|why| match why {
+                NoSolution::Refuted if narrow == field => NoChoice::Refuted,
+                _ => NoChoice::OutOfBudget { nodes },
+            })
+    }
+
+    fn whole(
+        &mut self,
+        blocks: &[Block],
+        field: Field,
+        freedom: Freedom,
+    ) -> Result<Solved, NoSolution> {
+        let solution =
+            whole::solve(self.structure, blocks, field, freedom, self.seed, &mut self.effort)?;
+        let decided: &[_] = match freedom {
+            Freedom::Scalars => &["the scalar matrix of the rows, such that every extra can be 1"],
+            Freedom::ScalarsAndExtras => &["the scalar matrix of the rows", "the extras"],
+            Freedom::Everything => &["a scalar matrix for each row", "the extras"],
+        };
+        Ok((self.structure.equations(|coefficient| solution.value(coefficient)), decided, 1))
+    }
+
+    fn slide(&mut self, field: Field) -> Result<Solved, Stuck> {
+        let passes = (1 + BLOCKS_FOR_RETRIES / self.route.blocks().max(1)).min(MOST_PASSES);
+        let mut spare = if field == Field::Gf65536 { 0 } else { SPARE_COUNTEREXAMPLES };
+        let mut furthest = Stuck::default();
+        for variant in 0..passes as u64 {
+            let Some(mut pass) = Pass::new(&self.route, field, self.seed, variant) else { break };
+            match pass.run(&mut spare, &mut self.effort, self.bar) {
+                Ok(()) => {
+                    let equations = self.structure.equations(|coefficient| pass.value(coefficient));
+                    return Ok((equations, &["the extras"], self.route.windows()));
+                }
+                Err(stuck) => furthest = furthest.max(stuck),
+            }
+            if spare == 0 && field != Field::Gf65536 {
+                break;
+            }
+        }
+        Err(furthest)
+    }
+}

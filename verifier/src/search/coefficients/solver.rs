@@ -1,0 +1,149 @@
+//! Z3, with field elements as bit-vectors and a budget that does not depend on the clock.
+
+use hashtag_plus_spec::field::{self, Element, Field};
+use serde::Serialize;
+use z3::{
+    Params, SatResult,
+    ast::{BV, Bool},
+};
+
+/// What a search has asked of Z3.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Effort {
+    /// The questions put to it.
+    pub questions: u64,
+    /// Its proposals that a singular block refuted.
+    pub counterexamples: u64,
+}
+
+pub enum Answer {
+    /// A value for each of the unknowns that were asked for.
+    Proposal(Vec<Element>),
+    Unsatisfiable,
+    OutOfResources,
+}
+
+pub struct Solver {
+    z3: z3::Solver,
+    field: Field,
+}
+
+impl Solver {
+    /// `resource_limit` bounds each question, in Z3's own count of its steps.
+    pub fn new(field: Field, seed: u64, resource_limit: u32) -> Self {
+        let z3 = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
+        let mut params = Params::new();
+        params.set_u32("rlimit", resource_limit);
+        params.set_u32("random_seed", (seed ^ seed >> 32) as u32);
+        z3.set_params(&params);
+        Solver { z3, field }
+    }
+
+    pub fn constant(&self, value: Element) -> BV {
+        BV::from_u64(value.into(), self.field.bits())
+    }
+
+    /// A new unknown element other than zero.
+    pub fn unknown(&self) -> BV {
+        let unknown = BV::fresh_const("c", self.field.bits());
+        self.require(&!self.is(&unknown, 0));
+        unknown
+    }
+
+    pub fn is(&self, x: &BV, value: Element) -> Bool {
+        x.eq(self.constant(value))
+    }
+
+    pub fn is_among(&self, x: &BV, values: impl IntoIterator<Item = Element>) -> Bool {
+        Bool::or(&values.into_iter().map(|value| self.is(x, value)).collect::<Vec<_>>())
+    }
+
+    /// Whether an element fits in a byte, so that one instruction multiplies by it.
+    pub fn is_narrow(&self, x: &BV) -> Bool {
+        match self.field {
+            Field::Gf65536 => x.extract(15, 8).eq(BV::from_u64(0, 8)),
+            _ => Bool::from_bool(true),
+        }
+    }
+
+    /// The product in the field: the sum of a·2ⁱ over the bits i of b.
+    pub fn product(&self, a: &BV, b: &BV) -> BV {
+        let bits = 0..self.field.bits();
+        let spread = |x: &BV, bit| x.extract(bit, bit).sign_ext(self.field.bits() - 1);
+        let sum = |terms: Vec<BV>| terms.into_iter().fold(self.constant(0), |s, x| s.bvxor(x));
+        let times_basis = |i: u32| {
+            let image = |j: u32| self.constant(field::mul(self.field, 1 << i, 1 << j));
+            sum(bits.clone().map(|j| spread(a, j).bvand(image(j))).collect())
+        };
+        sum(bits.clone().map(|i| spread(b, i).bvand(times_basis(i))).collect())
+    }
+
+    pub fn require(&self, fact: &Bool) {
+        self.z3.assert(fact);
+    }
+
+    /// A switch that imposes `fact` on the questions that assume it.
+    pub fn switch(&self, fact: &Bool) -> Bool {
+        let switch = Bool::fresh_const("s");
+        self.require(&switch.implies(fact));
+        switch
+    }
+
+    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], effort: &mut Effort) -> Answer {
+        effort.questions += 1;
+        let values = || -> Option<Vec<Element>> {
+            let model = self.z3.get_model()?;
+            unknowns.iter().map(|x| Some(model.eval(x, true)?.as_u64()? as Element)).collect()
+        };
+        match self.z3.check_assumptions(assumed) {
+            SatResult::Sat => values().map_or(Answer::OutOfResources, Answer::Proposal),
+            SatResult::Unsat => Answer::Unsatisfiable,
+            SatResult::Unknown => Answer::OutOfResources,
+        }
+    }
+}
+
+/// That no more than `most` of the facts are false.
+pub fn all_but(most: usize, facts: &[Bool]) -> Bool {
+    match facts.len().saturating_sub(most) {
+        0 => Bool::from_bool(true),
+        least => Bool::pb_ge(&facts.iter().map(|fact| (fact, 1)).collect::<Vec<_>>(), least as i32),
+    }
+}
+
+/// Has Z3 choose θ: one for which a pair can be undone, and if possible one of `in_use`.
+pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Option<Element> {
+    let solver = Solver::new(field, 0, 10_000_000);
+    let theta = solver.unknown();
+    // The pairing's matrix is (θ 1; 1 1).
+    solver.require(&!solver.is(&theta.bvxor(solver.constant(1)), 0));
+    solver.require(&solver.is_narrow(&theta));
+    let reused = solver.switch(&solver.is_among(&theta, in_use.iter().copied()));
+    [&[reused][..], &[]].into_iter().find_map(|assumed| {
+        match solver.ask(assumed, std::slice::from_ref(&theta), effort) {
+            Answer::Proposal(values) => Some(values[0]),
+            Answer::Unsatisfiable | Answer::OutOfResources => None,
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn z3_divides_as_the_reference_does() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for &field in Field::ALL {
+            let solver = Solver::new(field, 0, 100_000_000);
+            for _ in 0..4 {
+                let [a, b] = [(); 2].map(|()| rng.u32(1..field.order()) as Element);
+                let x = solver.unknown();
+                let product = solver.product(&x, &solver.constant(b));
+                solver.require(&solver.is(&product, field::mul(field, a, b)));
+                let answer = solver.ask(&[], &[x], &mut Effort::default());
+                assert!(matches!(answer, Answer::Proposal(values) if values == [a]), "{field}");
+            }
+        }
+    }
+}

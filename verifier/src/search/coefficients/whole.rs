@@ -1,0 +1,195 @@
+//! Small codes: the window is every coefficient.
+//!
+//! Each counterexample hands Z3 the whole determinant of a singular block, as a circuit of field
+//! multiplications. Parity 0 and the in-row coefficients of node 0 are 1. That loses nothing: any
+//! code of the schedule gets there by scaling its data symbols and its equations.
+
+use std::collections::BTreeMap;
+
+use hashtag_plus_spec::{
+    field::{Element, Field},
+    matrix::Matrix,
+};
+use itertools::Itertools;
+use z3::ast::BV;
+
+use super::{
+    blocks::{Block, Coefficient, Structure},
+    polynomial::{self, Monomial, Polynomial},
+    solver::{Answer, Effort, Solver, all_but},
+};
+
+const RESOURCE_LIMIT: u32 = 10_000_000;
+const MOST_EXPANSION_STEPS: usize = 100_000;
+/// The most multipliers in the circuit, times the square of the field's bits.
+const MOST_GATES: usize = 40_000;
+
+/// Which coefficients are unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    /// One scalar matrix that all rows share. Every extra is 1.
+    Scalars,
+    /// That matrix, and the extras.
+    ScalarsAndExtras,
+    /// Every coefficient of every row.
+    Everything,
+}
+
+impl Freedom {
+    /// The unknown that stands for a coefficient, unless that is 1.
+    fn unknown(self, coefficient: Coefficient) -> Option<Coefficient> {
+        match coefficient {
+            Coefficient::InRow { parity: 0, .. } | Coefficient::InRow { node: 0, .. } => None,
+            Coefficient::InRow { parity, node, .. } if self != Freedom::Everything => {
+                Some(Coefficient::InRow { parity, row: 0, node })
+            }
+            Coefficient::Extra(_) if self == Freedom::Scalars => None,
+            _ => Some(coefficient),
+        }
+    }
+}
+
+/// A value for every coefficient.
+pub struct Solution {
+    freedom: Freedom,
+    values: BTreeMap<Coefficient, Element>,
+}
+
+impl Solution {
+    pub fn value(&self, coefficient: Coefficient) -> Element {
+        self.freedom.unknown(coefficient).map_or(1, |unknown| self.values[&unknown])
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoSolution {
+    /// Z3 has shown that there is none with this freedom.
+    Refuted,
+    OutOfResources,
+}
+
+/// Z3's choice of coefficients that make all `blocks` regular.
+pub fn solve(
+    structure: &Structure<'_>,
+    blocks: &[Block],
+    field: Field,
+    freedom: Freedom,
+    seed: u64,
+    effort: &mut Effort,
+) -> Result<Solution, NoSolution> {
+    let mut names = Vec::new();
+    for block in blocks {
+        structure.for_each_entry(block, |entry| names.extend(freedom.unknown(entry.coefficient)));
+    }
+    // An extra in no block is an unknown too, so that every coefficient has a value.
+    names.extend(
+        (0..structure.extras.len()).filter_map(|at| freedom.unknown(Coefficient::Extra(at))),
+    );
+    let names = names.into_iter().sorted().dedup().collect_vec();
+    let solver = Solver::new(field, seed, RESOURCE_LIMIT);
+    let unknowns = names.iter().map(|_| solver.unknown()).collect();
+    let products = BTreeMap::new();
+    let mut search =
+        Search { structure, blocks, field, freedom, names, solver, unknowns, products };
+
+    let mut best = search.cheapest(None, effort)?;
+    while let Some(fewer) = changed_extras(&best).checked_sub(1)
+        && let Ok(better) = search.cheapest(Some(fewer), effort)
+    {
+        best = better;
+    }
+    Ok(best)
+}
+
+fn changed_extras(solution: &Solution) -> usize {
+    let values = solution.values.iter();
+    values.filter(|&(name, &value)| matches!(name, Coefficient::Extra(_)) && value != 1).count()
+}
+
+struct Search<'a> {
+    structure: &'a Structure<'a>,
+    blocks: &'a [Block],
+    field: Field,
+    freedom: Freedom,
+    /// In rising order.
+    names: Vec<Coefficient>,
+    solver: Solver,
+    unknowns: Vec<BV>,
+    products: BTreeMap<Monomial, BV>,
+}
+
+impl Search<'_> {
+    /// A solution with at most `changed` extras other than 1.
+    fn cheapest(
+        &mut self,
+        changed: Option<usize>,
+        effort: &mut Effort,
+    ) -> Result<Solution, NoSolution> {
+        let named = self.names.iter().zip(&self.unknowns);
+        let extras = named.filter(|(name, _)| matches!(name, Coefficient::Extra(_)));
+        let ones = extras.map(|(_, x)| self.solver.is(x, 1)).collect_vec();
+        let tier = [self.solver.switch(&all_but(changed.unwrap_or(ones.len()), &ones))];
+        loop {
+            let values = match self.solver.ask(&tier, &self.unknowns, effort) {
+                Answer::Proposal(values) => values,
+                Answer::Unsatisfiable => return Err(NoSolution::Refuted),
+                Answer::OutOfResources => return Err(NoSolution::OutOfResources),
+            };
+            let values = self.names.iter().copied().zip(values).collect();
+            let proposal = Solution { freedom: self.freedom, values };
+            // The smallest singular blocks are the cheapest to learn, and often enough.
+            let singular = self.blocks.iter().filter(|block| self.is_singular(block, &proposal));
+            let smallest = singular.min_set_by_key(|block| block.size());
+            if smallest.is_empty() {
+                return Ok(proposal);
+            }
+            effort.counterexamples += 1;
+            let learned: Option<Vec<_>> = smallest.into_iter().map(|b| self.expand(b)).collect();
+            for determinant in learned.ok_or(NoSolution::OutOfResources)?.iter().sorted().dedup() {
+                self.require_non_zero(determinant)?;
+            }
+        }
+    }
+
+    fn is_singular(&self, block: &Block, proposal: &Solution) -> bool {
+        let mut matrix = Matrix::zero(self.field, block.size(), block.size());
+        self.structure.for_each_entry(block, |entry| {
+            matrix[(entry.equation, entry.unknown)] = proposal.value(entry.coefficient);
+        });
+        matrix.rank() < block.size()
+    }
+
+    fn expand(&self, block: &Block) -> Option<Polynomial> {
+        let mut rows = vec![Vec::new(); block.size()];
+        self.structure.for_each_entry(block, |entry| {
+            let unknown = self.freedom.unknown(entry.coefficient);
+            let variable = unknown.map(|name| self.names.partition_point(|&other| other < name));
+            rows[entry.equation].push((entry.unknown, variable));
+        });
+        polynomial::determinant(&rows, MOST_EXPANSION_STEPS)
+    }
+
+    fn require_non_zero(&mut self, determinant: &Polynomial) -> Result<(), NoSolution> {
+        let zero = self.solver.constant(0);
+        let sum = determinant.iter().try_fold(zero, |sum, m| Ok(sum.bvxor(self.product(m)?)))?;
+        self.solver.require(&!self.solver.is(&sum, 0));
+        Ok(())
+    }
+
+    fn product(&mut self, monomial: &[usize]) -> Result<BV, NoSolution> {
+        Ok(match (monomial, self.products.get(monomial)) {
+            ([], _) => self.solver.constant(1),
+            (&[only], _) => self.unknowns[only].clone(),
+            (_, Some(known)) => known.clone(),
+            (&[ref rest @ .., last], None) => {
+                if self.products.len() * self.field.bits().pow(2) as usize > MOST_GATES {
+                    return Err(NoSolution::OutOfResources);
+                }
+                let rest = self.product(rest)?;
+                let product = self.solver.product(&rest, &self.unknowns[last]);
+                self.products.insert(monomial.to_vec(), product.clone());
+                product
+            }
+        })
+    }
+}

@@ -1,0 +1,188 @@
+//! One window: Z3 chooses a few extras so that none of some determinants is zero.
+//!
+//! Z3 is asked for the cheapest values first. A proposal that makes a determinant zero is a
+//! counterexample, and teaches Z3 three things:
+//!
+//! - One of that determinant's variables has to change.
+//! - Which values its last variable cannot take while the earlier ones stay. Z3 is then asked to
+//!   keep those, and they are released from the last to the first where it cannot.
+//! - Which values its last variable other than 1 cannot take while all others stay.
+
+use std::collections::BTreeSet;
+
+use hashtag_plus_spec::field::{self, Element, Field};
+use itertools::Itertools;
+use z3::ast::{BV, Bool};
+
+use super::{
+    determinant::{Determinant, Variables},
+    solver::{Answer, Effort, Solver, all_but},
+};
+
+const RESOURCE_LIMIT: u32 = 20_000_000;
+/// The counterexamples after which a tier gives way to a dearer one.
+const PATIENCE: u64 = 16;
+
+pub struct Window<'a> {
+    pub field: Field,
+    /// For each variable, values that the code multiplies by anyway.
+    pub palettes: Vec<BTreeSet<Element>>,
+    /// None of them may be zero.
+    pub determinants: &'a [Determinant],
+    pub seed: u64,
+}
+
+/// How dear a proposal may be.
+#[derive(Clone, Copy, Debug)]
+struct Tier {
+    /// The most values other than 1.
+    changed: usize,
+    /// The most values outside the palettes.
+    new: usize,
+    /// The most values outside gf256.
+    wide: usize,
+}
+
+impl Window<'_> {
+    /// The cheapest values found. `spare` is the counterexamples that may still be spent on the
+    /// last tier of narrow values, beyond its share.
+    pub fn solve(&self, spare: &mut u64, effort: &mut Effort) -> Option<Vec<Element>> {
+        let width = self.palettes.len();
+        let mut dialogue = Dialogue::new(self, effort);
+        let mut attempt = |changed, new, wide, patience: &mut u64| {
+            dialogue.attempt(Tier { changed, new, wide }, patience)
+        };
+        let mut cheap = (0..=width).flat_map(|changed| [(changed, 0), (changed, changed)]).dedup();
+        cheap
+            .find_map(|(changed, new)| attempt(changed, new, 0, &mut { PATIENCE }))
+            .or_else(|| attempt(width, width, 0, spare))
+            .or_else(|| {
+                let most_wide = if self.field == Field::Gf65536 { width } else { 0 };
+                let tiers = |wide| [(wide, 0, wide), (wide, wide, wide), (width, width, wide)];
+                (1..=most_wide).flat_map(tiers).find_map(|(changed, new, wide)| {
+                    let mut patience = if wide == width { 64 * PATIENCE } else { PATIENCE };
+                    attempt(changed, new, wide, &mut patience)
+                })
+            })
+    }
+}
+
+struct Dialogue<'a> {
+    window: &'a Window<'a>,
+    solver: Solver,
+    unknowns: Vec<BV>,
+    /// The determinants, by their last variable.
+    levels: Vec<Vec<&'a Determinant>>,
+    effort: &'a mut Effort,
+}
+
+impl<'a> Dialogue<'a> {
+    fn new(window: &'a Window<'a>, effort: &'a mut Effort) -> Self {
+        let solver = Solver::new(window.field, window.seed, RESOURCE_LIMIT);
+        let unknowns = window.palettes.iter().map(|_| solver.unknown()).collect_vec();
+        let mut levels = vec![Vec::new(); unknowns.len()];
+        for determinant in window.determinants {
+            levels[determinant.variables().ilog2() as usize].push(determinant);
+        }
+        Dialogue { window, solver, unknowns, levels, effort }
+    }
+
+    fn attempt(&mut self, tier: Tier, patience: &mut u64) -> Option<Vec<Element>> {
+        // The tier, and then a switch for each of the first variables that keeps its value.
+        let mut assumed = vec![self.switch_for(tier)];
+        while *patience > 0 && !assumed.is_empty() {
+            match self.solver.ask(&assumed, &self.unknowns, self.effort) {
+                Answer::Proposal(values) => {
+                    let Some(kept) = self.refute(&values) else { return Some(values) };
+                    *patience -= 1;
+                    self.effort.counterexamples += 1;
+                    assumed.truncate(1);
+                    let keep = |at| self.solver.switch(&self.has(at, values[at]));
+                    assumed.extend((0..kept).map(keep));
+                }
+                Answer::Unsatisfiable => _ = assumed.pop(),
+                Answer::OutOfResources => break,
+            }
+        }
+        None
+    }
+
+    fn switch_for(&self, tier: Tier) -> Bool {
+        let each = |fact: &dyn Fn(usize) -> Bool| (0..self.unknowns.len()).map(fact).collect_vec();
+        let (solver, x) = (&self.solver, &self.unknowns);
+        let in_palette = |at: usize| solver.is_among(&x[at], self.window.palettes[at].clone());
+        solver.switch(&Bool::and(&[
+            all_but(tier.changed, &each(&|at| self.has(at, 1))),
+            all_but(if tier.new < tier.changed { tier.new } else { x.len() }, &each(&in_palette)),
+            all_but(tier.wide, &each(&|at| solver.is_narrow(&x[at]))),
+        ]))
+    }
+
+    fn has(&self, variable: usize, value: Element) -> Bool {
+        self.solver.is(&self.unknowns[variable], value)
+    }
+
+    fn all_stay(&self, variables: Variables, values: &[Element]) -> Bool {
+        let members = (0..values.len()).filter(|at| variables >> at & 1 == 1);
+        Bool::and(&members.map(|at| self.has(at, values[at])).collect_vec())
+    }
+
+    /// The field in which to evaluate. Narrow values alone do not make the determinants narrow.
+    fn field(&self) -> Field {
+        self.window.field
+    }
+
+    /// Teaches Z3 why the values fail, and returns how many of the first may stay.
+    fn refute(&self, values: &[Element]) -> Option<usize> {
+        let (level, zeros) = self.levels.iter().enumerate().find_map(|(level, determinants)| {
+            let zeros = determinants.iter().filter(|d| d.is_zero_at(self.field(), values));
+            let sets: BTreeSet<Variables> = zeros.map(|d| d.variables()).collect();
+            (!sets.is_empty()).then_some((level, sets))
+        })?;
+        for &variables in &zeros {
+            self.solver.require(&!self.all_stay(variables, values));
+        }
+        let has_room = self.exclude_roots(level, self.levels[level].iter().copied(), values);
+        let changed = (0..level).rev().find(|&at| values[at] != 1 && values[level] == 1);
+        if let Some(changed) = changed.filter(|_| has_room) {
+            let holds_it = |d: &&Determinant| d.variables() >> changed & 1 == 1;
+            self.exclude_roots(changed, self.window.determinants.iter().filter(holds_it), values);
+        }
+        Some(if has_room { level } else { level.saturating_sub(1) })
+    }
+
+    /// Tells Z3 the narrow values of `x` that make one of the determinants zero, for as long as
+    /// their other variables stay. Returns whether any value is left.
+    fn exclude_roots(
+        &self,
+        x: usize,
+        determinants: impl Iterator<Item = &'a Determinant>,
+        values: &[Element],
+    ) -> bool {
+        let field = self.field();
+        let mut is_root = vec![false; field.order().min(256) as usize];
+        let mut others = 0;
+        for determinant in determinants {
+            let [a, b] = determinant.along(field, values, x);
+            let root = field::inverse(field, b).map(|inverse| field::mul(field, a, inverse));
+            if let Some(known @ false) = root.and_then(|root| is_root.get_mut(usize::from(root))) {
+                *known = true;
+                others |= determinant.variables() & !(1 << x);
+            } else if [a, b] == [0, 0] {
+                let others = determinant.variables() & !(1 << x);
+                self.solver.require(&!self.all_stay(others, values));
+                return false;
+            }
+        }
+        let narrow = 1..is_root.len() as Element;
+        let (roots, left): (Vec<_>, Vec<_>) = narrow.partition(|&v| is_root[usize::from(v)]);
+        let (solver, unknown) = (&self.solver, &self.unknowns[x]);
+        let has_room = !left.is_empty() || field == Field::Gf65536;
+        let is_free = match roots.len() < left.len() {
+            true => !solver.is_among(unknown, roots),
+            false => solver.is_among(unknown, left) | !solver.is_narrow(unknown),
+        };
+        solver.require(&self.all_stay(others, values).implies(is_free));
+        has_room
+    }
+}
