@@ -1,7 +1,9 @@
 //! The code file: one JSON format for our certificates and for anyone's systematic linear code.
 
+mod message;
 mod read;
 mod text;
+mod values;
 mod write;
 
 use alloc::string::String;

@@ -1,20 +1,23 @@
 //! Reading a code file, in bounded time and memory.
 
 use alloc::{
-    boxed::Box,
     collections::BTreeSet,
     format,
     string::{String, ToString},
-    vec::Vec,
 };
-use core::{fmt, marker::PhantomData};
+use core::fmt;
 
 use serde::{
     Deserialize, Deserializer,
-    de::{self, DeserializeOwned, IgnoredAny, MapAccess, SeqAccess, Visitor},
+    de::{self, DeserializeOwned, IgnoredAny, MapAccess, Visitor},
 };
+use serde_json::error::Category;
 
-use super::{FORMAT, FileError, decode_text};
+use super::{
+    FORMAT, FileError, decode_text,
+    message::printable,
+    values::{List, NoMore, Whole},
+};
 use crate::{
     base_code::Term,
     code::{Code, Symbol},
@@ -39,11 +42,14 @@ pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
         Version(other) => return Err(FileError::Format(other)),
     }
     let Header { n, k, alpha, field, theta } = parse(&text)?;
-    let shape = Shape::new(n, k, alpha)?;
-    let field = field.parse().map_err(|error| FileError::Syntax(format!("field: {error}")))?;
+    let shape = Shape::new(n.0, k.0, alpha.0)?;
+    let theta = theta.map(|theta| theta.0);
+    let field = field
+        .parse()
+        .map_err(|error| FileError::Syntax(printable(format_args!("field: {error}"))))?;
     let Body { parity, repair } = parse(&text)?;
 
-    let term = |(node, row, coefficient): RawTerm| Term {
+    let term = |RawTerm(Whole(node), Whole(row), Whole(coefficient), NoMore)| Term {
         node: node as usize,
         row: row as usize,
         coefficient,
@@ -51,7 +57,10 @@ pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
     let code =
         Code::new(shape, field, theta, parity.map(|rows| rows.map(|terms| terms.map(term))))?;
     let Some(lists) = repair else { return Ok(code) };
-    let symbol = |(node, at): (u32, u32)| Symbol { node: node as usize, sub_chunk: at as usize };
+    let symbol = |RawRead(Whole(node), Whole(at), NoMore)| Symbol {
+        node: node as usize,
+        sub_chunk: at as usize,
+    };
     Ok(code.with_repair_lists(lists.map(|list| list.map(symbol)))?)
 }
 
@@ -60,45 +69,38 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
     let value = serde_path_to_error::deserialize(&mut json).map_err(|error| {
         let (path, cause) = (error.path().to_string(), error.inner());
         let place = if path == "." || path == "?" { String::new() } else { path + ": " };
-        let cut = if cause.is_eof() { "the file is cut off: " } else { "" };
-        FileError::Syntax(printable(&format!("{place}{cut}{cause}")))
+        let kind = match cause.classify() {
+            Category::Eof => "the file is cut off: ",
+            Category::Syntax => "not valid JSON: ",
+            Category::Data | Category::Io => "",
+        };
+        FileError::Syntax(printable(format_args!("{place}{kind}{cause}")))
     })?;
-    json.end().map_err(|error| FileError::Syntax(error.to_string()))?;
+    json.end().map_err(|error| FileError::Syntax(format!("not valid JSON: {error}")))?;
     Ok(value)
-}
-
-/// A message that quotes the file, without control characters and with the middle of a long one cut.
-fn printable(message: &str) -> String {
-    const ENDS: usize = 120;
-    let length = message.chars().count();
-    let mut text = String::new();
-    for (at, character) in message.chars().enumerate() {
-        if at >= ENDS && at + ENDS < length {
-            text.extend((at == ENDS).then_some('…'));
-        } else if character.is_control() {
-            text.extend(character.escape_default());
-        } else {
-            text.push(character);
-        }
-    }
-    text
 }
 
 #[derive(Deserialize)]
 struct Header {
-    n: usize,
-    k: usize,
-    alpha: usize,
+    n: Whole<usize>,
+    k: Whole<usize>,
+    alpha: Whole<usize>,
     field: String,
-    theta: Option<Element>,
+    theta: Option<Whole<Element>>,
 }
 
-type RawTerm = (u32, u32, Element);
+#[derive(Deserialize)]
+#[serde(expecting = "[data node, row, coefficient]")]
+struct RawTerm(Whole<u32>, Whole<u32>, Whole<Element>, #[serde(default)] NoMore);
+
+#[derive(Deserialize)]
+#[serde(expecting = "[node, sub-chunk]")]
+struct RawRead(Whole<u32>, Whole<u32>, #[serde(default)] NoMore);
 
 #[derive(Deserialize)]
 struct Body {
     parity: List<List<List<RawTerm, MAX_VOLUME>, MAX_ALPHA>, MAX_NODES>,
-    repair: Option<List<List<(u32, u32), MAX_VOLUME>, MAX_NODES>>,
+    repair: Option<List<List<RawRead, MAX_VOLUME>, MAX_NODES>>,
 }
 
 /// The `format` of an object in which no key occurs twice.
@@ -130,47 +132,11 @@ impl<'de> Visitor<'de> for VersionVisitor {
                 return Err(de::Error::custom(format_args!("over the limit of {MAX_KEYS} keys")));
             }
             match key.as_str() {
-                "format" => version = Some(map.next_value()?),
+                "format" => version = Some(map.next_value::<Whole<u64>>()?.0),
                 _ => _ = map.next_value::<IgnoredAny>()?,
             }
             keys.insert(key);
         }
         version.map(Version).ok_or_else(|| de::Error::missing_field("format"))
-    }
-}
-
-/// A JSON array of at most `MOST` items.
-struct List<T, const MOST: usize>(Box<[T]>);
-
-impl<T, const MOST: usize> List<T, MOST> {
-    fn map<U>(self, convert: impl Fn(T) -> U) -> Vec<U> {
-        self.0.into_iter().map(convert).collect()
-    }
-}
-
-impl<'de, T: Deserialize<'de>, const MOST: usize> Deserialize<'de> for List<T, MOST> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(ListVisitor(PhantomData))
-    }
-}
-
-struct ListVisitor<T, const MOST: usize>(PhantomData<T>);
-
-impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for ListVisitor<T, MOST> {
-    type Value = List<T, MOST>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Self::Value, A::Error> {
-        let mut items = Vec::new();
-        while let Some(item) = array.next_element()? {
-            if items.len() == MOST {
-                return Err(de::Error::custom(format_args!("over the limit of {MOST} items")));
-            }
-            items.push(item);
-        }
-        Ok(List(items.into()))
     }
 }

@@ -22,7 +22,8 @@ fn a_file_reads_the_same_however_it_was_saved() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let sorted_keys = serde_json::from_str::<serde_json::Value>(&text).unwrap().to_string();
-    let variants: [Vec<u8>; 7] = [
+    let variants: [Vec<u8>; 8] = [
+        text.replace("70", "70.0").replace(": 4", ": 0.4e1").into(),
         text.clone().into(),
         marked.clone().into(),
         utf16(&text, u16::to_le_bytes),
@@ -43,6 +44,9 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
         (r#""n": 6"#, r#""n": 6, "n": 6"#, r#"duplicate key "n" at line 1"#),
         (r#""n": 6"#, r#""n": 6, "x": 1, "x": 2"#, r#"duplicate key "x" at line 1"#),
         (r#""n": 6"#, r#""n": -6"#, "n: invalid value: integer `-6`"),
+        (r#""n": 6"#, r#""n": 6.5"#, "n: invalid value: floating point `6.5`, expected a whole"),
+        (r#""n": 6"#, r#""n": "6""#, r#"n: invalid type: string "6", expected a whole number"#),
+        ("{", "// mine\n{", "not valid JSON: expected value at line 1 column 1"),
         (r#""n": 6,"#, "", "missing field `n`"),
         (r#""n": 6"#, r#""n": 7"#, "alpha: with theta, r = 3 must divide alpha = 4"),
         (r#""format": 1, "n": 6"#, r#""format": 2, "n": []"#, "format: version 2 is not known"),
@@ -52,7 +56,8 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
         ("[1, 0, 70]", "[4, 0, 70]", "parity[1][0][1]: node 4 is not in 0..4"),
         ("[1, 0, 70]", "[1, 2, 70]", "parity[1][0][1]: row 2 is not in 0..2"),
         ("[1, 0, 70]", "[0, 0, 70]", "parity[1][0][1]: row 0 of node 0 is listed twice"),
-        ("[1, 0, 70]", "[1, 0]", "parity[1][0][1]: invalid length 2"),
+        ("[1, 0, 70]", "[1, 0]", "invalid length 2, expected [data node, row, coefficient]"),
+        ("[1, 0, 70]", "[1, 0, 70, 1]", "parity[1][0][1][3]: one item too many"),
         ("[1, 0, 70]", "[1, 0, 70000]", "parity[1][0][1][2]: invalid value"),
         (r#""n": 6"#, r#""n": 6, "repair": [[]]"#, "repair: 1 plans are listed, but n = 6"),
         (r#""n": 6"#, r#""n": 6, "repair": [[],[[6,0]],[],[],[],[]]"#, "repair[1][0]: node 6"),
@@ -67,6 +72,16 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
     assert_eq!(read(b"\xef\xbb\xbf\r\n"), Err(FileError::Empty));
     assert_eq!(read(b"{\"\xe9\"}"), Err(FileError::Encoding { encoding: "UTF-8", offset: 2 }));
     assert_eq!(read(b"\xff\xfe{\0}"), Err(FileError::Encoding { encoding: "UTF-16", offset: 4 }));
+}
+
+#[test]
+fn a_long_value_is_quoted_by_its_ends() {
+    let long = format!("first{}last", "é".repeat(5000));
+    for (from, to) in [("gf256", long.clone()), ("6", format!("{long:?}"))] {
+        let refusal = read(example_2(2).replacen(from, &to, 1).as_bytes()).unwrap_err().to_string();
+        assert_eq!(refusal.chars().count(), 241, "{refusal}");
+        assert!(["\"firsté", "é…é", "élast\""].iter().all(|part| refusal.contains(part)));
+    }
 }
 
 #[test]
