@@ -143,6 +143,7 @@ pub struct Audit {
     pub k: usize,
     pub alpha: usize,
     pub field: Field,
+    pub field_definition: &'static str,
     pub field_size: u32,
     pub lemma_1_field_size: u64,
     pub theta: Option<Element>,
@@ -213,6 +214,7 @@ impl Audit {
             k: shape.k(),
             alpha: shape.alpha(),
             field: code.field(),
+            field_definition: definition(code.field()),
             field_size: code.field().order(),
             lemma_1_field_size: bounds::lemma_1_field_size(shape, code.beta()),
             theta: code.theta(),
@@ -229,5 +231,15 @@ impl Audit {
         };
         audit.summary = audit.sentence();
         Ok(audit)
+    }
+}
+
+/// What a reader needs to replay a counterexample.
+fn definition(field: Field) -> &'static str {
+    match field {
+        Field::Gf4 => "GF(2)[x] / (x² + x + 1)",
+        Field::Gf16 => "GF(2)[x] / (x⁴ + x³ + 1)",
+        Field::Gf256 => "GF(2)[x] / (x⁸ + x⁴ + x³ + x² + 1)",
+        _ => "gf256[y] / (y² + y + 32) over gf256 = GF(2)[x] / (x⁸ + x⁴ + x³ + x² + 1)",
     }
 }

@@ -34,7 +34,8 @@ impl Audit {
             ),
             (Verdict::Proved, None) => format!("{survives}."),
             (Verdict::Proved, Some(traffic)) => format!(
-                "{survives}, and rebuilds one lost shard by reading {:.1}% of the data on average.",
+                "{survives}, and rebuilds one lost shard from {:.1}% of the data on average, where \
+                 Reed-Solomon reads 100%.",
                 traffic.percent(traffic.mean)
             ),
         }
@@ -81,7 +82,7 @@ fn traffic_table(traffic: &Traffic) -> String {
         let name = format!("{}{node}", if repair.fault.is_some() { "refuted: " } else { "" });
         add(name, repair.reads as f64, format!("{:.2}", repair.ranges_per_helper));
     }
-    add("mean".into(), traffic.mean, String::new());
+    add("mean".into(), traffic.mean, format!("{:.2}", traffic.ranges_per_helper));
     add("Reed-Solomon".into(), traffic.reed_solomon as f64, String::new());
     add("cut-set bound".into(), traffic.cut_set, String::new());
     table.column_iter_mut().for_each(|column| column.set_cell_alignment(CellAlignment::Right));

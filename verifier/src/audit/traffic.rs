@@ -13,6 +13,8 @@ pub struct Traffic {
     pub cut_set: f64,
     /// The mean over all nodes.
     pub mean: f64,
+    /// The mean over all nodes of [`NodeRepair::ranges_per_helper`].
+    pub ranges_per_helper: f64,
     /// Each node's plan.
     pub nodes: Vec<NodeRepair>,
 }
@@ -44,11 +46,15 @@ impl Traffic {
                 fault: faults.iter().find(|fault| fault.0 == node).map(|fault| fault.1.to_string()),
             }
         };
+        let nodes = plans.iter().enumerate().map(node).collect_vec();
+        let mean =
+            |of: fn(&NodeRepair) -> f64| nodes.iter().map(of).sum::<f64>() / shape.n() as f64;
         Traffic {
             reed_solomon: bounds::reed_solomon_reads(shape),
             cut_set: bounds::cut_set_reads(shape),
-            mean: plans.iter().map(|reads| reads.len()).sum::<usize>() as f64 / shape.n() as f64,
-            nodes: plans.iter().enumerate().map(node).collect(),
+            mean: mean(|node| node.reads as f64),
+            ranges_per_helper: mean(|node| node.ranges_per_helper),
+            nodes,
         }
     }
 

@@ -73,8 +73,9 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
         files::spare([&args.path].into_iter().chain(&args.codec).map(PathBuf::as_path), path)?;
         Output::create(path).map(Some)
     };
-    ensure!(args.smt.is_none() || args.smt != args.report, "--smt and --report name the same file");
     let (mut report, mut smt) = (create(&args.report)?, create(&args.smt)?);
+    let collide = report.as_ref().zip(smt.as_ref()).is_some_and(|(a, b)| a.has_target_of(b));
+    ensure!(!collide, "--smt and --report name the same file");
 
     let export = smt.as_mut().map(|smt| smt as &mut dyn Write);
     let audit = audit(&args.path, args.codec.as_deref(), args.z3, export)?;

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{self, BufWriter, Read, Write},
+    io::{self, BufWriter, ErrorKind, Read, Write},
     path::{Path, PathBuf},
 };
 
@@ -79,13 +79,18 @@ impl Output {
         if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
             return Ok((File::create(path)?, None));
         }
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
+        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let (folder, name) = path.parent().zip(path.file_name()).ok_or(ErrorKind::IsADirectory)?;
         fs::create_dir_all(folder)?;
+        let target = folder.canonicalize()?.join(name);
         // Unlike tempfile's own, this file gets the permissions of any other new file.
         let temporary = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
         let (file, temporary) = temporary.into_parts();
         Ok((file, Some((temporary, target))))
+    }
+
+    pub fn has_target_of(&self, other: &Output) -> bool {
+        self.moved.as_ref().zip(other.moved.as_ref()).is_some_and(|(a, b)| a.1 == b.1)
     }
 
     pub fn commit(self) -> Result<()> {

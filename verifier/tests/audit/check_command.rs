@@ -55,6 +55,14 @@ fn full_coverage_can_be_demanded() {
 }
 
 #[test]
+fn two_outputs_may_not_be_one_file() {
+    let folder = Folder::new();
+    folder.write_code("code.json", &codes::example_2(2));
+    folder.run("check code.json --smt both --report ./both", 2).complains("the same file");
+    assert_eq!(folder.list(""), ["code.json"]);
+}
+
+#[test]
 fn files_as_people_save_them_give_the_same_facts() {
     let (folder, text) = (Folder::new(), code_file::write(&codes::short_repair(), None));
     let utf16 = |unit: fn(u16) -> [u8; 2]| {

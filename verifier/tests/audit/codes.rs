@@ -2,7 +2,7 @@
 
 use hashtag_plus_spec::{
     base_code::{self, Term},
-    code::Code,
+    code::{Code, Symbol},
     code_file,
     field::{self, Element, Field},
     params::{Construction, Params, Shape},
@@ -86,4 +86,27 @@ pub fn wide_cauchy() -> Code {
     };
     let equations = (0..4).map(|l| vec![equation(l, 0), equation(l, 1)]).collect();
     Code::new(Shape::new(14, 10, 2).unwrap(), Field::Gf256, None, equations).unwrap()
+}
+
+/// EVENODD on k data nodes, which is MDS if `p` has no divisor from 2 to k − 1.
+pub fn evenodd(p: usize, k: usize) -> Code {
+    let term = |node, row| Term { node, row, coefficient: 1 };
+    let diagonal = |d: usize| (0..k).map(move |node| term(node, (d + p - node) % p));
+    let horizontal = |row| (0..k).map(|node| term(node, row)).collect();
+    let adjusted = |d| diagonal(d).chain(diagonal(p - 1)).filter(|t| t.row != p - 1).collect();
+    let equations = vec![(0..p - 1).map(horizontal).collect(), (0..p - 1).map(adjusted).collect()];
+    Code::new(Shape::new(k + 2, k, p - 1).unwrap(), Field::Gf4, None, equations).unwrap()
+}
+
+/// The same stored parities and repair lists, written out without θ.
+pub fn written_out(code: &Code) -> Code {
+    let term = |&(x, coefficient): &(Symbol, Element)| Term {
+        node: x.node,
+        row: x.sub_chunk,
+        coefficient,
+    };
+    let row = |symbol| code.generator_row(symbol).terms().iter().map(term).collect();
+    let equations = code.shape().parity_nodes().map(|node| code.symbols(node).map(row).collect());
+    let plain = Code::new(code.shape(), code.field(), None, equations.collect()).unwrap();
+    plain.with_repair_lists(code.repair_lists().unwrap().into()).unwrap()
 }

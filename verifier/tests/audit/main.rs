@@ -4,6 +4,7 @@
 mod browser;
 mod check_command;
 mod codes;
+mod construct_command;
 mod emitted;
 mod generate_command;
 mod mutants;

@@ -98,6 +98,29 @@ fn a_widened_cauchy_matrix_is_refuted() {
 }
 
 #[test]
+fn evenodd_needs_a_prime() {
+    let prime = codes::audit(codes::evenodd(7, 7));
+    assert_eq!((prime.verdict, prime.z3.regular), (Verdict::Proved, 36));
+    let code = codes::evenodd(9, 6);
+    let audit = codes::audit(code.clone());
+    assert_eq!((&*audit.singular.iter().join(", "), audit.z3.singular), ("0 3, 1 4, 2 5", 3));
+    assert_eq!(replay(&code, &audit), [Kind::Loss]);
+}
+
+#[test]
+fn a_code_written_out_without_theta_has_the_same_faults() {
+    let faults = |audit: Audit| {
+        let nodes = audit.traffic.unwrap().nodes;
+        (audit.singular, nodes.into_iter().map(|node| node.fault).collect_vec())
+    };
+    let sound = codes::sound().into_iter().map(|proved| proved.code().clone());
+    for code in sound.chain([codes::example_2(0), codes::example_2(1), codes::short_repair()]) {
+        let written_out = with_budget(&codes::written_out(&code), 0);
+        assert_eq!(faults(written_out), faults(with_budget(&code, 0)));
+    }
+}
+
+#[test]
 fn every_refutation_has_a_counterexample_that_replays() {
     let rng = &mut fastrand::Rng::with_seed(3);
     let mut seen = Vec::new();
