@@ -1,0 +1,125 @@
+//! Checked reads from the shards of one set. What fails is noted against its shard.
+
+use std::{
+    io::{self, IoSliceMut},
+    ops::Range,
+};
+
+use crate::{
+    error::Result,
+    format::{CHECKSUM_LEN, Contents, Geometry, certificate, sub_chunk_checksum},
+    place::{Pending, Places, Source},
+    set::Set,
+    survey,
+};
+
+/// Shards are named by their index in the set's list.
+pub struct Fetcher<'a> {
+    pub set: &'a mut Set,
+    pub contents: Contents,
+    pub geometry: Geometry,
+    /// `None` for a shard that cannot be read any more.
+    sources: Vec<Option<Box<dyn Source>>>,
+    /// All that was asked of the set's shards, the survey's reads included.
+    pub bytes_read: u64,
+}
+
+/// Consecutive cells of one shard, on their way.
+pub struct Cells {
+    pub shard: usize,
+    pub sub_chunks: Range<usize>,
+    stripe: u64,
+    pending: Option<Box<dyn Pending>>,
+}
+
+impl<'a> Fetcher<'a> {
+    /// Fails if the set plainly has too few shards.
+    pub fn new(set: &'a mut Set, places: &Places) -> Result<Fetcher<'a>> {
+        let (contents, geometry) = set.readable()?;
+        let bytes_read = set.shards.iter().map(|shard| survey::probed_bytes(shard.entry.len)).sum();
+        let sources = set.shards.iter_mut().map(|shard| {
+            let source = places[shard.place].open(&shard.entry.name);
+            let source =
+                source.map_err(|cause| shard.damage.read_error = Some(cause.to_string())).ok()?;
+            let has_failed = shard.damage.read_error.is_some() && source.errors_are_final();
+            (!has_failed).then_some(source)
+        });
+        Ok(Fetcher { sources: sources.collect(), set, contents, geometry, bytes_read })
+    }
+
+    /// Whether it is worth asking a shard for a stripe.
+    pub fn offers(&self, shard: usize, stripe: u64) -> bool {
+        let found = &self.set.shards[shard];
+        self.sources[shard].is_some()
+            && found.entry.len >= self.geometry.block(stripe).end
+            && !found.damage.contradicts.contains(&stripe)
+    }
+
+    pub fn start(&mut self, shard: usize, stripe: u64, sub_chunks: Range<usize>) -> Cells {
+        let pending = self.start_bytes(shard, self.geometry.cells(stripe, sub_chunks.clone()));
+        Cells { shard, sub_chunks, stripe, pending }
+    }
+
+    /// Puts the sub-chunks in their places in `node`, and says whether all are sound.
+    pub fn land(&mut self, cells: Cells, node: &mut [u8]) -> bool {
+        let Cells { shard, sub_chunks, stripe, pending } = cells;
+        let Some(pending) = pending.filter(|_| self.sources[shard].is_some()) else { return false };
+        let len = self.geometry.sub_chunk_len(stripe);
+        let bytes = &mut node[sub_chunks.start * len..sub_chunks.end * len];
+        let mut stored = vec![[0; CHECKSUM_LEN]; sub_chunks.len()];
+        let mut buffers: Vec<IoSliceMut> = (bytes.chunks_mut(len).zip(&mut stored))
+            .flat_map(|(sub_chunk, checksum)| {
+                [IoSliceMut::new(sub_chunk), IoSliceMut::new(checksum)]
+            })
+            .collect();
+        if let Err(cause) = pending.finish(&mut buffers) {
+            self.note_error(shard, &cause);
+            return false;
+        }
+        let (split, found) = (&self.set.split, &mut self.set.shards[shard]);
+        let first = stripe * split.shape.alpha as u64 + sub_chunks.start as u64;
+        let computed = (first..).zip(bytes.chunks(len));
+        let sound = computed
+            .map(|(position, sub_chunk)| {
+                sub_chunk_checksum(split.id, found.node, position, sub_chunk)
+            })
+            .eq(stored);
+        if !sound {
+            found.damage.note_bad_stripe(stripe);
+        }
+        sound
+    }
+
+    /// Bytes outside the cells. `None` if the shard cannot give them.
+    pub fn read(&mut self, shard: usize, range: Range<u64>) -> Option<Vec<u8>> {
+        if range.end > self.set.shards[shard].entry.len {
+            return None;
+        }
+        let len = (range.end - range.start) as usize;
+        let bytes = self.start_bytes(shard, range)?.into_vec(len);
+        bytes.map_err(|cause| self.note_error(shard, &cause)).ok()
+    }
+
+    /// The first sound copy of the certificate: as it is stored, and as text.
+    pub fn certificate(&mut self) -> Option<(Vec<u8>, Vec<u8>)> {
+        let at = self.set.split.label_len() as u64;
+        let range = at..at + self.set.split.certificate_len as u64;
+        (0..self.set.shards.len()).find_map(|shard| {
+            let stored = self.read(shard, range.clone())?;
+            let text = certificate::unpack(self.set.split.id, &stored);
+            self.set.shards[shard].damage.head |= text.is_none();
+            Some((stored, text?))
+        })
+    }
+
+    fn start_bytes(&mut self, shard: usize, range: Range<u64>) -> Option<Box<dyn Pending>> {
+        let source = self.sources[shard].as_ref()?;
+        self.bytes_read += range.end - range.start;
+        Some(source.start(range))
+    }
+
+    fn note_error(&mut self, shard: usize, cause: &io::Error) {
+        self.set.shards[shard].damage.read_error = Some(cause.to_string());
+        self.sources[shard].take_if(|source| source.errors_are_final());
+    }
+}

@@ -1,0 +1,23 @@
+//! The certificate that follows the label when the code is not in the catalogue.
+
+use miniz_oxide::{deflate::compress_to_vec, inflate::decompress_to_vec_with_limit};
+
+use super::{SetId, checksum::checksum};
+
+/// The longest code file that the library reads.
+pub const MAX_TEXT_LEN: usize = 8 << 20;
+
+pub fn pack(set: SetId, text: &str) -> Vec<u8> {
+    let mut bytes = compress_to_vec(text.as_bytes(), 9);
+    bytes.extend(checksum(&[&set.0, &bytes]));
+    bytes
+}
+
+/// `None` if it is damaged.
+pub fn unpack(set: SetId, bytes: &[u8]) -> Option<Vec<u8>> {
+    let (deflated, stored) = bytes.split_last_chunk()?;
+    if checksum(&[&set.0, deflated]) != *stored {
+        return None;
+    }
+    decompress_to_vec_with_limit(deflated, MAX_TEXT_LEN).ok()
+}

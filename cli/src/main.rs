@@ -1,0 +1,5 @@
+//! The `hashtag` command.
+
+fn main() -> std::process::ExitCode {
+    hashtag_plus_cli::run()
+}

@@ -1,0 +1,140 @@
+//! A directory as a place.
+
+use std::{
+    collections::BTreeSet,
+    ffi::{OsStr, OsString},
+    fmt,
+    fs::{self, File},
+    io::{self, IoSliceMut, Read, Seek, SeekFrom},
+    ops::Range,
+    path::{Path, PathBuf},
+    rc::Rc,
+};
+
+use super::{
+    Access, Entry, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of, sync_directory,
+};
+use crate::{fault, text};
+
+pub struct Directory {
+    pub path: PathBuf,
+    /// The files that the user named, if not the whole directory.
+    pub only: Option<BTreeSet<OsString>>,
+}
+
+impl fmt::Display for Directory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&text::of_path(&self.path))
+    }
+}
+
+impl Place for Directory {
+    fn list(&self) -> io::Result<Vec<Entry>> {
+        let names: BTreeSet<OsString> = match &self.only {
+            Some(names) => names.clone(),
+            None => fs::read_dir(&self.path)?
+                .map(|entry| Ok(entry?.file_name()))
+                .collect::<io::Result<_>>()?,
+        };
+        let entry = |name: OsString| match fs::metadata(self.path.join(&name)) {
+            Ok(found) if found.is_file() => {
+                Some(Entry { name, len: found.len(), access: Access::of(&found) })
+            }
+            Ok(_) => None,
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            // Opening it will meet the same error, and report it.
+            Err(_) => Some(Entry { name, len: 0, access: Access::DEFAULT }),
+        };
+        Ok(names
+            .into_iter()
+            .filter(|name| !StagedFile::is_staging_name(name))
+            .filter_map(entry)
+            .collect())
+    }
+
+    fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>> {
+        let file = File::open(self.path.join(name))?;
+        // The kernel's read-ahead would fetch the very sub-chunks that a repair skips.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::Random);
+        Ok(Box::new(OpenFile(Rc::new(file))))
+    }
+
+    fn prepare(&self) -> io::Result<()> {
+        make_directory(&self.path)?;
+        StagedFile::sweep(&self.path);
+        Ok(())
+    }
+
+    fn create(&self, file: &NewFile) -> io::Result<Box<dyn Sink>> {
+        Ok(Box::new(StagedFile::create(self.path.join(&file.name), file.access, file.replaces)?))
+    }
+
+    fn remove(&self, name: &OsStr) -> io::Result<()> {
+        fault::before_write()?;
+        match fs::remove_file(self.path.join(name)) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+            other => other,
+        }
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        sync_directory(&self.path)
+    }
+
+    fn locate(&self, name: &OsStr) -> String {
+        text::of_path(self.path.join(name))
+    }
+}
+
+/// Like `create_dir_all`, but each new directory is synced into its parent.
+fn make_directory(path: &Path) -> io::Result<()> {
+    let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
+    let missing: Vec<&Path> = path.ancestors().take_while(is_missing).collect();
+    fault::before_write()?;
+    fs::create_dir_all(path)?;
+    missing.into_iter().try_for_each(|made| sync_directory(parent_of(made)))
+}
+
+struct OpenFile(Rc<File>);
+
+impl Source for OpenFile {
+    fn start(&self, range: Range<u64>) -> Box<dyn Pending> {
+        #[cfg(target_os = "linux")]
+        {
+            // Linux cuts each piece of advice down to the device's read-ahead, by default this.
+            const STEP: u64 = 128 << 10;
+            for at in range.clone().step_by(STEP as usize) {
+                let len = std::num::NonZeroU64::new(STEP.min(range.end - at));
+                let _ = rustix::fs::fadvise(&*self.0, at, len, rustix::fs::Advice::WillNeed);
+            }
+        }
+        Box::new(FileRead { file: Rc::clone(&self.0), at: range.start })
+    }
+
+    fn errors_are_final(&self) -> bool {
+        false
+    }
+}
+
+struct FileRead {
+    file: Rc<File>,
+    at: u64,
+}
+
+impl Pending for FileRead {
+    fn finish(self: Box<Self>, mut buffers: &mut [IoSliceMut<'_>]) -> io::Result<()> {
+        let mut file = &*self.file;
+        file.seek(SeekFrom::Start(self.at))?;
+        IoSliceMut::advance_slices(&mut buffers, 0);
+        while !buffers.is_empty() {
+            match file.read_vectored(buffers) {
+                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
+                Ok(read) => IoSliceMut::advance_slices(&mut buffers, read),
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        Ok(())
+    }
+}

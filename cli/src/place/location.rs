@@ -1,0 +1,117 @@
+//! From the command line's PLACEs to places.
+
+use std::{
+    collections::BTreeSet,
+    ffi::{OsStr, OsString},
+    path::{self, Path, PathBuf},
+};
+
+use super::{Place, directory::Directory, parent_of, settings::Settings, store::Store};
+use crate::{
+    error::{Error, Result},
+    format::file_name::Family,
+    text,
+};
+
+/// Places to look for shards in. A file stands for its directory, with only the named files in it.
+/// What is named twice counts once.
+pub fn for_reading(arguments: &[OsString]) -> Result<Vec<Box<dyn Place>>> {
+    let mut locations: Vec<(Identity, Location)> = Vec::new();
+    for argument in arguments {
+        let location = Location::parse(argument)?;
+        let identity = location.identity();
+        match (locations.iter_mut().find(|(known, _)| *known == identity), location) {
+            (None, location) => locations.push((identity, location)),
+            (Some((_, Location::Directory(known))), Location::Directory(more)) => {
+                known.only = known.only.take().zip(more.only).map(|(mut names, more)| {
+                    names.extend(more);
+                    names
+                });
+            }
+            (Some(_), _) => {}
+        }
+    }
+    open(locations.into_iter().map(|(_, location)| location).collect())
+}
+
+/// Places to spread new shards over, which must all differ.
+pub fn for_writing(arguments: &[OsString]) -> Result<Vec<Box<dyn Place>>> {
+    let mut seen = BTreeSet::new();
+    let mut locations = Vec::new();
+    for argument in arguments {
+        let location = Location::parse(argument)?;
+        let fault = match &location {
+            Location::Directory(Directory { only: Some(_), .. }) => "is a file, not a directory",
+            _ if !seen.insert(location.identity()) => "is named twice as a place",
+            _ => {
+                locations.push(location);
+                continue;
+            }
+        };
+        return Err(Error::BadInput(format!("{} {fault}", text::of_path(argument))));
+    }
+    open(locations)
+}
+
+fn open(locations: Vec<Location>) -> Result<Vec<Box<dyn Place>>> {
+    let among = locations.len();
+    let open = |location| -> Result<Box<dyn Place>> {
+        Ok(match location {
+            Location::Directory(directory) => Box::new(directory),
+            Location::Store(settings) => Box::new(Store::new(settings, among)?),
+        })
+    };
+    locations.into_iter().map(open).collect()
+}
+
+enum Location {
+    Directory(Directory),
+    Store(Settings),
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Identity {
+    Directory(PathBuf),
+    Store(String),
+}
+
+impl Location {
+    fn parse(argument: &OsStr) -> Result<Location> {
+        if argument.is_empty() {
+            return Err(Error::BadInput("a place cannot be the empty string".into()));
+        }
+        if let Some((scheme, rest)) = argument.to_string_lossy().split_once("://")
+            && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        {
+            return match argument.to_str() {
+                Some(_) => Settings::parse(scheme, rest).map(Location::Store),
+                None => Err(Error::BadInput(format!("a {scheme}:// place must be UTF-8 text"))),
+            };
+        }
+        let path = Path::new(argument);
+        let is_file = |name: &&OsStr| match path.metadata() {
+            Ok(found) => !found.is_dir(),
+            Err(_) => Family::of_shard(name).is_some(),
+        };
+        Ok(Location::Directory(match path.file_name().filter(is_file) {
+            Some(name) => {
+                Directory { path: parent_of(path).into(), only: Some([name.into()].into()) }
+            }
+            None => Directory { path: path.into(), only: None },
+        }))
+    }
+
+    fn identity(&self) -> Identity {
+        match self {
+            Location::Directory(directory) => Identity::Directory(resolved(&directory.path)),
+            Location::Store(settings) => Identity::Store(settings.to_string()),
+        }
+    }
+}
+
+/// A path with the links resolved in as much of it as exists.
+fn resolved(path: &Path) -> PathBuf {
+    let path = path::absolute(path).unwrap_or_else(|_| path.into());
+    let resolve = |base: &Path| Some(base.canonicalize().ok()?.join(path.strip_prefix(base).ok()?));
+    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
+}

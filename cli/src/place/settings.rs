@@ -1,0 +1,183 @@
+//! An object store's URL and environment, and the clients made from them.
+
+use std::{env, fmt, sync::Arc, time::Duration};
+
+use object_store::{
+    BackoffConfig, ClientOptions, ObjectStore, RetryConfig, aws::AmazonS3Builder,
+    azure::MicrosoftAzureBuilder, gcp::GoogleCloudStorageBuilder, path::Path,
+};
+
+use super::secrets::Secrets;
+use crate::error::{Error, Result};
+
+const RETRIES: usize = 4;
+/// No retry starts later than this after the first attempt.
+const RETRY_WINDOW: Duration = Duration::from_secs(60);
+const FIRST_BACKOFF: Duration = Duration::from_millis(100);
+/// How long a read may go without a byte. An upload is silent until it ends, so it has no such limit.
+const SILENCE: Duration = Duration::from_secs(30);
+const WHOLE_REQUEST: Duration = Duration::from_secs(600);
+
+#[derive(Clone, Copy)]
+enum Provider {
+    S3,
+    Google,
+    Azure,
+}
+
+impl Provider {
+    fn variable_prefix(self) -> &'static str {
+        match self {
+            Provider::S3 => "AWS_",
+            Provider::Google => "GOOGLE_",
+            Provider::Azure => "AZURE_",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Reading,
+    Uploading,
+}
+
+/// `SCHEME://BUCKET/PREFIX[?env=NAME]`, with the variables that configure it.
+pub struct Settings {
+    provider: Provider,
+    bucket_url: String,
+    pub prefix: Path,
+    /// The `NAME` in `?env=NAME`.
+    environment: Option<String>,
+    /// Without any `NAME_`.
+    variables: Vec<(String, String)>,
+}
+
+impl Settings {
+    /// No refusal quotes a part of the URL that could hold a secret.
+    pub fn parse(scheme: &str, rest: &str) -> Result<Settings> {
+        let refuse =
+            |fault: &str| Error::BadInput(format!("a place that starts {scheme}:// {fault}"));
+        let provider = match scheme {
+            "s3" => Provider::S3,
+            "gs" => Provider::Google,
+            "az" => Provider::Azure,
+            _ => return Err(refuse("is not supported; use a directory, s3://, gs:// or az://")),
+        };
+        let (rest, query) = rest.split_once('?').map_or((rest, None), |(a, b)| (a, Some(b)));
+        let (bucket, prefix) = rest.split_once('/').unwrap_or((rest, ""));
+        if !is_word(bucket, "-._") {
+            return Err(refuse(
+                "needs a bucket's name next; keys and endpoints come from the environment",
+            ));
+        }
+        let environment = query.map(|query| {
+            let name = query.strip_prefix("env=").filter(|name| is_word(name, "_"));
+            name.map(String::from).ok_or_else(|| refuse("takes no query but ?env=NAME"))
+        });
+        let environment = environment.transpose()?;
+        let prefix = Path::parse(prefix)
+            .map_err(|_| refuse("cannot have //, ., .. or a control character in its path"))?;
+        let variables = variables(provider, environment.as_deref())?;
+        let bucket_url = format!("{scheme}://{bucket}");
+        Ok(Settings { provider, bucket_url, prefix, environment, variables })
+    }
+
+    pub fn secrets(&self) -> Secrets {
+        Secrets::among(&self.variables)
+    }
+
+    pub fn url_of(&self, key: &Path) -> String {
+        let slash = if key.as_ref().is_empty() { "" } else { "/" };
+        let query = self.environment.as_ref().map(|name| format!("?env={name}"));
+        format!("{}{slash}{key}{}", self.bucket_url, query.unwrap_or_default())
+    }
+
+    pub fn client(&self, purpose: Purpose) -> object_store::Result<Arc<dyn ObjectStore>> {
+        // rustls deprecates ring for lacking post-quantum key exchange, but its alternative takes
+        // minutes to compile. An error means that the provider is installed already.
+        #[allow(deprecated)]
+        let _ = rustls::crypto::ring::default_provider().install_default();
+        let options = ClientOptions::new().with_timeout(WHOLE_REQUEST);
+        let options = match purpose {
+            Purpose::Reading => options.with_read_timeout(SILENCE),
+            Purpose::Uploading => options,
+        };
+        let retry = RetryConfig {
+            backoff: BackoffConfig { init_backoff: FIRST_BACKOFF, ..BackoffConfig::default() },
+            max_retries: RETRIES,
+            retry_timeout: RETRY_WINDOW,
+        };
+        // The three builders have the same methods, but no trait in common.
+        macro_rules! build {
+            ($builder:ty) => {{
+                let mut builder = <$builder>::new().with_client_options(options).with_retry(retry);
+                for (name, value) in &self.variables {
+                    if let Ok(key) = name.to_ascii_lowercase().parse() {
+                        builder = builder.with_config(key, value);
+                    }
+                }
+                Arc::new(builder.with_url(&self.bucket_url).build()?)
+            }};
+        }
+        Ok(match self.provider {
+            Provider::S3 => build!(AmazonS3Builder),
+            Provider::Google => build!(GoogleCloudStorageBuilder),
+            Provider::Azure => build!(MicrosoftAzureBuilder),
+        })
+    }
+}
+
+impl fmt::Display for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.url_of(&self.prefix))
+    }
+}
+
+fn is_word(text: &str, marks: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
+}
+
+/// With a `NAME`, only `NAME_AWS_…` and the like count, so that no key goes to another's endpoint.
+fn variables(provider: Provider, environment: Option<&str>) -> Result<Vec<(String, String)>> {
+    let own = environment.map(|name| format!("{name}_")).unwrap_or_default();
+    let mut variables = Vec::new();
+    for (full_name, value) in env::vars_os() {
+        let Some(name) = full_name.to_str().and_then(|name| name.strip_prefix(&own)) else {
+            continue;
+        };
+        let (name, is_ours) = match (provider, name) {
+            (Provider::Azure, "IDENTITY_ENDPOINT") => ("AZURE_MSI_ENDPOINT", true),
+            _ => (name, name.starts_with(provider.variable_prefix())),
+        };
+        if is_ours && !value.is_empty() {
+            let value =
+                value.to_str().ok_or("is not UTF-8 text").and_then(|value| checked(name, value));
+            let value = value.map_err(|fault| Error::BadInput(format!("{own}{name} {fault}")))?;
+            variables.push((name.into(), value.into()));
+        }
+    }
+    if environment.is_some() && variables.is_empty() {
+        let prefix = provider.variable_prefix();
+        return Err(Error::BadInput(format!("no variable that starts {own}{prefix} is set")));
+    }
+    Ok(variables)
+}
+
+/// Refuses values that no request can be built from.
+fn checked<'a>(name: &str, value: &'a str) -> std::result::Result<&'a str, &'static str> {
+    let is_endpoint = ["_ENDPOINT", "_ENDPOINT_URL", "_ENDPOINT_URL_S3", "_BASE_URL"];
+    let is_header = ["_KEY_ID", "_TOKEN"];
+    let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
+    let is_plain = value.bytes().all(|byte| byte.is_ascii_graphic());
+    let is_url =
+        || reqwest::Url::parse(value).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+    if ends_in(&is_endpoint) && !(is_plain && is_url()) {
+        Err("must be a URL that starts http:// or https://")
+    } else if ends_in(&is_header) && !is_plain {
+        Err("holds a space, a line break or a character that is not ASCII")
+    } else if ends_in(&["_REGION", "_ACCOUNT_NAME"]) && !is_word(value, "-._") {
+        Err("may hold only letters, digits, dots, hyphens and underscores")
+    } else {
+        Ok(value)
+    }
+}

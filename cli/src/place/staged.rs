@@ -1,0 +1,119 @@
+//! A local file that appears under its name whole, or not at all.
+
+use std::{
+    ffi::OsStr,
+    fs::{self, File, Metadata, Permissions},
+    io::{self, IoSlice, Write},
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
+
+use tempfile::NamedTempFile;
+
+use super::Sink;
+use crate::fault;
+
+const PREFIX: &str = ".hashtag-";
+const SUFFIX: &str = ".partial";
+
+/// Who may read and write a file. Shards of a private file are private, and so is the file again.
+#[derive(Clone, Copy, Debug)]
+pub struct Access(u32);
+
+impl Access {
+    /// Whatever the umask allows.
+    pub const DEFAULT: Access = Access(0o666);
+
+    pub fn of(metadata: &Metadata) -> Access {
+        Access(metadata.permissions().mode() & 0o666 | 0o600)
+    }
+
+    /// What both allow.
+    pub fn and(self, other: Access) -> Access {
+        Access(self.0 & other.0)
+    }
+}
+
+pub struct StagedFile {
+    /// Locked for as long as this process lives, which tells it from an abandoned one.
+    file: NamedTempFile,
+    path: PathBuf,
+    replaces: bool,
+}
+
+impl StagedFile {
+    pub fn create(path: PathBuf, access: Access, replaces: bool) -> io::Result<StagedFile> {
+        fault::before_write()?;
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(PREFIX).suffix(SUFFIX).permissions(Permissions::from_mode(access.0));
+        let file = builder.tempfile_in(parent_of(&path))?;
+        // Where the file system has no locks, `sweep` gets none either, and removes nothing.
+        let _ = file.as_file().try_lock();
+        Ok(StagedFile { file, path, replaces })
+    }
+
+    pub fn is_staging_name(name: &OsStr) -> bool {
+        name.to_str().is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+    }
+
+    /// Removes the staged files of processes that died. What cannot be removed does no harm.
+    pub fn sweep(directory: &Path) {
+        for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
+            if StagedFile::is_staging_name(&entry.file_name())
+                && entry.file_type().is_ok_and(|kind| kind.is_file())
+                && let Ok(file) = File::options().write(true).open(entry.path())
+                && file.try_lock().is_ok()
+            {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+}
+
+impl Sink for StagedFile {
+    fn write(&mut self, mut pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
+        fault::before_write()?;
+        IoSlice::advance_slices(&mut pieces, 0);
+        while !pieces.is_empty() {
+            match self.file.as_file().write_vectored(pieces) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(written) => IoSlice::advance_slices(&mut pieces, written),
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        // Starts the disk on the new pages now, so that `seal` has little to wait for, and frees
+        // those that are already written.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fadvise(self.file.as_file(), 0, None, rustix::fs::Advice::DontNeed);
+        Ok(())
+    }
+
+    fn seal(&mut self) -> io::Result<()> {
+        fault::before_write()?;
+        self.file.as_file().sync_all()
+    }
+
+    fn commit(self: Box<Self>) -> io::Result<()> {
+        fault::before_write()?;
+        let named = match self.replaces {
+            true => self.file.persist(&self.path),
+            false => self.file.persist_noclobber(&self.path),
+        };
+        named.map(drop).map_err(|failure| failure.error)
+    }
+}
+
+/// The directory that holds `path`.
+pub fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub fn sync_directory(path: &Path) -> io::Result<()> {
+    fault::before_write()?;
+    match File::open(path)?.sync_all() {
+        // Some network file systems do not sync directories.
+        Err(cause) if cause.kind() == io::ErrorKind::InvalidInput => Ok(()),
+        other => other,
+    }
+}

@@ -1,0 +1,79 @@
+//! Which place gets which shard.
+
+use itertools::Itertools;
+
+use crate::{
+    error::{Error, Result},
+    format::Shape,
+    place::Places,
+    set::Set,
+    survey::Survey,
+    text,
+};
+
+/// The place that a split gives a node.
+pub fn home(node: usize, places: usize) -> usize {
+    node % places
+}
+
+/// Several places must get equal shares, small enough that any one place can be lost.
+pub fn check_spread(shape: Shape, places: usize) -> Result<()> {
+    let Shape { n, k, .. } = shape;
+    let fits = |places: &usize| *places == 1 || n.is_multiple_of(*places) && n / places <= n - k;
+    if fits(&places) {
+        return Ok(());
+    }
+    let counts = (1..n).filter(fits).join(", ");
+    Err(Error::BadInput(format!(
+        "the code {shape} takes {counts} or {n} places, not {places}: each must get an equal share \
+         of its {n} shards, and at most the {} that it can lose",
+        n - k
+    )))
+}
+
+/// A place for each missing node. No place gets more than its share, which would quietly weaken the set.
+pub fn for_missing(set: &Set, places: &Places, survey: &Survey) -> Vec<(usize, Result<usize>)> {
+    let nodes_in = |place| {
+        let shards = set.shards.iter().filter(|shard| shard.place == place);
+        shards.map(|shard| shard.node).dedup().count()
+    };
+    let mut loads: Vec<usize> = (0..places.len()).map(nodes_in).collect();
+    let Shape { n, k, .. } = set.split.shape;
+    let fullest = loads.iter().copied().max().unwrap_or_default();
+    let share =
+        if places.len() == 1 || fullest > n - k { n } else { fullest.max(n / places.len()) };
+    // If the places were named in another order than for the split, a node's home means nothing.
+    let in_order = set.shards.iter().all(|shard| shard.place == home(shard.node, places.len()));
+
+    let choose = |node: usize| {
+        let with_room = (0..places.len()).filter(|&place| loads[place] < share);
+        let best = with_room.min_by_key(|&place| {
+            let is_home = in_order && place == home(node, places.len());
+            (
+                survey.outage(place).is_some(),
+                !is_home,
+                fullest > n - k && loads[place] == 0,
+                loads[place],
+            )
+        });
+        let Some(place) = best else {
+            return Err(Error::BadInput(format!(
+                "there is no place for shard {node} of {set}: each of these holds {} already; \
+                 name an empty place as well",
+                text::count(share, "shard")
+            )));
+        };
+        loads[place] += 1;
+        match survey.outage(place) {
+            None => Ok(place),
+            Some(cause) => Err(Error::Io(format!(
+                "cannot rebuild shard {node} of {set} in {}: {cause}; name another place instead",
+                places[place]
+            ))),
+        }
+    };
+    // Nodes that can go home choose first, so that no other takes their room.
+    let mut missing = set.missing_nodes();
+    missing.sort_by_key(|&node| survey.outage(home(node, places.len())).is_some());
+    missing.iter().copied().zip(missing.iter().copied().map(choose)).collect()
+}

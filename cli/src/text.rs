@@ -1,0 +1,46 @@
+//! Names, sizes and counts as text.
+
+use std::{ffi::OsStr, fmt::Write};
+
+/// Bytes as the text they are. Only what is not UTF-8 becomes `\xNN`.
+pub fn of_bytes(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text
+}
+
+pub fn of_path(path: impl AsRef<OsStr>) -> String {
+    of_bytes(path.as_ref().as_encoded_bytes())
+}
+
+/// One line that cannot drive a terminal, whatever names it quotes.
+pub fn printable(line: &str) -> String {
+    let mut text = String::new();
+    for c in line.chars() {
+        if c.is_control() { text.extend(c.escape_default()) } else { text.push(c) }
+    }
+    text
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}
+
+pub fn size(bytes: u64) -> String {
+    match bytes {
+        ..1024 => count(bytes, "byte"),
+        _ => indicatif::BinaryBytes(bytes).to_string(),
+    }
+}
+
+/// "1 shard", "2 shards".
+pub fn count<N: std::fmt::Display + PartialEq + From<u8>>(number: N, noun: &str) -> String {
+    let plural = if number == N::from(1) { "" } else { "s" };
+    format!("{number} {noun}{plural}")
+}
