@@ -97,6 +97,7 @@ fn the_length_limit_admits_its_maximum_and_no_more() {
 fn the_fingerprint_follows_the_code_and_not_its_spelling() {
     let fingerprint = |text: String| read(text.as_bytes()).unwrap().fingerprint();
     let original = fingerprint(example_2(2));
+    assert_eq!(original, "5f36d6b8cbdd6b926d02d291013417b23fe1fef4da27a003eda3058a42a84663");
     let swapped = example_2(2).replace("[1, 0, 70], [2, 0, 245]", "[2, 0, 245], [1, 0, 70]");
     assert_eq!(fingerprint(swapped), original);
     assert_ne!(fingerprint(example_2(3)), original);

@@ -166,6 +166,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn each_failure_of_the_search_has_its_status() {
+        let failures = [Failure::Impossible, Failure::TooCostly, Failure::Undecided];
+        let statuses = failures.map(|failure| Status::from(&anyhow!(failure(String::new()))));
+        assert_eq!(statuses, [Status::Refuted, Status::BadInput, Status::Undecided]);
+    }
+
+    #[test]
     fn a_disagreement_is_an_internal_error_whatever_its_context() {
         let pattern = LossPattern::nth(Shape::new(6, 4, 1).unwrap(), 0);
         let error = anyhow!(audit::Error::Witness(Fault::Disagreement(pattern)));

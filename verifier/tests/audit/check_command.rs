@@ -1,6 +1,7 @@
 //! `check`, on files and folders.
 
-use hashtag_plus_spec::{code_file, field::Field, limits::MAX_FILE_BYTES, proof};
+use hashtag_plus_spec::{code_file, field::Field, limits::MAX_FILE_BYTES, proof, reference};
+use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
@@ -52,6 +53,19 @@ fn full_coverage_can_be_demanded() {
     let facts = folder.run("check code.json --z3-all --json --smt out/z3.smt2", 0).json();
     assert_eq!(facts["z3"]["regular"], 120);
     assert_eq!(facts["z3"]["blocks"], folder.read("out/z3.smt2").matches("(check-sat)").count());
+}
+
+#[test]
+fn the_manuals_code_file_is_proved_and_gives_its_parities() {
+    let manual = include_str!("../../../docs/formats.md");
+    let example = manual.split("```").find_map(|block| block.strip_prefix("json")).unwrap();
+    let folder = Folder::new();
+    folder.write("code.json", example);
+    folder.run("check code.json", 0).says("any 2 of its 5 shards");
+    let code = code_file::read(example.as_bytes()).unwrap();
+    let stripe = reference::stripe(&code, &[vec![0x01], vec![0x02], vec![0x80]]).unwrap();
+    let [p, q] = [3, 4].map(|node| hex::encode(&stripe[node]));
+    assert!(manual.split_whitespace().join(" ").contains(&format!("parities `{p}` and `{q}`")));
 }
 
 #[test]

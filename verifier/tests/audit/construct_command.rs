@@ -92,6 +92,13 @@ fn a_different_certificate_is_kept_once() {
 }
 
 #[test]
+fn a_field_that_is_too_small_gets_advice_and_leaves_nothing() {
+    let folder = Folder::new();
+    folder.run("9 6 9 --field gf4", 1).complains("refuted: ").complains("try --field gf16");
+    assert_eq!(folder.list(""), [] as [&str; 0]);
+}
+
+#[test]
 fn bad_parameters_get_the_rule_and_leave_nothing() {
     let folder = Folder::new();
     for (arguments, message) in [
