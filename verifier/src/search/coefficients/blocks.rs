@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use hashtag_plus_spec::{
     base_code::{self, Term},
-    field::Element,
+    field::{Element, Field},
+    matrix::Matrix,
     mds::Minor,
     schedule::{Extra, Schedule},
 };
@@ -146,5 +147,19 @@ impl<'a> Structure<'a> {
             }
         }
         self.for_each_extra(block, |_, entry| visit(entry));
+    }
+
+    /// The rank check of a block, given its coefficients.
+    pub fn is_singular(
+        &self,
+        block: &Block,
+        field: Field,
+        value: impl Fn(Coefficient) -> Element,
+    ) -> bool {
+        let mut matrix = Matrix::zero(field, block.size(), block.size());
+        self.for_each_entry(block, |entry| {
+            matrix[(entry.equation, entry.unknown)] = value(entry.coefficient);
+        });
+        matrix.rank() < block.size()
     }
 }

@@ -1,8 +1,10 @@
 //! θ and the coefficients of a schedule: Z3 proposes, and the determinants of the blocks judge.
 
 mod blocks;
+mod culprits;
 mod determinant;
 mod polynomial;
+mod route;
 mod sliding;
 mod solver;
 mod whole;
@@ -20,7 +22,9 @@ use serde::Serialize;
 
 use self::{
     blocks::{Block, Structure},
-    sliding::{Pass, Route, Stuck},
+    determinant::MOST_VARIABLES,
+    route::Route,
+    sliding::Pass,
     solver::Effort,
     whole::{Freedom, NoSolution},
 };
@@ -30,12 +34,14 @@ const SMALL: (u64, usize) = (100, 16);
 /// The most loss patterns of a code that is tried whole when the sliding window fails.
 const MOST_PATTERNS_WHOLE: u64 = 500;
 /// The counterexamples that hard windows may take in all, before a field is given up.
-const SPARE_COUNTEREXAMPLES: u64 = 20_000;
+const SPARE_COUNTEREXAMPLES: u64 = 8_000;
 /// With more blocks than this on one extra, gf256 leaves it a value less than once in 10,000 tries.
 const MOST_BLOCKS_FOR_GF256: usize = 3_800;
 /// The blocks that further passes, each with another Cauchy matrix, may eliminate.
 const BLOCKS_FOR_RETRIES: usize = 100_000;
 const MOST_PASSES: usize = 24;
+/// The extras in a window over gf65536, where a value is easy to find and dear to weigh.
+const WIDE_WINDOW: usize = 2;
 
 /// Coefficients that make every block regular.
 pub struct Choice {
@@ -71,7 +77,9 @@ pub enum NoChoice {
 
 pub struct Chooser<'a> {
     structure: &'a Structure<'a>,
-    route: Route<'a>,
+    /// Those of more than one row.
+    blocks: &'a [Block],
+    by_node: Route<'a>,
     seed: u64,
     effort: Effort,
     bar: &'a ProgressBar,
@@ -86,8 +94,9 @@ pub fn with_chooser<R: Send + Sync>(
 ) -> R {
     z3::with_z3_config(&z3::Config::new(), || {
         let structure = &Structure::new(schedule);
-        let route = Route::new(structure);
-        work(&mut Chooser { structure, route, seed, effort: Effort::default(), bar })
+        let blocks = &structure.blocks(2);
+        let by_node = Route::by_node(structure, blocks);
+        work(&mut Chooser { structure, blocks, by_node, seed, effort: Effort::default(), bar })
     })
 }
 
@@ -97,12 +106,12 @@ type Solved = (Vec<Vec<Vec<Term>>>, &'static [&'static str], usize);
 impl Chooser<'_> {
     /// The most blocks that forbid one extra a value each.
     pub fn heaviest_load(&self) -> usize {
-        self.route.heaviest
+        self.by_node.heaviest
     }
 
     /// Whether gf256 is worth a try.
     pub fn may_fit_gf256(&self) -> bool {
-        self.route.heaviest <= MOST_BLOCKS_FOR_GF256
+        self.by_node.heaviest <= MOST_BLOCKS_FOR_GF256
     }
 
     pub fn choose(&mut self, field: Field) -> Result<Choice, NoChoice> {
@@ -142,9 +151,9 @@ impl Chooser<'_> {
         {
             return Ok(solved);
         }
-        let Stuck { nodes } = match self.slide(field) {
+        let nodes = match self.slide(field) {
             Ok(solved) => return Ok(solved),
-            Err(stuck) => stuck,
+            Err(nodes) => nodes,
         };
         let blocks = blocks.ok_or(NoChoice::OutOfBudget { nodes })?;
         self.whole(&blocks, narrow, Freedom::ScalarsAndExtras)
@@ -171,23 +180,58 @@ impl Chooser<'_> {
         Ok((self.structure.equations(|coefficient| solution.value(coefficient)), decided, 1))
     }
 
-    fn slide(&mut self, field: Field) -> Result<Solved, Stuck> {
-        let passes = (1 + BLOCKS_FOR_RETRIES / self.route.blocks().max(1)).min(MOST_PASSES);
-        let mut spare = if field == Field::Gf65536 { 0 } else { SPARE_COUNTEREXAMPLES };
-        let mut furthest = Stuck::default();
+    /// The error is the most data nodes that a pass has settled.
+    fn slide(&mut self, field: Field) -> Result<Solved, usize> {
+        let passes = (1 + BLOCKS_FOR_RETRIES / self.blocks.len().max(1)).min(MOST_PASSES);
+        let (mut spare, mut furthest) = (SPARE_COUNTEREXAMPLES, 0);
         for variant in 0..passes as u64 {
-            let Some(mut pass) = Pass::new(&self.route, field, self.seed, variant) else { break };
-            match pass.run(&mut spare, &mut self.effort, self.bar) {
+            let seed = self.seed.wrapping_add(variant << 40);
+            let Some(mut pass) = Pass::new(self.structure, field, seed) else { break };
+            if variant == 0
+                && let Some(solved) = self.change_few(pass.clone(), field)
+            {
+                return Ok(solved);
+            }
+            self.start_bar(self.blocks.len());
+            match pass.run(&self.by_node, &mut spare, &mut self.effort, self.bar) {
                 Ok(()) => {
                     let equations = self.structure.equations(|coefficient| pass.value(coefficient));
-                    return Ok((equations, &["the extras"], self.route.windows()));
+                    return Ok((equations, &["the extras"], self.by_node.stops.len()));
                 }
-                Err(stuck) => furthest = furthest.max(stuck),
+                Err(stop) => furthest = furthest.max(self.structure.extras[stop.extras[0]].node),
             }
-            if spare == 0 && field != Field::Gf65536 {
+            if spare == 0 {
                 break;
             }
         }
         Err(furthest)
+    }
+
+    /// Starts from every extra being 1, and changes only as many as the singular blocks demand.
+    fn change_few(&mut self, mut pass: Pass<'_>, field: Field) -> Option<Solved> {
+        self.start_bar(2 * self.blocks.len());
+        let singular = pass.singular(self.blocks, self.bar);
+        self.effort.counterexamples += singular.len() as u64;
+        let culprits = culprits::choose(&singular, self.seed, &mut self.effort)?;
+        let width = if field == Field::Gf65536 { WIDE_WINDOW } else { MOST_VARIABLES };
+        let route = Route::through(self.structure, self.blocks, &culprits, width);
+        if std::env::var("V").is_ok() {
+            eprintln!(
+                "singular {} culprits {} heaviest {} {}",
+                singular.len(),
+                culprits.len(),
+                route.heaviest,
+                self.by_node.heaviest
+            );
+        }
+        self.bar.inc(route.passed_by.len() as u64);
+        pass.run(&route, &mut { SPARE_COUNTEREXAMPLES / 8 }, &mut self.effort, self.bar).ok()?;
+        let equations = self.structure.equations(|coefficient| pass.value(coefficient));
+        Some((equations, &["which extras are not 1", "their values"], route.stops.len()))
+    }
+
+    fn start_bar(&self, blocks: usize) {
+        self.bar.set_length(blocks as u64);
+        self.bar.set_position(0);
     }
 }

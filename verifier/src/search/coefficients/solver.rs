@@ -3,7 +3,7 @@
 use hashtag_plus_spec::field::{self, Element, Field};
 use serde::Serialize;
 use z3::{
-    Params, SatResult,
+    Model, Params, SatResult,
     ast::{BV, Bool},
 };
 
@@ -16,9 +16,9 @@ pub struct Effort {
     pub counterexamples: u64,
 }
 
-pub enum Answer {
+pub enum Answer<T> {
     /// A value for each of the unknowns that were asked for.
-    Proposal(Vec<Element>),
+    Proposal(Vec<T>),
     Unsatisfiable,
     OutOfResources,
 }
@@ -89,12 +89,26 @@ impl Solver {
         switch
     }
 
-    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], effort: &mut Effort) -> Answer {
+    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], effort: &mut Effort) -> Answer<Element> {
+        let value = |model: &Model, x: &BV| Some(model.eval(x, true)?.as_u64()? as Element);
+        self.check(assumed, effort, |model| unknowns.iter().map(|x| value(model, x)).collect())
+    }
+
+    /// Asks which of some facts are to hold.
+    pub fn ask_which(&self, facts: &[Bool], effort: &mut Effort) -> Answer<bool> {
+        self.check(&[], effort, |model| {
+            facts.iter().map(|fact| model.eval(fact, true)?.as_bool()).collect()
+        })
+    }
+
+    fn check<T>(
+        &self,
+        assumed: &[Bool],
+        effort: &mut Effort,
+        read: impl Fn(&Model) -> Option<Vec<T>>,
+    ) -> Answer<T> {
         effort.questions += 1;
-        let values = || -> Option<Vec<Element>> {
-            let model = self.z3.get_model()?;
-            unknowns.iter().map(|x| Some(model.eval(x, true)?.as_u64()? as Element)).collect()
-        };
+        let values = || read(&self.z3.get_model()?);
         match self.z3.check_assumptions(assumed) {
             SatResult::Sat => values().map_or(Answer::OutOfResources, Answer::Proposal),
             SatResult::Unsat => Answer::Unsatisfiable,

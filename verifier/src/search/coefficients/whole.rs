@@ -6,10 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use hashtag_plus_spec::{
-    field::{Element, Field},
-    matrix::Matrix,
-};
+use hashtag_plus_spec::field::{Element, Field};
 use itertools::Itertools;
 use z3::ast::BV;
 
@@ -138,7 +135,9 @@ impl Search<'_> {
             let values = self.names.iter().copied().zip(values).collect();
             let proposal = Solution { freedom: self.freedom, values };
             // The smallest singular blocks are the cheapest to learn, and often enough.
-            let singular = self.blocks.iter().filter(|block| self.is_singular(block, &proposal));
+            let singular = self.blocks.iter().filter(|block| {
+                self.structure.is_singular(block, self.field, |name| proposal.value(name))
+            });
             let smallest = singular.min_set_by_key(|block| block.size());
             if smallest.is_empty() {
                 return Ok(proposal);
@@ -149,14 +148,6 @@ impl Search<'_> {
                 self.require_non_zero(determinant)?;
             }
         }
-    }
-
-    fn is_singular(&self, block: &Block, proposal: &Solution) -> bool {
-        let mut matrix = Matrix::zero(self.field, block.size(), block.size());
-        self.structure.for_each_entry(block, |entry| {
-            matrix[(entry.equation, entry.unknown)] = proposal.value(entry.coefficient);
-        });
-        matrix.rank() < block.size()
     }
 
     fn expand(&self, block: &Block) -> Option<Polynomial> {

@@ -33,7 +33,7 @@ pub struct Window<'a> {
 }
 
 /// How dear a proposal may be.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Tier {
     /// The most values other than 1.
     changed: usize,
@@ -44,26 +44,28 @@ struct Tier {
 }
 
 impl Window<'_> {
-    /// The cheapest values found. `spare` is the counterexamples that may still be spent on the
-    /// last tier of narrow values, beyond its share.
+    /// The cheapest values found. The last tier allows any values, and may take `spare`
+    /// counterexamples, which it counts down.
     pub fn solve(&self, spare: &mut u64, effort: &mut Effort) -> Option<Vec<Element>> {
-        let width = self.palettes.len();
         let mut dialogue = Dialogue::new(self, effort);
-        let mut attempt = |changed, new, wide, patience: &mut u64| {
-            dialogue.attempt(Tier { changed, new, wide }, patience)
-        };
-        let mut cheap = (0..=width).flat_map(|changed| [(changed, 0), (changed, changed)]).dedup();
-        cheap
-            .find_map(|(changed, new)| attempt(changed, new, 0, &mut { PATIENCE }))
-            .or_else(|| attempt(width, width, 0, spare))
-            .or_else(|| {
-                let most_wide = if self.field == Field::Gf65536 { width } else { 0 };
-                let tiers = |wide| [(wide, 0, wide), (wide, wide, wide), (width, width, wide)];
-                (1..=most_wide).flat_map(tiers).find_map(|(changed, new, wide)| {
-                    let mut patience = if wide == width { 64 * PATIENCE } else { PATIENCE };
-                    attempt(changed, new, wide, &mut patience)
-                })
-            })
+        let mut tiers = self.tiers();
+        let last = tiers.pop()?;
+        let cheap = tiers.into_iter().find_map(|tier| dialogue.attempt(tier, &mut { PATIENCE }));
+        cheap.or_else(|| dialogue.attempt(last, spare))
+    }
+
+    /// From cheap to dear. A wide value takes twice the instructions of a narrow one.
+    fn tiers(&self) -> Vec<Tier> {
+        let mut tiers = Vec::new();
+        for changed in 0..=self.palettes.len() {
+            let most_wide = if self.field == Field::Gf65536 { changed } else { 0 };
+            for (wide, new) in (0..=most_wide).cartesian_product([0, 1, changed]) {
+                tiers.push(Tier { changed, new: new.min(changed), wide });
+            }
+        }
+        tiers.sort_by_key(|tier| (tier.changed + tier.wide, tier.changed, tier.new, tier.wide));
+        tiers.dedup();
+        tiers
     }
 }
 
@@ -127,15 +129,10 @@ impl<'a> Dialogue<'a> {
         Bool::and(&members.map(|at| self.has(at, values[at])).collect_vec())
     }
 
-    /// The field in which to evaluate. Narrow values alone do not make the determinants narrow.
-    fn field(&self) -> Field {
-        self.window.field
-    }
-
     /// Teaches Z3 why the values fail, and returns how many of the first may stay.
     fn refute(&self, values: &[Element]) -> Option<usize> {
         let (level, zeros) = self.levels.iter().enumerate().find_map(|(level, determinants)| {
-            let zeros = determinants.iter().filter(|d| d.is_zero_at(self.field(), values));
+            let zeros = determinants.iter().filter(|d| d.is_zero_at(self.window.field, values));
             let sets: BTreeSet<Variables> = zeros.map(|d| d.variables()).collect();
             (!sets.is_empty()).then_some((level, sets))
         })?;
@@ -159,7 +156,7 @@ impl<'a> Dialogue<'a> {
         determinants: impl Iterator<Item = &'a Determinant>,
         values: &[Element],
     ) -> bool {
-        let field = self.field();
+        let field = self.window.field;
         let mut is_root = vec![false; field.order().min(256) as usize];
         let mut others = 0;
         for determinant in determinants {
