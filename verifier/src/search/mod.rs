@@ -58,10 +58,10 @@ pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
     let bar = progress_bar(options.progress);
     bar.set_message("schedule");
     let mut notes = Vec::new();
-    let (mut schedule, mut method) = (schedule::search(params, options.seed), "annealing");
+    let (mut schedule, mut method) = (schedule::search(params, options.seed), "searched");
     if let Err(cost) = cost::admit(&schedule) {
         notes.push(format!("The schedule is by digits. With the best one found, {cost}."));
-        (schedule, method) = (plain, "digits");
+        (schedule, method) = (plain, "by digits");
     }
     let (fullest, capacity) = (schedule.fullest_slot(), params.slot_capacity());
     if fullest > capacity {

@@ -35,8 +35,8 @@ const SMALL: (u64, usize) = (100, 16);
 const MOST_PATTERNS_WHOLE: u64 = 500;
 /// The counterexamples that hard windows may take in all, before a field is given up.
 const SPARE_COUNTEREXAMPLES: u64 = 8_000;
-/// With more blocks than this on one extra, gf256 leaves it a value less than once in 10,000 tries.
-const MOST_BLOCKS_FOR_GF256: usize = 3_800;
+/// With more blocks than this on one extra, gf256 leaves it a value less than once in 2,000 tries.
+const MOST_BLOCKS_FOR_GF256: usize = 3_400;
 /// The blocks that further passes, each with another Cauchy matrix, may eliminate.
 const BLOCKS_FOR_RETRIES: usize = 100_000;
 const MOST_PASSES: usize = 24;
@@ -215,15 +215,6 @@ impl Chooser<'_> {
         let culprits = culprits::choose(&singular, self.seed, &mut self.effort)?;
         let width = if field == Field::Gf65536 { WIDE_WINDOW } else { MOST_VARIABLES };
         let route = Route::through(self.structure, self.blocks, &culprits, width);
-        if std::env::var("V").is_ok() {
-            eprintln!(
-                "singular {} culprits {} heaviest {} {}",
-                singular.len(),
-                culprits.len(),
-                route.heaviest,
-                self.by_node.heaviest
-            );
-        }
         self.bar.inc(route.passed_by.len() as u64);
         pass.run(&route, &mut { SPARE_COUNTEREXAMPLES / 8 }, &mut self.effort, self.bar).ok()?;
         let equations = self.structure.equations(|coefficient| pass.value(coefficient));

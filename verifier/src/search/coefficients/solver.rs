@@ -12,7 +12,7 @@ use z3::{
 pub struct Effort {
     /// The questions put to it.
     pub questions: u64,
-    /// Its proposals that a singular block refuted.
+    /// The singular blocks that it was shown. Of those of one proposal, a window shows one.
     pub counterexamples: u64,
 }
 
@@ -33,10 +33,17 @@ impl Solver {
     pub fn new(field: Field, seed: u64, resource_limit: u32) -> Self {
         let z3 = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
         let mut params = Params::new();
-        params.set_u32("rlimit", resource_limit);
         params.set_u32("random_seed", (seed ^ seed >> 32) as u32);
         z3.set_params(&params);
-        Solver { z3, field }
+        let solver = Solver { z3, field };
+        solver.set_resource_limit(resource_limit);
+        solver
+    }
+
+    pub fn set_resource_limit(&self, resource_limit: u32) {
+        let mut params = Params::new();
+        params.set_u32("rlimit", resource_limit);
+        self.z3.set_params(&params);
     }
 
     pub fn constant(&self, value: Element) -> BV {

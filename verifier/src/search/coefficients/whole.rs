@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use hashtag_plus_spec::field::{Element, Field};
 use itertools::Itertools;
-use z3::ast::BV;
+use z3::ast::{BV, Bool};
 
 use super::{
     blocks::{Block, Coefficient, Structure},
@@ -17,6 +17,7 @@ use super::{
 };
 
 const RESOURCE_LIMIT: u32 = 10_000_000;
+const RESOURCE_LIMIT_TO_IMPROVE: u32 = 2_000_000;
 const MOST_EXPANSION_STEPS: usize = 100_000;
 /// The most multipliers in the circuit, times the square of the field's bits.
 const MOST_GATES: usize = 40_000;
@@ -89,18 +90,33 @@ pub fn solve(
     let mut search =
         Search { structure, blocks, field, freedom, names, solver, unknowns, products };
 
-    let mut best = search.cheapest(None, effort)?;
-    while let Some(fewer) = changed_extras(&best).checked_sub(1)
-        && let Ok(better) = search.cheapest(Some(fewer), effort)
-    {
-        best = better;
+    let mut best = search.solution(&[], effort)?;
+    search.solver.set_resource_limit(RESOURCE_LIMIT_TO_IMPROVE);
+    for wish in [Wish::ExtrasAreOne, Wish::ValuesRepeat] {
+        best = search.improve(best, wish, effort);
     }
     Ok(best)
 }
 
-fn changed_extras(solution: &Solution) -> usize {
-    let values = solution.values.iter();
-    values.filter(|&(name, &value)| matches!(name, Coefficient::Extra(_)) && value != 1).count()
+/// What makes the generated code faster.
+#[derive(Clone, Copy)]
+enum Wish {
+    ExtrasAreOne,
+    /// An in-row coefficient that is 1, or equals another in its equation, costs no multiplication.
+    ValuesRepeat,
+}
+
+impl Wish {
+    /// If the wish concerns a coefficient: the others that it may equal, if it is not 1.
+    fn alternatives(self, name: Coefficient) -> Option<Vec<Coefficient>> {
+        match (self, name) {
+            (Wish::ExtrasAreOne, Coefficient::Extra(_)) => Some(Vec::new()),
+            (Wish::ValuesRepeat, Coefficient::InRow { parity, row, node }) => {
+                Some((1..node).map(|node| Coefficient::InRow { parity, row, node }).collect())
+            }
+            _ => None,
+        }
+    }
 }
 
 struct Search<'a> {
@@ -116,18 +132,41 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// A solution with at most `changed` extras other than 1.
-    fn cheapest(
-        &mut self,
-        changed: Option<usize>,
-        effort: &mut Effort,
-    ) -> Result<Solution, NoSolution> {
-        let named = self.names.iter().zip(&self.unknowns);
-        let extras = named.filter(|(name, _)| matches!(name, Coefficient::Extra(_)));
-        let ones = extras.map(|(_, x)| self.solver.is(x, 1)).collect_vec();
-        let tier = [self.solver.switch(&all_but(changed.unwrap_or(ones.len()), &ones))];
+    /// Asks for fewer and fewer coefficients that go against a wish, and then holds Z3 to that.
+    fn improve(&mut self, mut best: Solution, wish: Wish, effort: &mut Effort) -> Solution {
+        let concerned =
+            self.names.iter().filter_map(|&name| Some((name, wish.alternatives(name)?)));
+        let concerned = concerned.collect_vec();
+        let is_granted = |(name, others): &(Coefficient, Vec<Coefficient>)| {
+            let unknown = |name: &Coefficient| &self.unknowns[self.place(*name)];
+            let repeats = others.iter().map(|other| unknown(name).eq(unknown(other)));
+            Bool::or(&repeats.chain([self.solver.is(unknown(name), 1)]).collect_vec())
+        };
+        let granted = concerned.iter().map(is_granted).collect_vec();
+        let misses = |solution: &Solution| {
+            let misses = concerned.iter().filter(|(name, others)| {
+                let value = solution.value(*name);
+                value != 1 && others.iter().all(|&other| solution.value(other) != value)
+            });
+            misses.count()
+        };
+        while let Some(fewer) = misses(&best).checked_sub(1)
+            && let Ok(better) =
+                self.solution(&[self.solver.switch(&all_but(fewer, &granted))], effort)
+        {
+            best = better;
+        }
+        self.solver.require(&all_but(misses(&best), &granted));
+        best
+    }
+
+    fn place(&self, name: Coefficient) -> usize {
+        self.names.partition_point(|&other| other < name)
+    }
+
+    fn solution(&mut self, assumed: &[Bool], effort: &mut Effort) -> Result<Solution, NoSolution> {
         loop {
-            let values = match self.solver.ask(&tier, &self.unknowns, effort) {
+            let values = match self.solver.ask(assumed, &self.unknowns, effort) {
                 Answer::Proposal(values) => values,
                 Answer::Unsatisfiable => return Err(NoSolution::Refuted),
                 Answer::OutOfResources => return Err(NoSolution::OutOfResources),
@@ -142,7 +181,7 @@ impl Search<'_> {
             if smallest.is_empty() {
                 return Ok(proposal);
             }
-            effort.counterexamples += 1;
+            effort.counterexamples += smallest.len() as u64;
             let learned: Option<Vec<_>> = smallest.into_iter().map(|b| self.expand(b)).collect();
             for determinant in learned.ok_or(NoSolution::OutOfResources)?.iter().sorted().dedup() {
                 self.require_non_zero(determinant)?;
@@ -154,7 +193,7 @@ impl Search<'_> {
         let mut rows = vec![Vec::new(); block.size()];
         self.structure.for_each_entry(block, |entry| {
             let unknown = self.freedom.unknown(entry.coefficient);
-            let variable = unknown.map(|name| self.names.partition_point(|&other| other < name));
+            let variable = unknown.map(|name| self.place(name));
             rows[entry.equation].push((entry.unknown, variable));
         });
         polynomial::determinant(&rows, MOST_EXPANSION_STEPS)

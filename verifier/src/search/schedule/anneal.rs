@@ -21,7 +21,7 @@ pub struct Cooling {
 const STAGES: u64 = 64;
 const STRICT_STAGES: u64 = 4;
 const STRICT_PENALTY: i32 = 64;
-const COLD: f64 = 0.13;
+const COLD: f64 = 0.16;
 
 /// The cheapest layout that the run meets.
 pub fn anneal<const W: usize>(start: Layout, cooling: Cooling, rng: &mut Rng) -> (Cost, Layout) {
@@ -29,8 +29,7 @@ pub fn anneal<const W: usize>(start: Layout, cooling: Cooling, rng: &mut Rng) ->
     let mut best = (board.cost(), start);
     let mut changes = Vec::new();
     for stage in 0..STAGES {
-        let temperature = cooling.heat
-            * (super::env("COLD", COLD) / cooling.heat).powf(stage as f64 / STAGES as f64);
+        let temperature = cooling.heat * (COLD / cooling.heat).powf(stage as f64 / STAGES as f64);
         let chances: [u32; 32] = std::array::from_fn(|rise| {
             ((-(rise as f64) / temperature).exp() * f64::from(u32::MAX)) as u32
         });

@@ -30,6 +30,18 @@ impl Problem {
         self.k.div_ceil(self.r)
     }
 
+    /// The number of symbols to place.
+    pub fn size(self) -> u64 {
+        (self.k * self.beta) as u64
+    }
+
+    /// What a move costs, where one in a tiny problem costs 1. It recounts the slots of two rows,
+    /// and those that carry them.
+    pub fn work_per_move(self) -> u64 {
+        let slots = (2 * (self.k + self.r)).min(self.beta * (self.r - 1));
+        1 + (slots * self.slot_capacity() * self.k.div_ceil(64) / 100) as u64
+    }
+
     /// Whether every node fills every slot of its repair rows.
     pub fn is_full(self) -> bool {
         self.beta.is_multiple_of(self.r)

@@ -8,6 +8,7 @@ mod board;
 mod layout;
 mod moves;
 mod node_set;
+mod parts;
 mod tidy;
 
 use std::collections::BTreeMap;
@@ -29,8 +30,8 @@ use self::{
 pub fn search(params: Params, seed: u64) -> Schedule {
     let problem = Problem::new(params);
     let layout = match problem.k {
-        ..=64 => Search::<1>::new(seed).best(problem),
-        _ => Search::<4>::new(seed).best(problem),
+        ..=64 => Search::<1> { seed }.best(problem),
+        _ => Search::<4> { seed }.best(problem),
     };
     layout.schedule(params)
 }
@@ -41,100 +42,105 @@ pub fn by_digits(params: Params) -> Schedule {
     Layout::by_digits(Problem::new(params)).schedule(params)
 }
 
-fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The most work for a problem itself, and for all its parts. A unit is about half a microsecond.
+const WORK: u64 = 24_000_000;
+const WORK_FOR_PARTS: u64 = 6_000_000;
+/// The random starts that have to reach the least cost for the search to end after one round.
+const AGREEMENT: usize = 4;
+/// The runs from the best layouts so far, in each round after the first.
+const LATER_RUNS: [usize; 3] = [12, 8, 4];
 
+/// A search among sets of up to 64·`W` nodes.
 struct Search<const W: usize> {
     seed: u64,
-    parts: BTreeMap<Problem, Layout>,
 }
 
 impl<const W: usize> Search<W> {
-    fn new(seed: u64) -> Self {
-        Search { seed, parts: BTreeMap::new() }
+    /// Each run has its own numbers, so the threads cannot affect the result.
+    fn rng(&self, round: usize, run: usize) -> Rng {
+        let mix = |value: u64| Rng::with_seed(value).u64(..);
+        Rng::with_seed(mix(mix(mix(self.seed) ^ round as u64) ^ run as u64))
     }
 
-    fn rng(&self, run: usize) -> Rng {
-        Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(!run as u64).u64(..))
+    fn best(&self, problem: Problem) -> Layout {
+        let mut solved = BTreeMap::new();
+        let layouts = Self::flawless(problem).unwrap_or_else(|| {
+            let parts = parts::all(problem);
+            let work = WORK_FOR_PARTS / parts.len().max(1) as u64;
+            for part in parts {
+                let layouts = Self::flawless(part);
+                let mut layouts = layouts.unwrap_or_else(|| self.cheapest(part, &solved, work));
+                solved.insert(part, layouts.swap_remove(0));
+            }
+            self.cheapest(problem, &solved, WORK)
+        });
+        self.tidiest(layouts)
     }
 
-    fn best(&mut self, problem: Problem) -> Layout {
-        let cheapest = self.cheapest(problem, effort(problem));
-        let size = (problem.k * problem.beta) as u64;
-        let moves = (200 * size).min(4_000_000 / size);
-        let tidied = cheapest.into_par_iter().take(8).enumerate().map(|(run, layout)| {
-            let (tidiness, layout) = tidy::<W>(layout, moves, &mut self.rng(run));
+    /// The digit schedule, if it reads nothing that can be avoided.
+    fn flawless(problem: Problem) -> Option<Vec<Layout>> {
+        let digits = Layout::by_digits(problem);
+        (Board::<W>::new(digits.clone()).cost() == Cost::default()).then(|| vec![digits])
+    }
+
+    /// The layouts of the least cost that is found.
+    ///
+    /// The first round anneals from random and from combined starts. Unless several random starts
+    /// agree on the least cost, later rounds reheat the best layouts, in fewer and longer runs.
+    fn cheapest(
+        &self,
+        problem: Problem,
+        solved: &BTreeMap<Problem, Layout>,
+        work: u64,
+    ) -> Vec<Layout> {
+        let mut starts = parts::combinations(problem, solved);
+        starts.push(Layout::by_digits(problem));
+        let moves = (work / problem.work_per_move()).min(3_000 * problem.size().pow(2));
+        let moves_in_round = moves / (1 + LATER_RUNS.len() as u64);
+        let random_runs = (moves_in_round / (2_000 * problem.size())).clamp(4, 16) as usize;
+        let first_runs = random_runs + starts.len();
+        let first = |run: usize| {
+            let rng = &mut self.rng(0, run);
+            let (start, heat) = match run.checked_sub(random_runs) {
+                None => (Layout::random(problem, rng), 0.55),
+                Some(start) => (starts[start].clone(), 0.35),
+            };
+            let moves = (moves_in_round / first_runs as u64).min(2_000 * problem.size());
+            anneal::<W>(start, Cooling { moves, heat, penalty: 2 }, rng)
+        };
+        let mut ends: Vec<_> = (0..first_runs).into_par_iter().map(first).collect();
+        let least = ends.iter().map(|end| end.0).min().unwrap_or_default();
+        let agreeing = ends[..random_runs].iter().filter(|end| end.0 == least).count();
+        let is_settled = least == Cost::default() || agreeing >= AGREEMENT;
+
+        for (round, runs) in (1..).zip(LATER_RUNS).filter(|_| !is_settled) {
+            // Of equals the latest come first, so that the search drifts on.
+            ends.reverse();
+            ends.sort_by_key(|end| end.0);
+            let later = |run: usize| {
+                let start = ends[run % (runs / 2).min(ends.len())].1.clone();
+                let (heat, penalty) =
+                    [(0.26, 2), (0.45, 3), (0.33, 4), (0.4, 1), (0.3, 2)][run % 5];
+                let cooling = Cooling { moves: moves_in_round / runs as u64, heat, penalty };
+                anneal::<W>(start, cooling, &mut self.rng(round, run))
+            };
+            let new: Vec<_> = (0..runs).into_par_iter().map(later).collect();
+            ends.extend(new);
+        }
+        ends.into_iter().min_set_by_key(|end| end.0).into_iter().map(|end| end.1).dedup().collect()
+    }
+
+    fn tidiest(&self, layouts: Vec<Layout>) -> Layout {
+        let problem = layouts[0].problem;
+        let runs = (4096 / problem.beta.pow(2)).clamp(2, 16);
+        let work = 6_000_000 / (problem.size() * problem.work_per_move());
+        let moves = work.min(200 * problem.size());
+        let tidied = (0..runs).into_par_iter().map(|run| {
+            let start = layouts[run % layouts.len()].clone();
+            let (tidiness, layout) =
+                tidy::<W>(start, moves, &mut self.rng(1 + LATER_RUNS.len(), run));
             ((Board::<W>::new(layout.clone()).cost(), tidiness, run), layout)
         });
-        tidied.min_by_key(|tidied| tidied.0).expect("there is always a start").1
+        tidied.min_by_key(|tidied| tidied.0).expect("there are at least two runs").1
     }
-
-    /// The distinct layouts of the least cost that `moves` moves find.
-    fn cheapest(&mut self, problem: Problem, moves: u64) -> Vec<Layout> {
-        let digits = Layout::by_digits(problem);
-        if Board::<W>::new(digits.clone()).cost() == Cost::default() {
-            return vec![digits];
-        }
-        let mut starts = vec![digits];
-        starts.extend(self.combinations(problem));
-        let size = (problem.k * problem.beta) as u64;
-        let runs = (moves / (size * env("LEN", 2000.) as u64)).clamp(8, 64) as usize;
-        let run = |run: usize| {
-            let rng = &mut self.rng(run);
-            let (start, heat) = match starts.get(run / 2).filter(|_| run % 2 == 0) {
-                Some(start) => (start.clone(), env("WARM", 0.3)),
-                None => (Layout::random(problem, rng), env("HEAT", 0.8)),
-            };
-            let cooling =
-                Cooling { moves: moves / runs as u64, heat, penalty: env("PEN", 1.) as i32 };
-            anneal::<W>(start, cooling, rng)
-        };
-        let ends: Vec<_> = (0..runs).into_par_iter().map(run).collect();
-        if env("V", 0.) > 0. {
-            eprintln!(
-                "{problem:?} starts {:?} ends {}",
-                starts.iter().map(|s| Board::<W>::new(s.clone()).cost().reads).collect_vec(),
-                ends.iter().map(|e| e.0.reads + 10000 * e.0.overflow).format(" ")
-            );
-        }
-        ends.into_iter().min_set_by_key(|end| end.0).into_iter().map(|end| end.1).collect()
-    }
-
-    /// Layouts put together from the best ones of smaller problems.
-    fn combinations(&mut self, problem: Problem) -> Vec<Layout> {
-        let Problem { k, r, beta, .. } = problem;
-        let mut layouts = Vec::new();
-        if beta.is_multiple_of(r * r) && k > r {
-            layouts
-                .push(self.part(Problem { k: k - r, beta: beta / r, ..problem }).with_new_digit());
-        }
-        if beta > r {
-            let power = r.pow((beta - 1).ilog(r));
-            for first in [power, (beta - 1) / r * r].into_iter().dedup() {
-                if first == power || !problem.is_full() {
-                    let rest = self.part(problem.with_beta(beta - first));
-                    layouts.push(self.part(problem.with_beta(first)).followed_by(&rest));
-                }
-            }
-        }
-        if let Some(times) = (2..=beta / r).find(|times| beta.is_multiple_of(times * r)) {
-            layouts.push(self.part(problem.with_beta(beta / times)).repeated(times));
-        }
-        layouts
-    }
-
-    fn part(&mut self, problem: Problem) -> Layout {
-        if !self.parts.contains_key(&problem) {
-            let layout = self.cheapest(problem, effort(problem) / 8).swap_remove(0);
-            self.parts.insert(problem, layout);
-        }
-        self.parts[&problem].clone()
-    }
-}
-
-/// The moves to spend on a problem.
-fn effort(problem: Problem) -> u64 {
-    let size = (problem.k * problem.beta) as u64;
-    (1000 * size * size).min(env("MOVES", 6e6) as u64)
 }
