@@ -40,8 +40,9 @@ pub fn for_missing(set: &Set, places: &Places, survey: &Survey) -> Vec<(usize, R
     let mut loads: Vec<usize> = (0..places.len()).map(nodes_in).collect();
     let Shape { n, k, .. } = set.split.shape;
     let fullest = loads.iter().copied().max().unwrap_or_default();
-    let share =
-        if places.len() == 1 || fullest > n - k { n } else { fullest.max(n / places.len()) };
+    // Shards that are kept together, in a place that the set could not do without, stay together.
+    let is_gathered = places.len() == 1 || fullest > n - k;
+    let share = if is_gathered { n } else { (n / places.len()).clamp(fullest, n - k) };
     // If the places were named in another order than for the split, a node's home means nothing.
     let in_order = set.shards.iter().all(|shard| shard.place == home(shard.node, places.len()));
 
@@ -52,7 +53,7 @@ pub fn for_missing(set: &Set, places: &Places, survey: &Survey) -> Vec<(usize, R
             (
                 survey.outage(place).is_some(),
                 !is_home,
-                fullest > n - k && loads[place] == 0,
+                is_gathered && loads[place] == 0,
                 loads[place],
             )
         });

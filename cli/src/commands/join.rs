@@ -122,10 +122,8 @@ impl Target {
                 refuse("exists; replace it with --force")
             }
             Ok(kind) if !kind.is_file() => Ok(Target::Special(path)),
-            // Through a link, it is the file that is replaced.
-            Ok(_) => Ok(Target::File { path: path.canonicalize().unwrap_or(path), replaces: true }),
             Err(_) if !parent_of(&path).is_dir() => refuse("is not in a directory that exists"),
-            Err(_) => Ok(Target::File { path, replaces: args.force }),
+            _ => Ok(Target::File { path, replaces: args.force }),
         }
     }
 

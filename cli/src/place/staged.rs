@@ -39,17 +39,22 @@ pub struct StagedFile {
     file: NamedTempFile,
     path: PathBuf,
     replaces: bool,
+    /// Whether a link led to `path`, whose directory the caller then does not know to sync.
+    is_linked: bool,
 }
 
 impl StagedFile {
+    /// Where it replaces a link, it is the linked file that is replaced, on that file's disk.
     pub fn create(path: PathBuf, access: Access, replaces: bool) -> io::Result<StagedFile> {
         fault::before_write()?;
+        let linked = (replaces && path.is_symlink()).then(|| path.canonicalize().ok()).flatten();
+        let (is_linked, path) = (linked.is_some(), linked.unwrap_or(path));
         let mut builder = tempfile::Builder::new();
         builder.prefix(PREFIX).suffix(SUFFIX).permissions(Permissions::from_mode(access.0));
         let file = builder.tempfile_in(parent_of(&path))?;
         // Where the file system has no locks, `sweep` gets none either, and removes nothing.
         let _ = file.as_file().try_lock();
-        Ok(StagedFile { file, path, replaces })
+        Ok(StagedFile { file, path, replaces, is_linked })
     }
 
     pub fn is_staging_name(name: &OsStr) -> bool {
@@ -100,7 +105,8 @@ impl Sink for StagedFile {
             true => self.file.persist(&self.path),
             false => self.file.persist_noclobber(&self.path),
         };
-        named.map(drop).map_err(|failure| failure.error)
+        named.map_err(|failure| failure.error)?;
+        if self.is_linked { sync_directory(parent_of(&self.path)) } else { Ok(()) }
     }
 }
 
