@@ -1,0 +1,182 @@
+//! Object stores. Every endpoint here is on loopback, and every key is a dummy.
+
+use std::fs;
+
+use crate::{
+    s3_server::{KEY_ID, SECRET, Server},
+    support::*,
+};
+
+fn with_server(len: usize) -> (Sandbox, Server, Vec<u8>) {
+    let (mut sandbox, data) = (Sandbox::new(), noise(len, 1));
+    let server = Server::start(&mut sandbox, "store", "");
+    sandbox.write("data", &data);
+    (sandbox, server, data)
+}
+
+#[test]
+fn shards_go_up_in_parts_and_a_repair_fetches_only_its_plan() {
+    let (sandbox, server, data) = with_server(22_000_000);
+    let places = (0..6).map(|place| format!("s3://bucket/{place}")).collect::<Vec<_>>().join(" ");
+    sandbox.run(&format!("split data --to {places}")).exits(0);
+    // The server refuses a part under 5 MiB, unless it is the last.
+    assert_eq!(server.count(&["PUT", "partNumber"]), 12);
+    let (shards, before) = (sandbox.files("store/bucket"), sandbox.snapshot("store/bucket"));
+
+    remove(&shards[4]);
+    server.sabotage(|_| None);
+    let repair = sandbox.run(&format!("repair {places} --json")).exits(0);
+    assert_eq!(sandbox.snapshot("store/bucket"), before);
+    let served = server.traffic().served;
+    assert_eq!(served, repair.number("bytes_read"));
+    assert!((1.0..1.01).contains(&(served as f64 / (data.len() as f64 * 0.625))), "{served}");
+    // A parity node needs four sub-chunks in a row from each helper: one request in each of nine
+    // stripes, and one for each end.
+    assert_eq!(server.count(&["GET", "bytes="]), 5 * (9 + 2));
+
+    // An upload that fails is aborted, and leaves no object.
+    remove(&shards[4]);
+    server.sabotage(|request| request.contains("partNumber=2").then_some(403));
+    sandbox.run(&format!("repair {places}")).exits(4).says("cannot write s3://bucket/4/data.");
+    assert_eq!(server.count(&["DELETE", "uploadId"]), 1);
+    assert!(!shards[4].exists());
+}
+
+#[test]
+fn stores_and_directories_mix_and_a_store_that_is_down_is_a_lost_shard() {
+    let (mut sandbox, _server, data) = with_server(STRIPE + 5);
+    let far = Server::start(&mut sandbox, "far", "FAR_");
+    let places =
+        "s3://bucket/a?env=FAR s3://bucket/a s3://bucket/a/b disk s3://bucket s3://bucket/é+%20#/";
+    sandbox.pipe(&data, &format!("split - --name 日本 --to {places}")).exits(0);
+    assert_eq!(sandbox.files("far/bucket").len(), 1);
+    assert!(name_of(&sandbox.files("store/bucket/é+%20#")[0]).starts_with("日本."));
+    sandbox.run(&format!("verify {places}")).exits(0);
+
+    far.sabotage(|_| Some(403));
+    sandbox.assert_joins(places, &data).says("cannot reach s3://bucket/a?env=FAR");
+    sandbox.run(&format!("verify {places}")).exits(1).says("shard 0 is missing");
+    sandbox.run(&format!("split data --to {places}")).exits(4).says("cannot reach");
+    remove(&sandbox.files("disk")[0]);
+    sandbox
+        .run(&format!("repair {places}"))
+        .exits(4)
+        .says("rebuilt shard 3")
+        .says("cannot rebuild shard 0");
+    sandbox
+        .run(&format!("repair {places} spare"))
+        .exits(0)
+        .says("rebuilt shard 0 (missing): spare/");
+}
+
+#[test]
+fn a_listing_is_followed_past_its_first_page() {
+    let (sandbox, server, data) = with_server(1000);
+    sandbox.run("split data --to s3://bucket/s").exits(0);
+    (0..1003).for_each(|stray| sandbox.write(format!("store/bucket/s/a{stray}"), ""));
+    sandbox.assert_joins("s3://bucket/s", &data);
+    assert_eq!(server.count(&["continuation-token"]), 1);
+}
+
+#[test]
+fn passing_failures_are_retried_and_lasting_ones_are_given_up() {
+    let (sandbox, server, data) = with_server(1000);
+    let mut seen = std::collections::HashSet::new();
+    server.sabotage(move |request| seen.insert(request.to_owned()).then_some(503));
+    sandbox.run("split data --to s3://bucket").exits(0);
+    sandbox.assert_joins("s3://bucket", &data);
+
+    server.sabotage(|_| Some(503));
+    sandbox.run("info s3://bucket").exits(4).says("503");
+    assert_eq!(server.count(&[]), 5);
+}
+
+#[test]
+fn a_shard_that_fails_midway_is_read_around_and_not_asked_again() {
+    let (sandbox, server, data) = with_server(7 * STRIPE);
+    sandbox.run("split data --to s3://bucket").exits(0);
+    let second_block = format!(".01.shard bytes={}-", HEAD + BLOCK);
+    server.sabotage(move |request| request.contains(&second_block).then_some(404));
+    sandbox.assert_joins("s3://bucket", &data).says(".01.shard: unreadable");
+    // Its two ends, two stripes, and at most the one that was already asked for.
+    assert!(server.count(&[".01.shard"]) <= 5);
+}
+
+#[test]
+fn a_server_that_never_answers_is_timed_out() {
+    let (mut sandbox, _server, _) = with_server(0);
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    sandbox
+        .env
+        .insert("AWS_ENDPOINT_URL".into(), format!("http://{}", silent.local_addr().unwrap()));
+    sandbox.env.insert("AWS_READ_TIMEOUT".into(), "50ms".into());
+    sandbox.run("info s3://bucket").exits(4).says("timed out");
+}
+
+#[test]
+fn no_secret_is_printed() {
+    let (mut sandbox, server, _) = with_server(1000);
+    let keeps_secrets = |run: Run| {
+        for secret in [KEY_ID, SECRET, "hunter2", "aHVudGVyMg"] {
+            assert!(!run.text().contains(secret), "{}", run.text());
+        }
+    };
+    for place in [
+        "s3://me:hunter2@bucket/a",
+        "s3://me:a/hunter2@bucket",
+        "s3://bucket?sig=hunter2",
+        "ftp://me:hunter2@127.0.0.1",
+    ] {
+        keeps_secrets(sandbox.run(&format!("info {place}")).exits(2));
+    }
+    keeps_secrets(sandbox.run("info s3://absent").exits(4).says("NoSuchBucket"));
+    sandbox.env.insert("AWS_SECRET_ACCESS_KEY".into(), "hunter2".into());
+    keeps_secrets(
+        sandbox.run("split data --to s3://bucket").exits(4).says("SignatureDoesNotMatch"),
+    );
+
+    server.sabotage(|_| Some(403));
+    let service_account = serde_json::json!({
+        "gcs_base_url": server.endpoint, "disable_oauth": true,
+        "client_email": "", "private_key": "hunter2", "private_key_id": "",
+    });
+    let variables = [
+        ("AWS_SESSION_TOKEN", "hunter2"),
+        ("GOOGLE_SERVICE_ACCOUNT_KEY", &service_account.to_string()),
+        ("GOOGLE_ALLOW_HTTP", "true"),
+        ("AZURE_STORAGE_ENDPOINT", &server.endpoint),
+        ("AZURE_STORAGE_ACCOUNT_NAME", "account"),
+        ("AZURE_STORAGE_SAS_KEY", "sv=1&sig=aHVudGVyMg"),
+        ("AZURE_ALLOW_HTTP", "true"),
+    ];
+    sandbox.env.extend(variables.map(|(name, value)| (name.into(), value.into())));
+    for scheme in ["s3", "gs", "az"] {
+        keeps_secrets(
+            sandbox.run(&format!("verify {scheme}://{scheme}-box --json")).exits(4).says("403"),
+        );
+        assert_eq!(server.count(&["GET", "box?"]), 1);
+        server.sabotage(|_| Some(403));
+    }
+}
+
+#[test]
+fn bad_settings_are_named() {
+    let (mut sandbox, server, _) = with_server(0);
+    sandbox.run("info s3://bucket?env=NONE").exits(2).says("NONE_AWS_");
+    sandbox.run("info s3://bucket/a//b").exits(2).says("cannot have //");
+    let good = sandbox.env.clone();
+    let cases = [
+        ("AWS_ENDPOINT_URL", "127.0.0.1:1", 2, "AWS_ENDPOINT_URL must be a URL"),
+        ("AWS_ACCESS_KEY_ID", "DUMMY\r", 2, "AWS_ACCESS_KEY_ID holds a space, a line break"),
+        ("AWS_REGION", "a b", 2, "AWS_REGION may hold only"),
+        ("AWS_TIMEOUT", "soon", 2, "cannot set up s3://bucket"),
+        ("AWS_ALLOW_HTTP", "false", 4, "AWS_ALLOW_HTTP=true"),
+    ];
+    for (name, value, code, words) in cases {
+        sandbox.env = good.clone();
+        sandbox.env.insert(name.into(), value.into());
+        sandbox.run("split data --to s3://bucket").exits(code).says(words);
+    }
+    assert_eq!(server.count(&[]), 0);
+    assert_eq!(fs::read_dir(sandbox.path("store/bucket")).unwrap().count(), 0);
+}
