@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use hashtag_plus_spec::{
     code_file,
     field::Field,
@@ -18,6 +18,7 @@ use super::{
 };
 use crate::{
     audit::{Audit, Checked, Z3Options},
+    emitted::Refusal,
     search::{self, Found},
 };
 
@@ -68,7 +69,19 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     let Found { code, provenance, notes } = search::search(params, &options)?;
     let certificate = code_file::write(&code, Some(&provenance));
     let (audit, codec) = audit(&certificate)?;
-    let Written { files, kept } = destination.write(&certificate, &codec, &audit.html()?)?;
+    let Written { files, kept } =
+        destination.write(&certificate, codec.as_deref().ok(), &audit.html()?)?;
+    let kept_note = kept.as_deref().map(|kept| {
+        format!("kept the different certificate that was there as {}", files::show(kept))
+    });
+    if let Err(refusal) = codec {
+        bail!(
+            "{CODEC} is not written: {refusal}. The code is proved, and \
+             `Codec::from_certificate` runs it from {}{}",
+            files::show(&files[0]),
+            kept_note.map_or(String::new(), |note| format!("; {note}")),
+        );
+    }
 
     if args.json {
         let name = |path: &PathBuf| path.to_string_lossy().into_owned();
@@ -78,26 +91,25 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     } else {
         writeln!(out, "{audit}")?;
         notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))?;
-        if let Some(kept) = &kept {
-            writeln!(
-                out,
-                "kept the different certificate that was there as {}",
-                files::show(kept)
-            )?;
-        }
+        kept_note.iter().try_for_each(|note| writeln!(out, "{note}"))?;
         files.iter().try_for_each(|file| writeln!(out, "wrote {}", files::show(file)))?;
     }
     Ok(audit.verdict.into())
 }
 
 /// The audit and the codec of a certificate's text. Nothing is taken on the search's word.
-fn audit(certificate: &str) -> Result<(Audit, String)> {
+///
+/// A codec past the limits of its proof is no reason to lose the code.
+fn audit(certificate: &str) -> Result<(Audit, Result<String, Refusal>)> {
     let checked = Checked::new(code_file::read(certificate.as_bytes())?)?;
-    let (codec, proof) = match &checked {
+    let codec = match &checked {
         Checked::Proved(proved) => generate::proved_source(proved)?,
         Checked::Refuted(_, why) => Err(Bug(format!("the search's code is refuted: {why}")))?,
     };
+    let finding = codec.as_ref().ok().map(|&(_, proof)| Ok(proof));
     // The report names the files beside it, so that the folder can be moved.
-    let subject = check::subject(CERTIFICATE.as_ref(), Some(CODEC.as_ref()), Default::default());
-    Ok((Audit::new(&checked, subject, Some(Ok(proof)), Z3Options::default())?, codec))
+    let codec_name = codec.is_ok().then_some(CODEC.as_ref());
+    let subject = check::subject(CERTIFICATE.as_ref(), codec_name, Default::default());
+    let audit = Audit::new(&checked, subject, finding, Z3Options::default())?;
+    Ok((audit, codec.map(|(source, _)| source)))
 }

@@ -40,15 +40,20 @@ impl Destination {
         [CERTIFICATE, CODEC, REPORT].map(|name| self.0.join(name))
     }
 
-    /// Writes all three files in full before any takes the place of an older one.
-    pub fn write(&self, certificate: &str, codec: &str, report: &str) -> Result<Written> {
+    /// Writes every file in full before any takes the place of an older one. Without a new codec,
+    /// the old one goes: it would pass for the new certificate's.
+    pub fn write(&self, certificate: &str, codec: Option<&str>, report: &str) -> Result<Written> {
         let files = self.files();
-        let contents = files.iter().zip([certificate, codec, report]);
-        let outputs = contents.map(|(path, content)| Output::with(path, content));
+        let contents = files.iter().zip([Some(certificate), codec, Some(report)]);
+        let outputs = contents.filter_map(|(path, content)| Some(Output::with(path, content?)));
         let outputs: Vec<_> = outputs.collect::<Result<_>>()?;
         let kept = self.keep(&files[0], certificate).with_context(|| {
             format!("cannot keep a copy of {}, so it is not replaced", files::show(&files[0]))
         })?;
+        if codec.is_none() && files[1].exists() {
+            let failure = || format!("cannot remove {}", files::show(&files[1]));
+            fs::remove_file(&files[1]).with_context(failure)?;
+        }
         outputs.into_iter().try_for_each(Output::commit)?;
         Ok(Written { files, kept })
     }
@@ -83,4 +88,20 @@ impl Destination {
 fn fill(mut copy: File, original: &Path) -> io::Result<()> {
     io::copy(&mut File::open(original)?, &mut copy)?;
     copy.sync_all()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_certificate_without_a_codec_does_not_inherit_the_old_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let destination = Destination::new(folder.path().into()).unwrap();
+        destination.write("old", Some("old codec"), "old report").unwrap();
+        let Written { files, kept } = destination.write("new", None, "report").unwrap();
+        let read = |path| fs::read_to_string(path).ok();
+        assert_eq!(files.map(read), [Some("new".into()), None, Some("report".into())]);
+        assert_eq!(kept.and_then(read), Some("old".into()));
+    }
 }

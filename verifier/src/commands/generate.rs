@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     audit::Checked,
-    emitted::{Codec, Proof},
+    emitted::{Codec, Proof, Refusal},
 };
 
 #[derive(clap::Args)]
@@ -32,18 +32,20 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
             return Ok(Status::Refuted);
         }
     };
-    let (source, proof) = proved_source(&proved)?;
+    let (source, proof) = proved_source(&proved)?
+        .context("this code's codec cannot be proved, so it is not written")?;
     Output::with(&args.out, &source)?.commit()?;
     writeln!(out, "proved: {proof}\nwrote {}", files::show(&args.out))?;
     Ok(Status::Proved)
 }
 
-/// The text of a code's codec, and the proof of that text.
-pub fn proved_source(proved: &ProvedCode) -> Result<(String, Proof)> {
+/// The text of a code's codec and the proof of that text, unless it is past the proof's limits.
+pub fn proved_source(proved: &ProvedCode) -> Result<Result<(String, Proof), Refusal>, Bug> {
     let source = hashtag_plus_codegen::source(proved);
-    let finding = Codec::parse(source.as_bytes()).and_then(|codec| codec.prove(proved));
-    let proof = finding
-        .context("this code's codec cannot be proved, so it is not written")?
-        .map_err(|mismatch| Bug(format!("the generated codec is wrong: {mismatch}")))?;
-    Ok((source, proof))
+    match Codec::parse(source.as_bytes()).and_then(|codec| codec.prove(proved)) {
+        Ok(Ok(proof)) => Ok(Ok((source, proof))),
+        Ok(Err(mismatch)) => Err(Bug(format!("the generated codec is wrong: {mismatch}"))),
+        Err(limit @ (Refusal::TooLong | Refusal::TooMuchWork)) => Ok(Err(limit)),
+        Err(refusal) => Err(Bug(format!("the generated codec is not understood: {refusal}"))),
+    }
 }
