@@ -29,10 +29,10 @@ use self::{
     whole::{Freedom, NoSolution},
 };
 
-/// The most loss patterns, and the largest block, of a code whose first window is all of it.
-const SMALL: (u64, usize) = (100, 16);
-/// The most loss patterns of a code that is tried whole when the sliding window fails.
+/// The most loss patterns of a code for which the window may be every coefficient.
 const MOST_PATTERNS_WHOLE: u64 = 500;
+/// The largest block of a code for which that window is tried first, and not last.
+const LARGEST_BLOCK_WHOLE_FIRST: usize = 32;
 /// The counterexamples that hard windows may take in all, before a field is given up.
 const SPARE_COUNTEREXAMPLES: u64 = 8_000;
 /// With more blocks than this on one extra, gf256 leaves it a value less than once in 2,000 tries.
@@ -145,8 +145,7 @@ impl Chooser<'_> {
         // A small code needs nothing outside gf256, which is a subfield of gf65536.
         let narrow = if field == Field::Gf65536 { Field::Gf256 } else { field };
         if let Some(blocks) = &blocks
-            && patterns <= SMALL.0
-            && blocks.iter().all(|block| block.size() <= SMALL.1)
+            && blocks.iter().all(|block| block.size() <= LARGEST_BLOCK_WHOLE_FIRST)
             && let Ok(solved) = self.whole(blocks, narrow, Freedom::Scalars)
         {
             return Ok(solved);
@@ -218,7 +217,11 @@ impl Chooser<'_> {
         self.bar.inc(route.passed_by.len() as u64);
         pass.run(&route, &mut { SPARE_COUNTEREXAMPLES / 8 }, &mut self.effort, self.bar).ok()?;
         let equations = self.structure.equations(|coefficient| pass.value(coefficient));
-        Some((equations, &["which extras are not 1", "their values"], route.stops.len()))
+        let decided: &[_] = match culprits[..] {
+            [] => &[],
+            _ => &["which extras are not 1", "their values"],
+        };
+        Some((equations, decided, route.stops.len()))
     }
 
     fn start_bar(&self, blocks: usize) {

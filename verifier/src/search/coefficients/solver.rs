@@ -3,7 +3,7 @@
 use hashtag_plus_spec::field::{self, Element, Field};
 use serde::Serialize;
 use z3::{
-    Model, Params, SatResult,
+    Model, Params, SatResult, StatisticsValue,
     ast::{BV, Bool},
 };
 
@@ -12,7 +12,7 @@ use z3::{
 pub struct Effort {
     /// The questions put to it.
     pub questions: u64,
-    /// The singular blocks that it was shown. Of those of one proposal, a window shows one.
+    /// The singular blocks that refuted its proposals.
     pub counterexamples: u64,
 }
 
@@ -44,6 +44,15 @@ impl Solver {
         let mut params = Params::new();
         params.set_u32("rlimit", resource_limit);
         self.z3.set_params(&params);
+    }
+
+    /// The steps that Z3 has taken in this context, in the unit of the resource limit.
+    pub fn resources_spent(&self) -> u64 {
+        match self.z3.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count.into(),
+            Some(StatisticsValue::Double(count)) => count as u64,
+            None => 0,
+        }
     }
 
     pub fn constant(&self, value: Element) -> BV {

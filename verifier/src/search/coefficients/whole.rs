@@ -16,8 +16,11 @@ use super::{
     solver::{Answer, Effort, Solver, all_but},
 };
 
+/// For one question. Z3 takes about a second for a million.
 const RESOURCE_LIMIT: u32 = 10_000_000;
 const RESOURCE_LIMIT_TO_IMPROVE: u32 = 2_000_000;
+const RESOURCES_FOR_SOLUTION: u64 = 16_000_000;
+const MOST_PROPOSALS: usize = 200;
 const MOST_EXPANSION_STEPS: usize = 100_000;
 /// The most multipliers in the circuit, times the square of the field's bits.
 const MOST_GATES: usize = 40_000;
@@ -165,7 +168,11 @@ impl Search<'_> {
     }
 
     fn solution(&mut self, assumed: &[Bool], effort: &mut Effort) -> Result<Solution, NoSolution> {
-        loop {
+        let deadline = self.solver.resources_spent() + RESOURCES_FOR_SOLUTION;
+        for _ in 0..MOST_PROPOSALS {
+            if self.solver.resources_spent() > deadline {
+                break;
+            }
             let values = match self.solver.ask(assumed, &self.unknowns, effort) {
                 Answer::Proposal(values) => values,
                 Answer::Unsatisfiable => return Err(NoSolution::Refuted),
@@ -182,11 +189,27 @@ impl Search<'_> {
                 return Ok(proposal);
             }
             effort.counterexamples += smallest.len() as u64;
-            let learned: Option<Vec<_>> = smallest.into_iter().map(|b| self.expand(b)).collect();
-            for determinant in learned.ok_or(NoSolution::OutOfResources)?.iter().sorted().dedup() {
-                self.require_non_zero(determinant)?;
+            for block in smallest {
+                self.learn(block, &proposal);
             }
         }
+        Err(NoSolution::OutOfResources)
+    }
+
+    /// Tells Z3 that the block's determinant is not zero. Where that circuit is too large, tells
+    /// it only that the block's unknowns cannot all be as proposed.
+    fn learn(&mut self, block: &Block, proposal: &Solution) {
+        if let Some(determinant) = self.expand(block).and_then(|terms| self.circuit(&terms)) {
+            return self.solver.require(&!self.solver.is(&determinant, 0));
+        }
+        let mut stay = Vec::new();
+        self.structure.for_each_entry(block, |entry| {
+            let name = self.freedom.unknown(entry.coefficient);
+            let stays =
+                |name| self.solver.is(&self.unknowns[self.place(name)], proposal.value(name));
+            stay.extend(name.map(stays));
+        });
+        self.solver.require(&!Bool::and(&stay));
     }
 
     fn expand(&self, block: &Block) -> Option<Polynomial> {
@@ -199,27 +222,28 @@ impl Search<'_> {
         polynomial::determinant(&rows, MOST_EXPANSION_STEPS)
     }
 
-    fn require_non_zero(&mut self, determinant: &Polynomial) -> Result<(), NoSolution> {
+    fn circuit(&mut self, polynomial: &Polynomial) -> Option<BV> {
+        let missing = polynomial.iter().flat_map(|m| (2..=m.len()).map(|len| &m[..len]));
+        let missing = missing.filter(|&start| !self.products.contains_key(start)).sorted().dedup();
+        if (self.products.len() + missing.count()) * self.field.bits().pow(2) as usize > MOST_GATES
+        {
+            return None;
+        }
         let zero = self.solver.constant(0);
-        let sum = determinant.iter().try_fold(zero, |sum, m| Ok(sum.bvxor(self.product(m)?)))?;
-        self.solver.require(&!self.solver.is(&sum, 0));
-        Ok(())
+        Some(polynomial.iter().fold(zero, |sum, monomial| sum.bvxor(self.product(monomial))))
     }
 
-    fn product(&mut self, monomial: &[usize]) -> Result<BV, NoSolution> {
-        Ok(match (monomial, self.products.get(monomial)) {
+    fn product(&mut self, monomial: &[usize]) -> BV {
+        match (monomial, self.products.get(monomial)) {
             ([], _) => self.solver.constant(1),
             (&[only], _) => self.unknowns[only].clone(),
             (_, Some(known)) => known.clone(),
             (&[ref rest @ .., last], None) => {
-                if self.products.len() * self.field.bits().pow(2) as usize > MOST_GATES {
-                    return Err(NoSolution::OutOfResources);
-                }
-                let rest = self.product(rest)?;
+                let rest = self.product(rest);
                 let product = self.solver.product(&rest, &self.unknowns[last]);
                 self.products.insert(monomial.to_vec(), product.clone());
                 product
             }
-        })
+        }
     }
 }

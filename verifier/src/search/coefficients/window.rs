@@ -97,7 +97,6 @@ impl<'a> Dialogue<'a> {
                 Answer::Proposal(values) => {
                     let Some(kept) = self.refute(&values) else { return Some(values) };
                     *patience -= 1;
-                    self.effort.counterexamples += 1;
                     assumed.truncate(1);
                     let keep = |at| self.solver.switch(&self.has(at, values[at]));
                     assumed.extend((0..kept).map(keep));
@@ -130,13 +129,14 @@ impl<'a> Dialogue<'a> {
     }
 
     /// Teaches Z3 why the values fail, and returns how many of the first may stay.
-    fn refute(&self, values: &[Element]) -> Option<usize> {
+    fn refute(&mut self, values: &[Element]) -> Option<usize> {
         let (level, zeros) = self.levels.iter().enumerate().find_map(|(level, determinants)| {
             let zeros = determinants.iter().filter(|d| d.is_zero_at(self.window.field, values));
-            let sets: BTreeSet<Variables> = zeros.map(|d| d.variables()).collect();
+            let sets = zeros.map(|d| d.variables()).collect_vec();
             (!sets.is_empty()).then_some((level, sets))
         })?;
-        for &variables in &zeros {
+        self.effort.counterexamples += zeros.len() as u64;
+        for variables in zeros.into_iter().sorted().dedup() {
             self.solver.require(&!self.all_stay(variables, values));
         }
         let has_room = self.exclude_roots(level, self.levels[level].iter().copied(), values);
