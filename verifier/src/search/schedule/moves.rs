@@ -34,7 +34,7 @@ pub fn draw<const W: usize>(board: &Board<W>, rng: &mut Rng, changes: &mut Vec<C
     // A second node that trades the other way keeps both rows as full as they were.
     let [left, joined] = if slot.parity() == 0 { [row, other] } else { [other, row] };
     let traders = (board.owners(joined) - board.owners(left)).without(node);
-    if kind % 4 != 0
+    if !kind.is_multiple_of(4)
         && let Some(second) = traders.iter().nth(below(rng, traders.len().max(1)))
     {
         swap_rows(board, second, [row, other], changes);
