@@ -65,12 +65,9 @@ fn check_heads(fetcher: &mut Fetcher, code: &Code) {
 
 fn start_blocks(fetcher: &mut Fetcher, stripe: u64) -> Vec<Cells> {
     let alpha = fetcher.set.split.shape.alpha;
-    let shards = 0..fetcher.set.shards.len();
-    shards
-        .filter_map(|shard| {
-            fetcher.offers(shard, stripe).then(|| fetcher.start(shard, stripe, 0..alpha))
-        })
-        .collect()
+    let mut shards: Vec<usize> = (0..fetcher.set.shards.len()).collect();
+    shards.retain(|&shard| fetcher.offers(shard, stripe));
+    shards.into_iter().map(|shard| fetcher.start(shard, stripe, 0..alpha)).collect()
 }
 
 /// Returns, for each node, the shard whose sound block is now in `stripe`.

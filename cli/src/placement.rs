@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result},
     format::Shape,
     place::Places,
-    set::Set,
+    set::{Set, Shard},
     survey::Survey,
     text,
 };
@@ -31,31 +31,29 @@ pub fn check_spread(shape: Shape, places: usize) -> Result<()> {
     )))
 }
 
-/// A place for each missing node. No place gets more than its share, which would quietly weaken the set.
+/// A place for each missing node. None gets more than its share, which would weaken the set.
 pub fn for_missing(set: &Set, places: &Places, survey: &Survey) -> Vec<(usize, Result<usize>)> {
-    let nodes_in = |place| {
-        let shards = set.shards.iter().filter(|shard| shard.place == place);
-        shards.map(|shard| shard.node).dedup().count()
-    };
-    let mut loads: Vec<usize> = (0..places.len()).map(nodes_in).collect();
+    let is_at_home = |shard: &Shard| shard.place == home(shard.node, places.len());
+    // A duplicate takes no room, for the set loses nothing with it.
+    let copies = set.shards.chunk_by(|a, b| a.node == b.node);
+    let counted: Vec<&Shard> =
+        copies.filter_map(|copies| copies.iter().min_by_key(|shard| !is_at_home(shard))).collect();
+    let mut loads = vec![0; places.len()];
+    counted.iter().for_each(|shard| loads[shard.place] += 1);
     let Shape { n, k, .. } = set.split.shape;
     let fullest = loads.iter().copied().max().unwrap_or_default();
     // Shards that are kept together, in a place that the set could not do without, stay together.
     let is_gathered = places.len() == 1 || fullest > n - k;
     let share = if is_gathered { n } else { (n / places.len()).clamp(fullest, n - k) };
     // If the places were named in another order than for the split, a node's home means nothing.
-    let in_order = set.shards.iter().all(|shard| shard.place == home(shard.node, places.len()));
+    let in_order = counted.into_iter().all(is_at_home);
 
     let choose = |node: usize| {
         let with_room = (0..places.len()).filter(|&place| loads[place] < share);
         let best = with_room.min_by_key(|&place| {
             let is_home = in_order && place == home(node, places.len());
-            (
-                survey.outage(place).is_some(),
-                !is_home,
-                is_gathered && loads[place] == 0,
-                loads[place],
-            )
+            let is_apart = is_gathered && loads[place] == 0;
+            (survey.outage(place).is_some(), !is_home, is_apart, loads[place])
         });
         let Some(place) = best else {
             return Err(Error::BadInput(format!(

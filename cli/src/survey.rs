@@ -7,6 +7,8 @@ use std::{
     io,
 };
 
+use itertools::Itertools;
+
 use crate::{
     format::{
         Contents, Label, NotALabel, PROBE_LEN, Split,
@@ -105,16 +107,18 @@ impl Survey {
                 None => unlabelled.push(probe),
             }
         }
+        // Of sets with one short identity, the largest comes last, and stays.
+        let by_size = groups.iter().sorted_by_key(|(_, group)| group.len());
+        let by_short_id: BTreeMap<String, Split> =
+            by_size.map(|(split, _)| (split.id.short(), split.clone())).collect();
         for probe in unlabelled {
             let hint = Family::of_shard(&probe.entry.name);
-            let is_sealed = matches!(probe.start, Err(NotALabel::Version { sealed: true, .. }));
-            let home = hint.as_ref().filter(|_| !is_sealed).and_then(|(family, node)| {
-                let fits = |split: &Split| split.id.short() == family.set && *node < split.shape.n;
-                let homes = groups.iter_mut().filter(|(split, _)| fits(split));
-                homes.map(|(_, group)| (*node, group)).max_by_key(|(_, group)| group.len())
-            });
-            if let Some((node, group)) = home {
-                group.push((node, probe));
+            if let Some((family, node)) = &hint
+                && !matches!(probe.start, Err(NotALabel::Version { sealed: true, .. }))
+                && let Some(split) =
+                    by_short_id.get(&family.set).filter(|split| *node < split.shape.n)
+            {
+                groups.entry(split.clone()).or_default().push((*node, probe));
                 continue;
             }
             let kind = match (probe.start, probe.error) {

@@ -9,6 +9,7 @@ use std::{
     ops::Range,
     path::{Path, PathBuf},
     rc::Rc,
+    sync::Once,
 };
 
 use super::{
@@ -20,6 +21,18 @@ pub struct Directory {
     pub path: PathBuf,
     /// The files that the user named, if not the whole directory.
     pub only: Option<BTreeSet<OsString>>,
+    /// Once is enough, however many files are repaired in it.
+    sweep: Once,
+}
+
+impl Directory {
+    pub fn new(path: &Path, only: Option<&OsStr>) -> Directory {
+        Directory {
+            path: path.into(),
+            only: only.map(|name| [name.into()].into()),
+            sweep: Once::new(),
+        }
+    }
 }
 
 impl fmt::Display for Directory {
@@ -62,7 +75,7 @@ impl Place for Directory {
 
     fn prepare(&self) -> io::Result<()> {
         make_directory(&self.path)?;
-        StagedFile::sweep(&self.path);
+        self.sweep.call_once(|| StagedFile::sweep(&self.path));
         Ok(())
     }
 

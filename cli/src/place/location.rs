@@ -94,10 +94,8 @@ impl Location {
             Err(_) => Family::of_shard(name).is_some(),
         };
         Ok(Location::Directory(match path.file_name().filter(is_file) {
-            Some(name) => {
-                Directory { path: parent_of(path).into(), only: Some([name.into()].into()) }
-            }
-            None => Directory { path: path.into(), only: None },
+            Some(name) => Directory::new(parent_of(path), Some(name)),
+            None => Directory::new(path, None),
         }))
     }
 

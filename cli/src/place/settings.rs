@@ -171,7 +171,7 @@ fn checked<'a>(name: &str, value: &'a str) -> std::result::Result<&'a str, &'sta
     let is_plain = value.bytes().all(|byte| byte.is_ascii_graphic());
     let is_url =
         || reqwest::Url::parse(value).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
-    if ends_in(&is_endpoint) && !(is_plain && is_url()) {
+    if ends_in(&is_endpoint) && !(is_word(value, "-._~:/[]@%?=&") && is_url()) {
         Err("must be a URL that starts http:// or https://")
     } else if ends_in(&is_header) && !is_plain {
         Err("holds a space, a line break or a character that is not ASCII")

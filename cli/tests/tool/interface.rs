@@ -1,6 +1,10 @@
 //! Arguments, output and exit codes.
 
-use std::{fs, io, process::Stdio};
+use std::{
+    fs,
+    io::{self, BufRead, Write},
+    process::Stdio,
+};
 
 use serde_json::json;
 
@@ -128,4 +132,26 @@ fn help_has_examples_and_completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         sandbox.run(&format!("completions {shell}")).exits(0).says("scrub");
     }
+}
+
+#[test]
+fn progress_is_drawn_on_a_terminal_only() {
+    use rustix::pty;
+
+    let (sandbox, _) = Sandbox::with_split(1_000_000);
+    let on_terminal = |line: &str| {
+        let screen = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY).unwrap();
+        pty::grantpt(&screen).and_then(|()| pty::unlockpt(&screen)).unwrap();
+        let name = pty::ptsname(&screen, []).unwrap().into_string().unwrap();
+        let mut terminal = fs::File::options().write(true).open(name).unwrap();
+        let mut command = sandbox.command(line.split(' '));
+        Run::of(command.env("TERM", "xterm").stderr(terminal.try_clone().unwrap())).exits(0);
+        terminal.write_all(b"$").unwrap();
+        let mut shown = Vec::new();
+        io::BufReader::new(fs::File::from(screen)).read_until(b'$', &mut shown).unwrap();
+        String::from_utf8(shown).unwrap()
+    };
+    assert!(on_terminal("verify s").contains("verifying data"));
+    assert_eq!(on_terminal("verify s --quiet"), "$");
+    assert_eq!(Run::of(sandbox.command(["verify", "s"]).env("TERM", "xterm")).exits(0).stderr, "");
 }

@@ -56,6 +56,14 @@ fn a_repair_never_doubles_up_and_takes_places_in_any_order() {
 }
 
 #[test]
+fn a_duplicate_does_not_take_the_room_of_the_shard_that_it_displaced() {
+    let (sandbox, _) = spread_over(6);
+    let shards = sandbox.files("p");
+    fs::copy(&shards[4], &shards[1]).unwrap();
+    sandbox.run(&format!("repair {}", places(6))).exits(0).says("rebuilt shard 1 (missing): p/01/");
+}
+
+#[test]
 fn a_linked_shard_is_mended_on_its_own_disk() {
     let (sandbox, _) = spread_over(6);
     let (shards, before) = (sandbox.files("p"), sandbox.snapshot("p"));

@@ -167,6 +167,7 @@ fn bad_settings_are_named() {
     let good = sandbox.env.clone();
     let cases = [
         ("AWS_ENDPOINT_URL", "127.0.0.1:1", 2, "AWS_ENDPOINT_URL must be a URL"),
+        ("AWS_ENDPOINT_URL", "http://127.0.0.1:1/<path>", 2, "AWS_ENDPOINT_URL must be a URL"),
         ("AWS_ACCESS_KEY_ID", "DUMMY\r", 2, "AWS_ACCESS_KEY_ID holds a space, a line break"),
         ("AWS_REGION", "a b", 2, "AWS_REGION may hold only"),
         ("AWS_TIMEOUT", "soon", 2, "cannot set up s3://bucket"),
