@@ -1,0 +1,70 @@
+//! Buffers that are placed alike for every coder.
+
+use std::ops::{Deref, DerefMut};
+
+const PAGE: usize = 4096;
+
+/// The length of each shard, and how far past a page boundary every buffer starts.
+#[derive(Clone, Copy)]
+pub struct Placement {
+    pub shard_bytes: usize,
+    pub skew: usize,
+}
+
+impl Placement {
+    pub fn buffer(self, len: usize) -> Buffer {
+        // Not zero, so that every page is really there.
+        let bytes = vec![0xaa; len + PAGE + self.skew];
+        Buffer { start: bytes.as_ptr().addr().wrapping_neg() % PAGE + self.skew, len, bytes }
+    }
+
+    pub fn shards(self, count: usize) -> Vec<Buffer> {
+        (0..count).map(|_| self.buffer(self.shard_bytes)).collect()
+    }
+
+    /// n shards, of which the first k hold the same random data for every coder.
+    pub fn stripe(self, n: usize, k: usize) -> Vec<Buffer> {
+        let (mut shards, mut rng) = (self.shards(n), fastrand::Rng::with_seed(1));
+        shards[..k].iter_mut().for_each(|shard| rng.fill(shard));
+        shards
+    }
+
+    pub fn joined<'a>(self, parts: impl IntoIterator<Item = &'a [u8]>) -> Buffer {
+        let bytes = parts.into_iter().collect::<Vec<_>>().concat();
+        let mut buffer = self.buffer(bytes.len());
+        buffer.copy_from_slice(&bytes);
+        buffer
+    }
+}
+
+pub struct Buffer {
+    bytes: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[self.start..][..self.len]
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl AsMut<[u8]> for Buffer {
+    fn as_mut(&mut self) -> &mut [u8] {
+        self
+    }
+}

@@ -1,0 +1,52 @@
+//! Timing two tasks by turns.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use crate::coders::{Mode, Task};
+
+/// A stripe settles in the last level of cache only after several passes.
+const WARM_CALLS: usize = 8;
+/// A stripe that takes this long does not fit there anyway.
+const MOST_WARMING: Duration = Duration::from_millis(8);
+/// Warm calls are repeated until a sample lasts this long.
+const SAMPLE: Duration = Duration::from_micros(500);
+
+/// What a task does before the other has its turn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Turn {
+    /// Untimed calls that give it the cache, and then a sample.
+    Warm,
+    /// One timed call.
+    OneCall,
+}
+
+/// The median seconds of a call of each task. Each output is checked before and after.
+pub fn medians<const N: usize>(
+    mut tasks: [Task<'_>; N],
+    rounds: usize,
+    turn: Turn,
+) -> Result<[f64; N]> {
+    tasks.iter_mut().try_for_each(|task| task(Mode::Checked))?;
+    let mut samples = [const { Vec::new() }; N];
+    for _ in 0..rounds {
+        for (task, samples) in tasks.iter_mut().zip(&mut samples) {
+            let (warm, start) = (turn == Turn::Warm, Instant::now());
+            for _ in (0..WARM_CALLS).take_while(|_| warm && start.elapsed() < MOST_WARMING) {
+                task(Mode::Timed)?;
+            }
+            let (start, mut calls) = (Instant::now(), 0);
+            while calls == 0 || (warm && start.elapsed() < SAMPLE) {
+                task(Mode::Timed)?;
+                calls += 1;
+            }
+            samples.push(start.elapsed().as_secs_f64() / f64::from(calls));
+        }
+    }
+    tasks.iter_mut().try_for_each(|task| task(Mode::Checked))?;
+    Ok(samples.map(|mut samples| {
+        samples.sort_by(f64::total_cmp);
+        samples[samples.len() / 2]
+    }))
+}
