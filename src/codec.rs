@@ -1,18 +1,31 @@
 //! The codec: one code on one back end.
 
-use std::{fmt, sync::Arc};
+#[cfg(feature = "alloc")]
+use alloc::{
+    string::{String, ToString},
+    sync::Arc,
+};
+use core::fmt;
 
+#[cfg(feature = "alloc")]
 use hashtag_plus_spec::{
+    code::{Code, Symbol},
     code_file,
     proof::{self, NotProved},
 };
 
 use crate::{
+    __v1::Generated,
     Backend, Error, Field, RepairPlan,
     backend::{Engine, Stripe},
     catalogue,
-    layout::{check_inputs, check_len, check_node, check_outputs},
-    planner::Planner,
+    layout::{Layout, Loss, check_inputs, check_outputs},
+    route::{Programs, Route},
+};
+#[cfg(feature = "alloc")]
+use crate::{
+    layout::{check_len, check_node},
+    planner::{Executed, Planner},
     update::{self, Change},
 };
 
@@ -22,8 +35,11 @@ use crate::{
 /// Outputs are overwritten, whatever they held. A clone is cheap, and shares the cache of plans.
 #[derive(Clone)]
 pub struct Codec {
-    planner: Arc<Planner>,
+    layout: Layout,
     engine: Engine,
+    programs: Programs,
+    #[cfg(feature = "alloc")]
+    planner: Arc<Planner>,
 }
 
 impl Codec {
@@ -43,6 +59,7 @@ impl Codec {
     ///
     /// The proof checks the rank of every loss pattern and every repair plan, without Z3. It takes
     /// milliseconds for most codes, and seconds for the widest.
+    #[cfg(feature = "alloc")]
     pub fn from_certificate(bytes: impl AsRef<[u8]>) -> Result<Codec, Error> {
         let code = code_file::read(bytes.as_ref());
         let code = code.map_err(|cause| Error::BadCertificate(cause.to_string()))?;
@@ -50,11 +67,27 @@ impl Codec {
             NotProved::Refuted(refutation) => Error::Refuted(refutation.to_string()),
             other => Error::BadCertificate(other.to_string()),
         })?;
-        Ok(Codec::with_planner(Planner::executed(code, proved.encode().clone(), proved.repairs())))
+        Ok(Codec::executed(Executed::new(&code, proved.encode().clone(), proved.repairs()), code))
     }
 
-    pub(crate) fn with_planner(planner: Planner) -> Codec {
-        Codec { planner: Arc::new(planner), engine: Engine::fastest() }
+    pub(crate) fn unrolled(generated: &'static Generated) -> Codec {
+        Codec {
+            layout: Layout { shape: generated.shape, field: generated.field },
+            engine: Engine::fastest(),
+            programs: Programs::Unrolled(generated),
+            #[cfg(feature = "alloc")]
+            planner: Arc::new(Planner::of(generated)),
+        }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn executed(executed: Executed, code: Code) -> Codec {
+        Codec {
+            layout: Layout { shape: code.shape(), field: code.field() },
+            engine: Engine::fastest(),
+            programs: Programs::Executed(Arc::new(executed)),
+            planner: Arc::new(Planner::new(Ok(code))),
+        }
     }
 
     /// The same code on another back end. All back ends give the same bytes.
@@ -76,35 +109,43 @@ impl Codec {
 
     /// The number of shards in a stripe.
     pub fn n(&self) -> usize {
-        self.planner.layout.shape.n()
+        self.layout.shape.n()
     }
 
     /// The number of data shards.
     pub fn k(&self) -> usize {
-        self.planner.layout.shape.k()
+        self.layout.shape.k()
     }
 
     /// The number of sub-chunks in a shard.
     pub fn alpha(&self) -> usize {
-        self.planner.layout.shape.alpha()
+        self.layout.shape.alpha()
     }
 
     /// The field of the code's coefficients.
     pub fn field(&self) -> Field {
-        self.planner.layout.field
+        self.layout.field
     }
 
     /// A SHA-256, in hex, that two codecs share exactly when they are the same code. Store it with
     /// the shards.
     pub fn fingerprint(&self) -> &str {
-        &self.planner.fingerprint
+        self.programs.fingerprint()
     }
 
     /// A code file from which [`Codec::from_certificate`] makes a codec with this fingerprint.
     ///
     /// It is kept short: repair plans are listed only if they do not follow from the equations.
+    #[cfg(feature = "alloc")]
     pub fn certificate(&self) -> String {
-        self.planner.certificate().unwrap_or_default()
+        let list = |route: Route| {
+            let reads = route
+                .reads()
+                .flat_map(|(node, all)| all.iter().map(move |&one| (node, one.into())));
+            reads.map(|(node, sub_chunk)| Symbol { node, sub_chunk }).collect()
+        };
+        let lists = (0..self.n()).filter_map(|node| self.programs.repair(node)).map(list);
+        self.planner.certificate(lists.collect()).unwrap_or_default()
     }
 
     /// The shortest valid shard length at which k shards hold `payload_len` bytes.
@@ -112,7 +153,7 @@ impl Codec {
     /// A valid length is a multiple of α, or of 2α in gf65536. Multiples of 128·α run fastest.
     pub fn shard_len(&self, payload_len: usize) -> Result<usize, Error> {
         let len = payload_len.div_ceil(self.k());
-        let len = len.checked_next_multiple_of(self.planner.layout.multiple());
+        let len = len.checked_next_multiple_of(self.layout.multiple());
         len.filter(|len| len.checked_mul(self.k()).is_some())
             .ok_or(Error::PayloadTooLong(payload_len))
     }
@@ -128,8 +169,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
-        stripe.run(self.engine, &self.planner.encode);
-        Ok(())
+        stripe.run(self.engine, self.programs.encode()).map(drop)
     }
 
     /// Whether these are the parity shards of these data shards.
@@ -143,12 +183,12 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
-        Ok(stripe.run(self.engine, &self.planner.encode))
+        stripe.run(self.engine, self.programs.encode())
     }
 
     fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
         check_inputs(self.k(), data.len())?;
-        let mut stripe = Stripe::new(self.planner.layout, data[0].as_ref().len())?;
+        let mut stripe = Stripe::new(self.layout, data[0].as_ref().len())?;
         for (node, shard) in data.iter().enumerate() {
             stripe.read(node, shard.as_ref(), None)?;
         }
@@ -157,8 +197,8 @@ impl Codec {
 
     /// The cheap plan for one lost node, when all the others are available.
     pub fn repair_plan(&self, node: usize) -> Result<RepairPlan, Error> {
-        let others: Vec<usize> = (0..self.n()).filter(|&other| other != node).collect();
-        self.plan(&[node], &others)
+        let others = (0..self.n()).filter(|&other| other != node);
+        self.plan_for(&[node], self.layout.loss([node].into_iter(), others)?)
     }
 
     /// A plan that rebuilds the nodes `lost` from among the nodes `available`, at least k.
@@ -166,10 +206,27 @@ impl Codec {
     /// It is the cheap plan if one node is lost and all its helpers are available. Otherwise it
     /// reads the first k available nodes, and never more than those k shards.
     pub fn plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
-        let layout = self.planner.layout;
-        let loss = layout.loss(lost.iter().copied(), available.iter().copied())?;
-        let route = self.planner.route(loss)?;
-        Ok(RepairPlan { layout, engine: self.engine, lost: lost.to_vec(), route })
+        self.plan_for(lost, self.layout.loss(lost.iter().copied(), available.iter().copied())?)
+    }
+
+    fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
+        let (lost, route) = (lost.iter().copied().collect(), self.route(loss)?);
+        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, route })
+    }
+
+    /// The repair of one node where all its helpers are available, and else a decoding from k.
+    fn route(&self, loss: Loss) -> Result<Route, Error> {
+        if loss.lost.len() == 1
+            && let Some(repair) =
+                loss.lost.iter().next().and_then(|node| self.programs.repair(node))
+            && repair.reads().all(|(helper, _)| loss.available.contains(helper))
+        {
+            return Ok(repair);
+        }
+        #[cfg(feature = "alloc")]
+        return self.planner.decoding(loss).map(Route::Planned);
+        #[cfg(not(feature = "alloc"))]
+        Err(Error::NeedsAlloc)
     }
 
     /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
@@ -190,24 +247,24 @@ impl Codec {
         available: &[(usize, impl AsRef<[u8]>)],
         wanted: &mut [(usize, impl AsMut<[u8]>)],
     ) -> Result<(), Error> {
-        let layout = self.planner.layout;
+        let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
-        let route = self.planner.route(loss)?;
+        let route = self.route(loss)?;
         let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
         for (node, shard) in available {
-            let helper = route.helpers.iter().find(|helper| helper.node() == *node);
-            stripe.read(*node, shard.as_ref(), helper.map(|helper| &helper.sub_chunks[..]))?;
+            let picks = route.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
+            stripe.read(*node, shard.as_ref(), Some(picks))?;
         }
         for (node, shard) in wanted {
             stripe.write(*node, shard.as_mut())?;
         }
-        stripe.run(self.engine, &route.routine);
-        Ok(())
+        stripe.run(self.engine, route.routine()).map(drop)
     }
 
     /// Patches the parity shards for a change to data shard `node`, without the other data shards.
     ///
     /// The bytes from `offset` on were `old` and are now `new`. Any offset and length work.
+    #[cfg(feature = "alloc")]
     pub fn update(
         &self,
         node: usize,
@@ -220,13 +277,19 @@ impl Codec {
         check_len(node, old.len(), new.len())?;
         check_outputs(self.n() - self.k(), parity.len())?;
         let mut shards = parity.iter_mut().map(AsMut::as_mut).collect();
-        update::patch(&self.planner, self.engine, Change { node, offset, old, new }, &mut shards)
+        update::patch(
+            self.layout,
+            self.planner.columns()?,
+            self.engine,
+            Change { node, offset, old, new },
+            &mut shards,
+        )
     }
 }
 
 impl fmt::Debug for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let layout = self.planner.layout;
+        let layout = self.layout;
         write!(f, "Codec {} over {} on {}", layout.shape, layout.field, self.backend())
     }
 }

@@ -1,5 +1,8 @@
 //! The library's one error type.
 
+#[cfg(feature = "alloc")]
+use alloc::string::String;
+
 use crate::Backend;
 
 /// Why a call was refused. A refused call has written nothing.
@@ -21,13 +24,20 @@ pub enum Error {
     },
     /// No HashTag+ code has these parameters. The text gives the rule and the nearest valid ones.
     #[error("{0}")]
+    #[cfg(feature = "alloc")]
     Parameters(String),
     /// A certificate is malformed or past the limits. The text gives the place and the cause.
     #[error("bad certificate: {0}")]
+    #[cfg(feature = "alloc")]
     BadCertificate(String),
     /// A certificate describes a code that would lose data. The text says how.
     #[error("refuted certificate: {0}")]
+    #[cfg(feature = "alloc")]
     Refuted(String),
+    /// The call has to plan at run time, or needs over 64 KiB of temporaries, in a build without the
+    /// feature `alloc`.
+    #[error("this needs an allocator: turn on the feature `alloc` of hashtag-plus")]
+    NeedsAlloc,
     /// This processor cannot run a back end.
     #[error("this processor does not support the {0} back end")]
     UnsupportedBackend(Backend),

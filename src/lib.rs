@@ -30,18 +30,41 @@
 //!
 //! The codec does not find out which shard is damaged. Keep a checksum of each sub-chunk, and treat
 //! a shard that fails as lost.
+//!
+//! # Features
+//!
+//! | feature | gives |
+//! |---|---|
+//! | none | generated codecs: encoding, the parity check and the repair of one shard, with no allocator |
+//! | `alloc` | all that is planned at run time: decoding, parity update, certificates, the whole catalogue |
+//! | `std` (default) | the same, with temporaries kept by each thread instead of on the stack |
+//! | `rayon` | `Codec::in_parallel` |
+//! | `code-N-K-ALPHA` | unrolled code for that catalogue entry, which otherwise runs on the executor |
+
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 // Generated codecs name this crate from outside, and the catalogue includes them.
 extern crate self as hashtag_plus;
 
 #[allow(unsafe_code)]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "some serves the executor alone"))]
 mod backend;
 mod catalogue;
 mod codec;
 mod error;
 mod layout;
 mod plan;
+#[cfg(feature = "alloc")]
 mod planner;
+#[cfg(feature = "alloc")]
+mod recent;
+mod route;
+#[cfg(feature = "alloc")]
 mod update;
 
 #[doc(hidden)]

@@ -1,20 +1,16 @@
 //! Repair plans: what to fetch from whom, and the rebuilding from just that.
 
-use std::{fmt, ops::Range, sync::Arc};
+use core::{fmt, ops::Range};
 
-use hashtag_plus_spec::code::Symbol;
+use arrayvec::ArrayVec;
+use hashtag_plus_spec::limits::MAX_NODES;
 
 use crate::{
     Error,
-    backend::{Engine, Routine, Stripe},
+    backend::{Engine, Stripe},
     layout::{Layout, check_inputs, check_outputs},
+    route::Route,
 };
-
-/// The helpers of a rebuilding, and the routine that works on their sub-chunks.
-pub(crate) struct Route {
-    pub(crate) helpers: Vec<Helper>,
-    pub(crate) routine: Routine,
-}
 
 /// How to rebuild some lost shards. Keep it to rebuild the same shards of many stripes.
 ///
@@ -24,8 +20,8 @@ pub(crate) struct Route {
 pub struct RepairPlan {
     pub(crate) layout: Layout,
     pub(crate) engine: Engine,
-    pub(crate) lost: Vec<usize>,
-    pub(crate) route: Arc<Route>,
+    pub(crate) lost: ArrayVec<usize, MAX_NODES>,
+    pub(crate) route: Route,
 }
 
 impl RepairPlan {
@@ -35,8 +31,9 @@ impl RepairPlan {
     }
 
     /// The nodes to fetch from, in rising order.
-    pub fn helpers(&self) -> impl ExactSizeIterator<Item = &Helper> {
-        self.route.helpers.iter()
+    pub fn helpers(&self) -> impl ExactSizeIterator<Item = Helper<'_>> {
+        let layout = self.layout;
+        self.route.reads().map(move |(node, sub_chunks)| Helper { layout, node, sub_chunks })
     }
 
     /// Rebuilds the lost shards into `outputs`, in the order of [`lost`](Self::lost).
@@ -49,7 +46,7 @@ impl RepairPlan {
         fetched: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        check_inputs(self.route.helpers.len(), fetched.len())?;
+        check_inputs(self.helpers().len(), fetched.len())?;
         check_outputs(self.lost.len(), outputs.len())?;
         let Some(first) = outputs.first_mut() else { return Ok(()) };
         let mut stripe = Stripe::new(self.layout, first.as_mut().len())?;
@@ -59,47 +56,41 @@ impl RepairPlan {
         for (&node, output) in self.lost.iter().zip(outputs) {
             stripe.write(node, output.as_mut())?;
         }
-        stripe.run(self.engine, &self.route.routine);
-        Ok(())
+        stripe.run(self.engine, self.route.routine()).map(drop)
     }
 }
 
 impl fmt::Debug for RepairPlan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut plan = f.debug_struct("RepairPlan");
-        plan.field("lost", &self.lost).field("helpers", &self.route.helpers).finish()
+        write!(f, "RepairPlan for {:?} from ", self.lost)?;
+        f.debug_map().entries(self.route.reads()).finish()
     }
 }
 
 /// A surviving node, and the part of its shard that a plan reads.
-#[derive(Clone, Debug)]
-pub struct Helper {
+#[derive(Clone, Copy, Debug)]
+pub struct Helper<'a> {
     layout: Layout,
     node: usize,
-    pub(crate) sub_chunks: Vec<u16>,
+    sub_chunks: &'a [u16],
 }
 
-impl Helper {
-    pub(crate) fn new(layout: Layout, node: usize, sub_chunks: Vec<u16>) -> Self {
-        Helper { layout, node, sub_chunks }
-    }
-
-    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.sub_chunks().map(|sub_chunk| Symbol { node: self.node, sub_chunk })
-    }
-
+impl<'a> Helper<'a> {
     /// The node.
     pub fn node(&self) -> usize {
         self.node
     }
 
     /// The sub-chunks to read, in rising order.
-    pub fn sub_chunks(&self) -> impl ExactSizeIterator<Item = usize> {
+    pub fn sub_chunks(&self) -> impl ExactSizeIterator<Item = usize> + use<'a> {
         self.sub_chunks.iter().map(|&sub_chunk| sub_chunk.into())
     }
 
     /// The same as byte ranges of a shard of `shard_len` bytes, joined where they touch.
-    pub fn ranges(&self, shard_len: usize) -> Result<impl Iterator<Item = Range<usize>>, Error> {
+    pub fn ranges(
+        &self,
+        shard_len: usize,
+    ) -> Result<impl Iterator<Item = Range<usize>> + use<'a>, Error> {
         let len = self.layout.sub_chunk_len(shard_len)?;
         let runs = self.sub_chunks.chunk_by(|a, b| a + 1 == *b);
         Ok(runs.map(move |run| usize::from(run[0]) * len..(usize::from(run[0]) + run.len()) * len))

@@ -9,12 +9,13 @@
 //! by the element C of the kernel's field.
 //!
 //! For a node that is written, and in encoding, the index is the sub-chunk. For a helper of a repair
-//! it is the place of the sub-chunk in that helper's list in [`Repair::reads`].
+//! it is the place of the sub-chunk in that helper's list in [`Repair::reads`]. Node n holds
+//! the temporaries, as many as the table writes.
 
-use hashtag_plus_spec::{base_code::Term, code::Code, params::Shape};
+use hashtag_plus_spec::params::Shape;
 
 pub use crate::backend::{Gf4, Gf16, Gf256, Gf65536, Kernel, Lane, Step, Symbols};
-use crate::{Codec, Error, Field, planner::Planner};
+use crate::{Codec, Field};
 
 /// A generated codec.
 pub struct Generated {
@@ -56,18 +57,6 @@ pub const fn shape(n: usize, k: usize, alpha: usize) -> Shape {
 impl Generated {
     /// The codec, on the fastest back end.
     pub fn codec(&'static self) -> Codec {
-        Codec::with_planner(Planner::generated(self))
-    }
-
-    pub(crate) fn code(&self) -> Result<Code, Error> {
-        let term = |&(node, row, coefficient): &(u16, u16, u16)| Term {
-            node: node.into(),
-            row: row.into(),
-            coefficient,
-        };
-        let equation = |terms: &Equation| terms.iter().map(term).collect();
-        let equations = self.parity.iter().map(|rows| rows.iter().map(equation).collect());
-        Code::new(self.shape, self.field, self.theta, equations.collect())
-            .map_err(|cause| Error::BadCertificate(cause.to_string()))
+        Codec::unrolled(self)
     }
 }

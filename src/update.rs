@@ -1,22 +1,26 @@
 //! Parity update: adding a change of one data shard to the parity shards.
 
-use std::ops::Range;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 use arrayvec::ArrayVec;
 use hashtag_plus_spec::{
     code::{Code, Symbol},
-    field::{self, Element},
+    field::{self, Element, PLANE_BYTES},
     limits::MAX_NODES,
-    reference::PLANE_BYTES,
 };
 
-use crate::{Error, Field, backend::Engine, layout::check_len, planner::Planner};
+use crate::{
+    Error, Field,
+    backend::Engine,
+    layout::{Layout, check_len},
+};
 
 /// The columns of the generator matrix: for each data symbol, the parity symbols that hold it.
 pub(crate) struct Columns(Vec<Vec<(Symbol, Element)>>);
 
 impl Columns {
-    fn new(code: &Code) -> Self {
+    pub(crate) fn new(code: &Code) -> Self {
         let shape = code.shape();
         let mut columns = vec![Vec::new(); shape.k() * shape.alpha()];
         for parity in shape.parity_nodes().flat_map(|node| code.symbols(node)) {
@@ -38,21 +42,20 @@ pub(crate) struct Change<'a> {
 
 /// Applies a change to the r parity shards.
 pub(crate) fn patch(
-    planner: &Planner,
+    layout: Layout,
+    columns: &Columns,
     engine: Engine,
     Change { node, offset, old, new }: Change<'_>,
     parity: &mut ArrayVec<&mut [u8], MAX_NODES>,
 ) -> Result<(), Error> {
-    let (shape, field, shard_len) = (planner.layout.shape, planner.layout.field, parity[0].len());
-    let len = planner.layout.sub_chunk_len(shard_len)?;
+    let (shape, field, shard_len) = (layout.shape, layout.field, parity[0].len());
+    let len = layout.sub_chunk_len(shard_len)?;
     for (node, shard) in shape.parity_nodes().zip(&*parity) {
         check_len(node, shard_len, shard.len())?;
     }
     if offset > shard_len || old.len() > shard_len - offset {
         return Err(Error::UpdateOutOfRange { offset, len: old.len(), shard_len });
     }
-    let code = planner.code()?;
-    let columns = planner.columns.get_or_init(|| Columns::new(code));
 
     let mut done = 0;
     while done < old.len() {

@@ -1,11 +1,30 @@
-//! Passes from kernel to kernel. Each keeps what the kernel computes.
+//! From a program to the loops that are written out. Each pass keeps what is computed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use hashtag_plus_spec::{field::Element, program::Kernel};
+use hashtag_plus_spec::{
+    field::Element,
+    program::{Kernel, Loop, Program},
+};
+
+/// Fusing the pairing is faster, but gives each instance kernels of its own. This many are worth it.
+const MOST_FUSED_KERNELS: usize = 4;
+
+/// The optimised loops of a program.
+pub(crate) fn loops(program: Program) -> Vec<Loop> {
+    let lowered = |program: Program| -> Vec<Loop> {
+        let factored =
+            |step: Loop| Loop { kernel: factor_shared_coefficients(&step.kernel), ..step };
+        program.lower().into_iter().map(factored).collect()
+    };
+    let program = program.single_assignment();
+    let fused = lowered(program.clone().with_pairs_fused());
+    let kernels: BTreeSet<&Kernel> = fused.iter().map(|step| &step.kernel).collect();
+    if kernels.len() <= MOST_FUSED_KERNELS { fused } else { lowered(program) }
+}
 
 /// Rewrites c·x + c·y as c·(x + y).
-pub(crate) fn factor_shared_coefficients(kernel: &Kernel) -> Kernel {
+fn factor_shared_coefficients(kernel: &Kernel) -> Kernel {
     let mut renamed: Vec<usize> = (0..kernel.inputs).collect();
     let mut sums = Vec::new();
     for sum in &kernel.sums {

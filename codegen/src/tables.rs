@@ -4,7 +4,7 @@ use hashtag_plus_spec::{
     base_code::Term,
     code::Symbol,
     field::Field,
-    program::{Kernel, Loop, Program, Slot},
+    program::{Kernel, Loop, Slot},
     proof::ProvedCode,
 };
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -22,8 +22,13 @@ pub(crate) struct Codec<'a> {
 impl<'a> Codec<'a> {
     pub(crate) fn new(proved: &'a ProvedCode) -> Self {
         let repairs = proved.repairs().iter();
-        let repairs = repairs.map(|repair| compile(repair.program.clone().packed(&repair.reads)));
-        Codec { proved, encode: compile(proved.encode().clone()), repairs: repairs.collect() }
+        let repairs =
+            repairs.map(|repair| optimise::loops(repair.program.clone().packed(&repair.reads)));
+        Codec {
+            proved,
+            encode: optimise::loops(proved.encode().clone()),
+            repairs: repairs.collect(),
+        }
     }
 
     /// The multiplications and the XORs that encode one symbol of each sub-chunk.
@@ -117,12 +122,6 @@ impl<'a> Codec<'a> {
         }));
         quote!(#[doc = #doc] static #name: &[Step] = #steps;)
     }
-}
-
-fn compile(program: Program) -> Vec<Loop> {
-    let optimised =
-        |step: Loop| Loop { kernel: optimise::factor_shared_coefficients(&step.kernel), ..step };
-    program.lower().into_iter().map(optimised).collect()
 }
 
 /// The distinct kernels, each with the table that first uses it.

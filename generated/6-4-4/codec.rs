@@ -2,8 +2,8 @@
 // Prove it with `verifier check certificate.json --codec codec.rs`.
 //
 // code         (n,k,alpha) = (6,4,4) over gf256
-// fingerprint  5f36d6b8cbdd6b926d02d291013417b23fe1fef4da27a003eda3058a42a84663
-// encode       14 multiplications and 36 XORs for 16 data symbols
+// fingerprint  e6b31f19194514cb8e868edf9daa4326b7c61cb81a8802387a9dbedf3d5bd21f
+// encode       6 multiplications and 36 XORs for 16 data symbols
 // repair       reads [12, 12, 12, 12, 10, 10] symbols
 
 use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
@@ -17,44 +17,44 @@ pub fn codec() -> ::hashtag_plus::Codec {
 static CODE: Generated = Generated {
     shape: shape(6, 4, 4),
     field: ::hashtag_plus::Field::Gf256,
-    theta: Some(2),
-    fingerprint: "5f36d6b8cbdd6b926d02d291013417b23fe1fef4da27a003eda3058a42a84663",
+    theta: Some(6),
+    fingerprint: "e6b31f19194514cb8e868edf9daa4326b7c61cb81a8802387a9dbedf3d5bd21f",
     parity: &[
         &[
             &[(0, 0, 1), (1, 0, 1), (2, 0, 1), (3, 0, 1)],
             &[(0, 1, 1), (1, 1, 1), (2, 1, 1), (3, 1, 1)],
         ],
         &[
-            &[(0, 0, 1), (1, 0, 70), (2, 0, 245), (3, 0, 101), (0, 1, 1), (2, 1, 1)],
-            &[(0, 1, 1), (1, 1, 70), (2, 1, 245), (3, 1, 101), (1, 0, 1), (3, 0, 1)],
+            &[(0, 0, 1), (1, 0, 1), (2, 0, 6), (3, 0, 6), (1, 1, 1), (2, 1, 1)],
+            &[(0, 1, 1), (1, 1, 1), (2, 1, 6), (3, 1, 6), (0, 0, 1), (3, 0, 1)],
         ],
     ],
     encode: ENCODE,
     repairs: &[
         Repair {
             reads: &[
-                (1, &[0, 2]),
-                (2, &[0, 1, 2, 3]),
-                (3, &[0, 2]),
-                (4, &[0, 2]),
-                (5, &[0, 2]),
-            ],
-            steps: REPAIR_0,
-        },
-        Repair {
-            reads: &[
-                (0, &[1, 3]),
+                (1, &[1, 3]),
                 (2, &[1, 3]),
                 (3, &[0, 1, 2, 3]),
                 (4, &[1, 3]),
                 (5, &[1, 3]),
             ],
+            steps: REPAIR_0,
+        },
+        Repair {
+            reads: &[
+                (0, &[0, 2]),
+                (2, &[0, 1, 2, 3]),
+                (3, &[0, 2]),
+                (4, &[0, 2]),
+                (5, &[0, 2]),
+            ],
             steps: REPAIR_1,
         },
         Repair {
             reads: &[
-                (0, &[0, 1, 2, 3]),
-                (1, &[0, 2]),
+                (0, &[0, 2]),
+                (1, &[0, 1, 2, 3]),
                 (3, &[0, 2]),
                 (4, &[0, 2]),
                 (5, &[0, 2]),
@@ -63,8 +63,8 @@ static CODE: Generated = Generated {
         },
         Repair {
             reads: &[
-                (0, &[1, 3]),
-                (1, &[0, 1, 2, 3]),
+                (0, &[0, 1, 2, 3]),
+                (1, &[1, 3]),
                 (2, &[1, 3]),
                 (4, &[1, 3]),
                 (5, &[1, 3]),
@@ -98,84 +98,78 @@ static CODE: Generated = Generated {
 static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (2, 1)],
-        &[(4, 0), (5, 0)],
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1)],
+        &[(4, 0), (6, 0)],
     ),
     Step::new(
         &Kernel0,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 0)],
-        &[(4, 1), (5, 1)],
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0)],
+        &[(4, 1), (6, 1)],
     ),
     Step::new(
-        &Kernel0,
-        &[(0, 2), (1, 2), (2, 2), (3, 2), (0, 3), (2, 3)],
-        &[(5, 2), (4, 2)],
+        &Kernel1,
+        &[(0, 2), (1, 2), (2, 2), (3, 2), (1, 3), (2, 3), (6, 0)],
+        &[(5, 2), (4, 2), (5, 0)],
     ),
-    Step::new(&Kernel1, &[(4, 2), (5, 0)], &[(4, 2), (5, 0)]),
     Step::new(
-        &Kernel0,
-        &[(0, 3), (1, 3), (2, 3), (3, 3), (1, 2), (3, 2)],
-        &[(5, 3), (4, 3)],
+        &Kernel1,
+        &[(0, 3), (1, 3), (2, 3), (3, 3), (0, 2), (3, 2), (6, 1)],
+        &[(5, 3), (4, 3), (5, 1)],
     ),
-    Step::new(&Kernel1, &[(4, 3), (5, 1)], &[(4, 3), (5, 1)]),
 ];
 
 /// Repair of node 0. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_0: &[Step] = &[
-    Step::new(&Kernel2, &[(5, 0), (4, 1)], &[(0, 1), (0, 3)]),
     Step::new(
-        &Kernel3,
-        &[(1, 0), (2, 0), (3, 0), (4, 0), (2, 1), (0, 1)],
-        &[(0, 0), (0, 1)],
+        &Kernel2,
+        &[(5, 0), (4, 1), (1, 0), (2, 0), (3, 1), (4, 0), (3, 0)],
+        &[(6, 0), (0, 1), (0, 0)],
     ),
     Step::new(
         &Kernel3,
-        &[(1, 1), (2, 2), (3, 1), (5, 1), (2, 3), (0, 3)],
-        &[(0, 2), (0, 3)],
+        &[(1, 1), (2, 1), (3, 3), (5, 1), (3, 2), (6, 0)],
+        &[(0, 3), (0, 2)],
     ),
 ];
 
 /// Repair of node 1. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_1: &[Step] = &[
-    Step::new(&Kernel2, &[(5, 0), (4, 1)], &[(1, 0), (1, 2)]),
     Step::new(
-        &Kernel4,
-        &[(0, 0), (2, 0), (3, 1), (4, 0), (3, 0), (1, 0)],
-        &[(1, 1), (1, 0)],
+        &Kernel2,
+        &[(5, 0), (4, 1), (0, 0), (2, 0), (3, 0), (4, 0), (2, 1)],
+        &[(6, 0), (1, 0), (1, 1)],
     ),
     Step::new(
-        &Kernel4,
-        &[(0, 1), (2, 1), (3, 3), (5, 1), (3, 2), (1, 2)],
-        &[(1, 3), (1, 2)],
+        &Kernel3,
+        &[(0, 1), (2, 2), (3, 1), (5, 1), (2, 3), (6, 0)],
+        &[(1, 2), (1, 3)],
     ),
 ];
 
 /// Repair of node 2. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_2: &[Step] = &[
-    Step::new(&Kernel2, &[(5, 0), (4, 1)], &[(2, 1), (2, 3)]),
     Step::new(
-        &Kernel5,
-        &[(0, 0), (1, 0), (3, 0), (4, 0), (0, 1), (2, 1)],
-        &[(2, 0), (2, 1)],
+        &Kernel4,
+        &[(5, 0), (4, 1), (0, 0), (1, 0), (3, 0), (4, 0), (1, 1)],
+        &[(6, 0), (2, 0), (2, 1)],
     ),
     Step::new(
         &Kernel5,
-        &[(0, 2), (1, 1), (3, 1), (5, 1), (0, 3), (2, 3)],
+        &[(0, 1), (1, 2), (3, 1), (5, 1), (1, 3), (6, 0)],
         &[(2, 2), (2, 3)],
     ),
 ];
 
 /// Repair of node 3. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_3: &[Step] = &[
-    Step::new(&Kernel2, &[(5, 0), (4, 1)], &[(3, 0), (3, 2)]),
     Step::new(
         &Kernel6,
-        &[(0, 0), (1, 1), (2, 0), (4, 0), (1, 0), (3, 0)],
-        &[(3, 1), (3, 0)],
+        &[(5, 0), (4, 1), (0, 1), (1, 0), (2, 0), (4, 0), (0, 0)],
+        &[(6, 0), (3, 1), (3, 0)],
     ),
     Step::new(
-        &Kernel6,
-        &[(0, 1), (1, 3), (2, 1), (5, 1), (1, 2), (3, 2)],
+        &Kernel7,
+        &[(0, 3), (1, 1), (2, 1), (5, 1), (0, 2), (6, 0)],
         &[(3, 3), (3, 2)],
     ),
 ];
@@ -183,13 +177,13 @@ static REPAIR_3: &[Step] = &[
 /// Repair of node 4. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_4: &[Step] = &[
     Step::new(
-        &Kernel7,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (2, 1), (5, 0)],
+        &Kernel8,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1), (5, 0)],
         &[(4, 0), (4, 2)],
     ),
     Step::new(
-        &Kernel7,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 0), (5, 1)],
+        &Kernel8,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0), (5, 1)],
         &[(4, 1), (4, 3)],
     ),
 ];
@@ -197,13 +191,13 @@ static REPAIR_4: &[Step] = &[
 /// Repair of node 5. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_5: &[Step] = &[
     Step::new(
-        &Kernel8,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (2, 1), (4, 0)],
+        &Kernel9,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1), (4, 0)],
         &[(5, 2), (5, 0)],
     ),
     Step::new(
-        &Kernel8,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 0), (4, 1)],
+        &Kernel9,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0), (4, 1)],
         &[(5, 3), (5, 1)],
     ),
 ];
@@ -218,22 +212,23 @@ impl Kernel for Kernel0 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<70>();
+        let y2 = y2 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<245>();
+        let y1 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<101>();
+        let y1 = y1 ^ x3;
+        let y2 = y2 ^ y1.mul::<6>();
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y2 = y2 ^ x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         lane.store(0, y0);
-        lane.store(1, y1);
+        lane.store(1, y2);
     }
 }
 
@@ -241,18 +236,35 @@ impl Kernel for Kernel0 {
 struct Kernel1;
 impl Kernel for Kernel1 {
     type Field = Gf256;
-    const INPUTS: usize = 2;
-    const OUTPUTS: usize = 2;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = x1.mul::<3>();
-        let y1 = y1 ^ y0;
+        let y2 = y2 ^ x1;
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y1 = x2;
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y1 = y1 ^ x3;
+        let y2 = y2 ^ y1.mul::<6>();
+        let x4 = lane.load(4);
+        let y2 = y2 ^ x4;
+        let x5 = lane.load(5);
+        let y2 = y2 ^ x5;
+        let y3 = y2;
+        let x6 = lane.load(6);
+        let y3 = y3 ^ x6;
+        let y4 = x6.mul::<7>();
+        let y4 = y4 ^ y3;
         lane.store(0, y0);
-        lane.store(1, y1);
+        lane.store(1, y3);
+        lane.store(2, y4);
     }
 }
 
@@ -260,8 +272,8 @@ impl Kernel for Kernel1 {
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
-    const INPUTS: usize = 2;
-    const OUTPUTS: usize = 2;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
@@ -269,10 +281,27 @@ impl Kernel for Kernel2 {
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
         let y2 = x1;
-        let y1 = y0.mul::<244>();
+        let y1 = y0.mul::<186>();
         let y2 = y2 ^ y1;
-        lane.store(0, y1);
-        lane.store(1, y2);
+        let y5 = y1;
+        let x2 = lane.load(2);
+        let y3 = x2;
+        let y5 = y5 ^ x2;
+        let x3 = lane.load(3);
+        let y3 = y3 ^ x3;
+        let y4 = x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let y4 = y4 ^ x4;
+        let y5 = y5 ^ y4.mul::<6>();
+        let x5 = lane.load(5);
+        let y3 = y3 ^ x5;
+        let y5 = y5 ^ y3;
+        let x6 = lane.load(6);
+        let y5 = y5 ^ x6;
+        lane.store(0, y2);
+        lane.store(1, y3);
+        lane.store(2, y5);
     }
 }
 
@@ -286,51 +315,60 @@ impl Kernel for Kernel3 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0.mul::<70>();
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<245>();
+        let y1 = x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<101>();
+        let y1 = y1 ^ x2;
+        let y2 = y2 ^ y1.mul::<6>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0;
+        let y2 = y2 ^ y0;
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y2 = y2 ^ x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         lane.store(0, y0);
-        lane.store(1, y1);
+        lane.store(1, y2);
     }
 }
 
-/// First used by `REPAIR_1`.
+/// First used by `REPAIR_2`.
 struct Kernel4;
 impl Kernel for Kernel4 {
     type Field = Gf256;
-    const INPUTS: usize = 6;
-    const OUTPUTS: usize = 2;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<245>();
+        let y2 = x1;
+        let y1 = y0.mul::<186>();
+        let y2 = y2 ^ y1;
+        let y5 = y1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<101>();
+        let y3 = x2;
+        let y5 = y5 ^ x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0.mul::<70>();
+        let y3 = y3 ^ x3;
+        let y5 = y5 ^ x3;
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
+        let y4 = x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
-        lane.store(0, y0);
-        lane.store(1, y1);
+        let y3 = y3 ^ x5;
+        let y4 = y4 ^ y3;
+        let y5 = y5 ^ y4.mul::<6>();
+        let x6 = lane.load(6);
+        let y5 = y5 ^ x6;
+        lane.store(0, y2);
+        lane.store(1, y3);
+        lane.store(2, y5);
     }
 }
 
@@ -344,22 +382,23 @@ impl Kernel for Kernel5 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<70>();
+        let y2 = y2 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<101>();
+        let y1 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0.mul::<245>();
+        let y1 = y1 ^ y0;
+        let y2 = y2 ^ y1.mul::<6>();
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y2 = y2 ^ x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         lane.store(0, y0);
-        lane.store(1, y1);
+        lane.store(1, y2);
     }
 }
 
@@ -367,64 +406,70 @@ impl Kernel for Kernel5 {
 struct Kernel6;
 impl Kernel for Kernel6 {
     type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = x1;
+        let y1 = y0.mul::<186>();
+        let y2 = y2 ^ y1;
+        let y5 = y1;
+        let x2 = lane.load(2);
+        let y3 = x2;
+        let y5 = y5 ^ x2;
+        let x3 = lane.load(3);
+        let y3 = y3 ^ x3;
+        let y5 = y5 ^ x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let y4 = x4;
+        let x5 = lane.load(5);
+        let y3 = y3 ^ x5;
+        let y4 = y4 ^ y3;
+        let y5 = y5 ^ y4.mul::<6>();
+        let x6 = lane.load(6);
+        let y5 = y5 ^ x6;
+        lane.store(0, y2);
+        lane.store(1, y3);
+        lane.store(2, y5);
+    }
+}
+
+/// First used by `REPAIR_3`.
+struct Kernel7;
+impl Kernel for Kernel7 {
+    type Field = Gf256;
     const INPUTS: usize = 6;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<70>();
+        let y2 = y2 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<245>();
+        let y1 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0.mul::<101>();
+        let y1 = y1 ^ y0;
+        let y2 = y2 ^ y1.mul::<6>();
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y2 = y2 ^ x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
-        lane.store(0, y0);
-        lane.store(1, y1);
-    }
-}
-
-/// First used by `REPAIR_4`.
-struct Kernel7;
-impl Kernel for Kernel7 {
-    type Field = Gf256;
-    const INPUTS: usize = 7;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<70>();
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<245>();
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<101>();
-        let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
-        let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
-        let y2 = y1.mul::<3>();
-        let x6 = lane.load(6);
-        let y2 = y2 ^ x6;
+        let y2 = y2 ^ x5;
         lane.store(0, y0);
         lane.store(1, y2);
     }
 }
 
-/// First used by `REPAIR_5`.
+/// First used by `REPAIR_4`.
 struct Kernel8;
 impl Kernel for Kernel8 {
     type Field = Gf256;
@@ -434,24 +479,58 @@ impl Kernel for Kernel8 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<70>();
+        let y2 = y2 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<245>();
+        let y1 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<101>();
+        let y1 = y1 ^ x3;
+        let y2 = y2 ^ y1.mul::<6>();
         let x4 = lane.load(4);
-        let y1 = y1 ^ x4;
+        let y2 = y2 ^ x4;
         let x5 = lane.load(5);
-        let y1 = y1 ^ x5;
-        let y2 = y1.mul::<3>();
+        let y2 = y2 ^ x5;
+        let y3 = y2.mul::<7>();
         let x6 = lane.load(6);
-        let y2 = y2 ^ x6.mul::<2>();
+        let y3 = y3 ^ x6;
         lane.store(0, y0);
-        lane.store(1, y2);
+        lane.store(1, y3);
+    }
+}
+
+/// First used by `REPAIR_5`.
+struct Kernel9;
+impl Kernel for Kernel9 {
+    type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 2;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1;
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y1 = x2;
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y1 = y1 ^ x3;
+        let y2 = y2 ^ y1.mul::<6>();
+        let x4 = lane.load(4);
+        let y2 = y2 ^ x4;
+        let x5 = lane.load(5);
+        let y2 = y2 ^ x5;
+        let y3 = y2.mul::<7>();
+        let x6 = lane.load(6);
+        let y3 = y3 ^ x6.mul::<6>();
+        lane.store(0, y0);
+        lane.store(1, y3);
     }
 }

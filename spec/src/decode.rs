@@ -1,6 +1,10 @@
 //! Decoding from any k nodes, by the blocks that [`crate::mds`] describes.
 
-use alloc::{collections::BTreeMap, vec, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    vec,
+    vec::Vec,
+};
 
 use itertools::Itertools;
 
@@ -27,21 +31,15 @@ pub fn decode(code: &Code, loss: &LossPattern, wanted: &[usize]) -> Option<Progr
         let mut inverses = BTreeMap::new();
         for v in instances {
             let base = lost.in_instance(shape.r(), v);
-            let mut instance = Instance { code, lost: &lost, base, v, pending: BTreeMap::new() };
+            let instance = Instance { code, lost: &lost, base, v };
             for block in instance.base.all_blocks(code.equations()) {
-                steps.extend(
-                    block
-                        .iter()
-                        .map(|&row| instance.syndromes(row, &block))
-                        .collect::<Option<Vec<_>>>()?,
-                );
-                steps.extend(instance.solve(block, &mut inverses)?);
+                steps.extend(instance.solve(&block, &mut inverses)?);
             }
         }
     }
 
     // Wanted parities are encoded again. Whatever else is computed on the way is a temporary.
-    let first_free = code.beta() * shape.r();
+    let first_free = (code.beta() + 1) * shape.r();
     let temporary = |slot: Slot, stays: &dyn Fn(usize) -> bool| match slot.stored() {
         Some(Symbol { node, sub_chunk }) if !wanted.contains(&node) && !stays(node) => {
             Slot::Scratch(first_free + node * shape.alpha() + sub_chunk)
@@ -56,6 +54,9 @@ pub fn decode(code: &Code, loss: &LossPattern, wanted: &[usize]) -> Option<Progr
     Some(program.without_dead_code(wanted))
 }
 
+/// The most unknowns that are solved in one step, from values that fit in registers.
+pub const SMALL_BLOCK: usize = 6;
+
 /// The inverse of each block met so far, by its parities and rows. Instances often share them.
 type Inverses = BTreeMap<(Vec<usize>, Vec<usize>), Option<Matrix>>;
 
@@ -67,8 +68,6 @@ struct Instance<'a> {
     /// The lost data nodes and the base parities that those nodes hold in this instance.
     base: Minor,
     v: usize,
-    /// For each syndrome, the unknowns of other rows that it still holds.
-    pending: BTreeMap<Slot, Vec<(Symbol, Element)>>,
 }
 
 impl Instance<'_> {
@@ -96,91 +95,116 @@ impl Instance<'_> {
         Some(partner.chain([(stored, 1)]).map(scale).collect())
     }
 
-    /// The step that subtracts from a row's parities everything but the unknowns of its block.
-    fn syndromes(&mut self, row: usize, block: &[usize]) -> Option<Vec<Assignment>> {
-        let mut step = Vec::new();
-        for &l in &self.base.parities {
-            let (unknown, known): (Vec<_>, Vec<_>) =
-                self.code.base_terms(l, self.v, row).partition(|(x, _)| {
-                    self.base.data.contains(&x.node) && block.contains(&self.row_of(*x))
-                });
-            let extras = unknown.into_iter().filter(|(x, _)| self.row_of(*x) != row).collect();
-            self.pending.insert(self.syndrome(l, row), extras);
-            let sum = known.into_iter().chain(self.base_parity(l, row)?);
-            step.push(Assignment::new(self.syndrome(l, row), sum));
-        }
-        Some(step)
-    }
-
     fn row_of(&self, symbol: Symbol) -> usize {
         symbol.sub_chunk % self.code.beta()
     }
 
-    /// The steps that solve a block from its syndromes.
+    fn is_unknown(&self, symbol: Symbol, block: &[usize]) -> bool {
+        self.base.data.contains(&symbol.node) && block.binary_search(&self.row_of(symbol)).is_ok()
+    }
+
+    /// The step that subtracts from a row's parities everything but the unknowns of its block.
+    fn syndromes(&self, row: usize, block: &[usize]) -> Option<Vec<Assignment>> {
+        let syndrome = |&l: &usize| {
+            let known =
+                self.code.base_terms(l, self.v, row).filter(|t| !self.is_unknown(t.0, block));
+            Some(Assignment::new(self.syndrome(l, row), known.chain(self.base_parity(l, row)?)))
+        };
+        self.base.parities.iter().map(syndrome).collect()
+    }
+
+    /// The unknowns of other rows of its block that row `row` of base parity l holds.
+    fn extras(&self, l: usize, row: usize, block: &[usize]) -> Vec<(Symbol, Element)> {
+        let terms = self.code.base_terms(l, self.v, row);
+        terms.filter(|&(x, _)| self.is_unknown(x, block) && self.row_of(x) != row).collect()
+    }
+
+    /// The steps that solve a block.
     ///
-    /// The inverse of a block is dense, so only its busiest row is solved from it. Without that row
-    /// the block falls apart into smaller ones, down to single rows.
-    fn solve(
-        &mut self,
-        block: Vec<usize>,
-        inverses: &mut Inverses,
-    ) -> Option<Vec<Vec<Assignment>>> {
-        /// Past this many rows, inverting again for every row costs more than it saves.
-        const MOST_ROWS_TO_TEAR: usize = 64;
-        let (equations, e) = (self.code.equations(), self.base.data.len());
-        let mut steps = Vec::new();
-        let mut blocks = vec![block];
-        while let Some(block) = blocks.pop() {
-            steps.extend(self.subtract_solved(&block));
-            let busiest = self.busiest_row(&block);
-            let rest = block.iter().copied().filter(|&row| row != busiest).collect_vec();
-            let parts = self.base.blocks(equations, &rest);
-            let tear = block.len() <= MOST_ROWS_TO_TEAR
-                && parts.iter().all(|part| self.inverse(part, inverses).is_some());
-            let inverse = self.inverse(&block, inverses)?;
-            let syndromes = block.iter().cartesian_product(&self.base.parities);
-            let syndromes = syndromes.map(|(&row, &l)| self.syndrome(l, row)).collect_vec();
-            for (b, &row) in block.iter().enumerate().filter(|(_, row)| !tear || **row == busiest) {
-                let solve = |(d, &node): (usize, &usize)| {
-                    let sum = syndromes.iter().copied().zip(inverse.row(b * e + d).iter().copied());
-                    Assignment::new(self.code.symbol(node, self.v, row), sum.filter(|t| t.1 != 0))
-                };
-                steps.push(self.base.data.iter().enumerate().map(solve).collect());
-            }
-            if tear {
-                blocks.extend(parts.into_iter().rev());
-            }
+    /// Its inverse is dense, so in a large block that gives only the few unknowns that some row needs before their
+    /// turn. With those, each row in turn is a small system of its own.
+    fn solve(&self, block: &[usize], inverses: &mut Inverses) -> Option<Vec<Vec<Assignment>>> {
+        let mut steps: Vec<_> =
+            block.iter().map(|&row| self.syndromes(row, block)).collect::<Option<_>>()?;
+        let syndromes = block.iter().cartesian_product(&self.base.parities);
+        let syndromes = syndromes.map(|(&row, &l)| self.syndrome(l, row)).collect_vec();
+
+        if syndromes.len() <= SMALL_BLOCK || block.len() == 1 {
+            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
+            return Some(vec![steps.into_iter().flatten().chain(solutions).collect()]);
+        }
+
+        let by_rows = block.iter().all(|&row| self.inverse(&[row], inverses).is_some());
+        let (order, early) = match by_rows {
+            true => self.order(block),
+            false => (Vec::new(), self.unknowns(block).collect()),
+        };
+        if !early.is_empty() {
+            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
+            let is_early = |x: &Assignment| x.target.stored().is_some_and(|x| early.contains(&x));
+            let solutions = solutions.filter(is_early).collect_vec();
+            steps.extend(solutions.chunks(SMALL_BLOCK).map(<[_]>::to_vec));
+        }
+        for row in order {
+            let rest = |&l: &usize| self.syndrome(l, self.code.beta());
+            let subtract = |l: &usize| {
+                let extras = self.extras(*l, row, block).into_iter().map(|(x, c)| (x.into(), c));
+                Assignment::new(rest(l), extras.chain([(self.syndrome(*l, row), 1)]))
+            };
+            let mut step = self.base.parities.iter().map(subtract).collect_vec();
+            let rests = self.base.parities.iter().map(rest).collect_vec();
+            step.extend(self.solutions(&[row], self.inverse(&[row], inverses)?, &rests));
+            steps.push(step);
         }
         Some(steps)
     }
 
-    /// The steps that take out of a block's syndromes the extras that are solved by now.
-    fn subtract_solved(&mut self, block: &[usize]) -> Vec<Vec<Assignment>> {
-        let mut steps = Vec::new();
-        for (&row, &l) in block.iter().cartesian_product(&self.base.parities) {
-            let syndrome = self.syndrome(l, row);
-            let extras = self.pending.remove(&syndrome).unwrap_or_default();
-            let (unknown, solved): (Vec<_>, Vec<_>) =
-                extras.into_iter().partition(|(x, _)| block.contains(&self.row_of(*x)));
-            self.pending.insert(syndrome, unknown);
-            if !solved.is_empty() {
-                let solved = solved.into_iter().map(|(x, c)| (Slot::Stored(x), c));
-                steps.push(vec![Assignment::new(syndrome, solved.chain([(syndrome, 1)]))]);
-            }
-        }
-        steps
+    fn unknowns(&self, rows: &[usize]) -> impl Iterator<Item = Symbol> {
+        let unknowns = rows.iter().cartesian_product(&self.base.data);
+        unknowns.map(|(&row, &node)| self.code.symbol(node, self.v, row))
     }
 
-    /// The row of a block through which the most paths of dependency run.
-    fn busiest_row(&self, block: &[usize]) -> usize {
-        let mut degrees = vec![(0, 0); block.len()];
-        for (from, to) in
-            self.base.dependencies(self.code.equations(), block).into_iter().sorted().dedup()
-        {
-            degrees[from].0 += 1;
-            degrees[to].1 += 1;
+    /// Each unknown of `rows`, as their inverse times `values`.
+    fn solutions(
+        &self,
+        rows: &[usize],
+        inverse: &Matrix,
+        values: &[Slot],
+    ) -> impl Iterator<Item = Assignment> {
+        self.unknowns(rows).enumerate().map(|(at, unknown)| {
+            let sum = values.iter().copied().zip(inverse.row(at).iter().copied());
+            Assignment::new(unknown, sum.filter(|term| term.1 != 0))
+        })
+    }
+
+    /// An order of a block's rows, and the unknowns that are needed before their row's turn.
+    ///
+    /// To keep those few, the next row is one that waits for few unknowns, and that many others
+    /// wait for.
+    fn order(&self, block: &[usize]) -> (Vec<usize>, BTreeSet<Symbol>) {
+        let needs = |&row: &usize| {
+            let extras = self.base.parities.iter().flat_map(|&l| self.extras(l, row, block));
+            (row, extras.map(|term| term.0).collect())
+        };
+        let mut waiting: BTreeMap<usize, BTreeSet<Symbol>> = block.iter().map(needs).collect();
+        let (mut order, mut early) = (Vec::new(), BTreeSet::new());
+        loop {
+            let mut awaited = vec![0; self.code.beta()];
+            waiting.values().flatten().for_each(|&x| awaited[self.row_of(x)] += 1);
+            let next = waiting.iter().min_by_key(|(row, needs)| match needs.len() {
+                0 => isize::MIN,
+                count => 2 * count as isize - awaited[**row],
+            });
+            let Some((row, needs)) = next.map(|(&row, needs)| (row, needs.clone())) else {
+                return (order, early);
+            };
+            waiting.remove(&row);
+            for others in waiting.values_mut() {
+                others.retain(|x| self.row_of(*x) != row && !needs.contains(x));
+            }
+            order.push(row);
+            early.extend(needs);
         }
-        block[degrees.iter().position_max_by_key(|(from, to)| from * to).unwrap_or(0)]
     }
 
     fn inverse<'a>(&self, block: &[usize], inverses: &'a mut Inverses) -> Option<&'a Matrix> {

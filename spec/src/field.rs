@@ -1,9 +1,8 @@
 //! The four finite fields. All have characteristic 2, so addition and subtraction are both XOR.
 
+#[cfg(feature = "alloc")]
 use alloc::string::String;
-use core::{fmt, str::FromStr};
-
-use serde::{Deserialize, Serialize};
+use core::fmt;
 
 /// A field element: bit i is the coefficient of xⁱ. In gf65536 it is `low + 256·high`.
 pub type Element = u16;
@@ -12,8 +11,12 @@ pub type Element = u16;
 pub const Y_SQUARED_LOW: Element = 32;
 
 /// The field of a code's coefficients.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "alloc",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 #[non_exhaustive]
 pub enum Field {
     /// x² + x + 1, with four symbols in a byte.
@@ -82,6 +85,21 @@ pub const fn mul(field: Field, a: Element, b: Element) -> Element {
     let low = logs.mul(a0, b0) ^ logs.mul(top, Y_SQUARED_LOW);
     let high = logs.mul(a0, b1) ^ logs.mul(a1, b0) ^ top;
     low | high << 8
+}
+
+/// The run of low bytes, and of high bytes, in a block of gf65536.
+pub const PLANE_BYTES: usize = 64;
+
+/// `factor` times each element in a byte. In gf65536 the factor must lie in gf256.
+pub const fn mul_byte(field: Field, factor: Element, byte: u8) -> u8 {
+    let bits = if field.bits() < 8 { field.bits() } else { 8 };
+    let (mut product, mut shift) = (0, 0);
+    while shift < 8 {
+        let element = (byte as Element >> shift) & ((1 << bits) - 1);
+        product |= mul(field, factor, element) << shift;
+        shift += bits;
+    }
+    product as u8
 }
 
 /// The inverse of an element of `field`; zero has none.
@@ -163,11 +181,13 @@ impl fmt::Display for Field {
 }
 
 /// A name that is none of the four fields.
+#[cfg(feature = "alloc")]
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown field {0:?}: the fields are gf4, gf16, gf256 and gf65536")]
 pub struct UnknownField(String);
 
-impl FromStr for Field {
+#[cfg(feature = "alloc")]
+impl core::str::FromStr for Field {
     type Err = UnknownField;
 
     fn from_str(name: &str) -> Result<Self, UnknownField> {

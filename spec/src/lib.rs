@@ -20,27 +20,48 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "alloc")]
 extern crate alloc;
 
-pub mod base_code;
-pub mod bounds;
-pub mod code;
-pub mod code_file;
-pub mod data_repair;
-pub mod decode;
-pub mod encode;
 pub mod field;
-pub mod form;
 pub mod limits;
-pub mod matrix;
-pub mod mds;
 pub mod params;
+
+#[cfg(feature = "alloc")]
+pub mod base_code;
+#[cfg(feature = "alloc")]
+pub mod bounds;
+#[cfg(feature = "alloc")]
+pub mod code;
+#[cfg(feature = "alloc")]
+pub mod code_file;
+#[cfg(feature = "alloc")]
+pub mod data_repair;
+#[cfg(feature = "alloc")]
+pub mod decode;
+#[cfg(feature = "alloc")]
+pub mod encode;
+#[cfg(feature = "alloc")]
+pub mod form;
+#[cfg(feature = "alloc")]
+pub mod matrix;
+#[cfg(feature = "alloc")]
+pub mod mds;
+#[cfg(feature = "alloc")]
 pub mod parity_repair;
+#[cfg(feature = "alloc")]
 pub mod program;
+#[cfg(feature = "alloc")]
 pub mod proof;
+#[cfg(feature = "alloc")]
 pub mod reference;
+#[cfg(feature = "alloc")]
 pub mod repair;
+#[cfg(feature = "alloc")]
 pub mod schedule;
+#[cfg(feature = "alloc")]
 pub mod span;
+#[cfg(feature = "alloc")]
 pub mod transform;
+#[cfg(feature = "alloc")]
 pub mod workers;

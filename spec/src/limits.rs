@@ -1,7 +1,5 @@
 //! The sizes past which a code is refused.
 
-use crate::code::Code;
-
 /// The most nodes, n.
 pub const MAX_NODES: usize = 256;
 /// The most sub-chunks in a shard, α.
@@ -10,6 +8,8 @@ pub const MAX_ALPHA: usize = 4096;
 pub const MAX_VOLUME: usize = 750_000;
 /// The most loss patterns, C(n, r).
 pub const MAX_PATTERNS: u64 = 3_000_000;
+/// The most inputs and outputs, together, of one loop. Wider steps of a program are split.
+pub const MAX_OPERANDS: usize = 128;
 /// The longest code file.
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 /// The most field multiplications that the rank checks of one code may be estimated to take.
@@ -61,7 +61,8 @@ pub fn admit_matrix(rows: usize, columns: usize) -> Result<u64, TooMuchWork> {
 }
 
 /// Admits a generator matrix, which the transform can make far larger than the file.
-pub fn admit_generator(code: &Code) -> Result<(), TooMuchWork> {
+#[cfg(feature = "alloc")]
+pub fn admit_generator(code: &crate::code::Code) -> Result<(), TooMuchWork> {
     let base: usize = code.equations().iter().flatten().map(|terms| terms.len()).sum();
     // Each instance stores a base parity in its own place, and again in its partner's.
     match base as u64 * (2 * code.instances() as u64 - 1) {

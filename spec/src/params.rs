@@ -1,9 +1,8 @@
 //! Validated parameters: a [`Shape`] for any systematic code, [`Params`] for the ones we construct.
 
+#[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 use core::{fmt, ops::Range};
-
-use itertools::Itertools;
 
 use crate::limits::{MAX_ALPHA, MAX_NODES, MAX_PATTERNS, MAX_VOLUME};
 
@@ -110,6 +109,7 @@ impl Construction {
     }
 
     /// Every α within the limits that this construction gives at (n, k), in rising order.
+    #[cfg(feature = "alloc")]
     pub fn alphas(self, n: usize, k: usize) -> Result<Vec<usize>, ParamsError> {
         let r = n.saturating_sub(k);
         if k == 0 || r < 2 {
@@ -122,6 +122,7 @@ impl Construction {
 }
 
 /// r^⌈k/r⌉, the base code's sub-packetization at the MSR point.
+#[cfg(feature = "alloc")]
 fn max_beta(k: usize, r: usize) -> usize {
     r.saturating_pow(k.div_ceil(r) as u32)
 }
@@ -135,6 +136,7 @@ pub struct Params {
 
 impl Params {
     /// Checks the construction's rule and the limits. `alpha` counts a stored shard's sub-chunks.
+    #[cfg(feature = "alloc")]
     pub fn new(
         n: usize,
         k: usize,
@@ -192,8 +194,18 @@ impl fmt::Display for Nearest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             [None, None] => f.write_str("none within the limits"),
-            values => write!(f, "{}", values.iter().flatten().format(" or ")),
+            [Some(only), None] | [None, Some(only)] => write!(f, "{only}"),
+            [Some(below), Some(above)] => write!(f, "{below} or {above}"),
         }
+    }
+}
+
+/// α in terms of β, for this many instances.
+struct TimesBeta(usize);
+
+impl fmt::Display for TimesBeta {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 1 { f.write_str("β") } else { write!(f, "r·β = {}·β", self.0) }
     }
 }
 
@@ -213,7 +225,7 @@ pub enum ParamsError {
     #[error(
         "α = {alpha} is not valid: the rule is α = {} with 2 ≤ β ≤ r^⌈k/r⌉ = {max_beta}; \
          nearest valid α: {nearest}",
-        if *instances == 1 { "β".into() } else { alloc::format!("r·β = {instances}·β") }
+        TimesBeta(*instances)
     )]
     Alpha { alpha: usize, instances: usize, max_beta: usize, nearest: Nearest },
     #[error("n = {n} is past the limit of {MAX_NODES} nodes")]

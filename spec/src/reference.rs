@@ -8,24 +8,9 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use crate::{
     code::{Code, Symbol},
-    field::{self, Element, Field},
+    field::{self, Element, Field, PLANE_BYTES, mul_byte},
     program::{Program, ProgramFault},
 };
-
-/// The run of low bytes, and of high bytes, in a block of gf65536.
-pub const PLANE_BYTES: usize = 64;
-
-/// `factor` times each element in a byte. In gf65536 the factor must lie in gf256.
-pub const fn mul_byte(field: Field, factor: Element, byte: u8) -> u8 {
-    let bits = if field.bits() < 8 { field.bits() } else { 8 };
-    let (mut product, mut shift) = (0, 0);
-    while shift < 8 {
-        let element = (byte as Element >> shift) & ((1 << bits) - 1);
-        product |= field::mul(field, factor, element) << shift;
-        shift += bits;
-    }
-    product as u8
-}
 
 /// `Σ factor · sub-chunk`, for sub-chunks of `len` bytes.
 pub fn combine<'a>(

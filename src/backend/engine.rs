@@ -1,12 +1,19 @@
 //! The choice of a back end, and dispatch to it.
 
-use std::fmt;
+use core::fmt;
 
 use super::{
     portable::Portable,
     vector::{Job, Operands},
 };
 use crate::Error;
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+cpufeatures::new!(has_avx2, "avx2");
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+cpufeatures::new!(has_avx2_gfni, "avx2", "gfni");
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+cpufeatures::new!(has_avx512_gfni, "avx2", "fma", "avx512f", "avx512bw", "gfni");
 
 /// A set of instructions that a codec can run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,16 +39,12 @@ impl Backend {
     /// Whether this processor can run it.
     pub fn is_supported(self) -> bool {
         match self {
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx512Gfni => {
-                Backend::Avx2Gfni.is_supported()
-                    && is_x86_feature_detected!("avx512f")
-                    && is_x86_feature_detected!("avx512bw")
-            }
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx2Gfni => Backend::Avx2.is_supported() && is_x86_feature_detected!("gfni"),
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx2 => is_x86_feature_detected!("avx2"),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Backend::Avx512Gfni => has_avx512_gfni::get(),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Backend::Avx2Gfni => has_avx2_gfni::get(),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Backend::Avx2 => has_avx2::get(),
             Backend::Neon => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
             other => other == Backend::Portable,
         }
@@ -102,11 +105,11 @@ impl Engine {
         // features that its function enables. The rest is the caller's promise.
         unsafe {
             match self.backend {
-                #[cfg(target_arch = "x86_64")]
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                 Backend::Avx512Gfni => super::x86::with_avx512_gfni(job, operands, len),
-                #[cfg(target_arch = "x86_64")]
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                 Backend::Avx2Gfni => super::x86::with_avx2_gfni(job, operands, len),
-                #[cfg(target_arch = "x86_64")]
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                 Backend::Avx2 => super::x86::with_avx2(job, operands, len),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
                 Backend::Neon => job.run::<super::neon::Neon>(operands, len),

@@ -1,196 +1,191 @@
-//! Running programs that are planned at run time: each loop is a small matrix times its inputs.
+//! Running the passes of programs that are planned at run time.
 
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 
-use hashtag_plus_spec::{
-    field::Element,
-    program::{Loop, Program, Slot},
-};
+use hashtag_plus_spec::field::PLANE_BYTES;
 
 use super::{
     Engine, Gf256, Gf65536,
     factor::Factor,
+    pass::{Pass, Source},
     symbols::{FieldType, Pair},
+    tuning::PREFETCH_BYTES,
     vector::{Job, Operands, Vector},
 };
-use crate::{Field, layout::Layout};
 
-/// The most sums that one loop keeps in registers.
-const MAX_OUTPUTS: usize = 6;
-
-/// One loop.
-pub(crate) struct Pass {
-    pub(super) inputs: Vec<(u16, u32)>,
-    pub(super) outputs: Vec<(u16, u32)>,
-    wide: bool,
-    /// The sources that are loaded once and multiplied into every output.
-    shared: Vec<Source>,
-    /// For each of those in turn, its factor for each output.
-    factors: Vec<Factor>,
-    /// Whether the first output has the factor 1 for all of them, as base parity 0 does.
-    first_is_plain: bool,
-    /// For each output, its other terms.
-    own: Vec<OwnTerms>,
-}
-
-/// An input, or in gf65536 its product with y.
-#[derive(Clone, Copy)]
-struct Source {
-    input: u8,
-    times_y: bool,
-}
-
-#[derive(Clone, Default)]
-struct OwnTerms {
-    added: Vec<Source>,
-    scaled: Vec<(Source, Factor)>,
+/// `for index in 0..COUNT`, written out: values stay in registers only if every index is constant.
+macro_rules! unrolled {
+    ($index:ident < $count:ident, $body:expr) => {
+        unrolled!($index < $count, $body, 0 1 2 3 4 5)
+    };
+    ($index:ident < $count:ident, $body:expr, $($value:literal)*) => {
+        $(if const { $value < $count } {
+            let $index: usize = const { $value % $count };
+            $body;
+        })*
+    };
 }
 
 impl Pass {
-    /// The loops of a program.
-    pub(super) fn compile(layout: Layout, program: Program) -> Vec<Pass> {
-        let steps = program.steps.iter().flat_map(|step| step.chunks(MAX_OUTPUTS));
-        let program = Program { steps: steps.map(<[_]>::to_vec).collect() };
-        program.lower().iter().map(|step| Pass::new(layout, step)).collect()
-    }
-
-    fn new(Layout { shape, field }: Layout, step: &Loop) -> Pass {
-        let operands = |slots: &[Slot]| {
-            let operands = slots.iter().map(|slot| slot.operand(shape.n()));
-            operands.map(|[node, index]| (node as u16, index as u32)).collect()
-        };
-        let mut pass = Pass {
-            inputs: operands(&step.inputs),
-            outputs: operands(&step.outputs),
-            wide: field == Field::Gf65536,
-            shared: Vec::new(),
-            factors: Vec::new(),
-            first_is_plain: true,
-            own: vec![OwnTerms::default(); step.outputs.len()],
-        };
-        let rows = step.kernel.flatten(field);
-        for input in 0..step.inputs.len() {
-            for byte in 0..field.unit_bytes() {
-                let source = Source { input: input as u8, times_y: byte == 1 };
-                let column = rows.iter().map(|row| row.coefficient(input) >> (8 * byte) & 0xff);
-                pass.add(field, source, column);
-            }
-        }
-        pass
-    }
-
-    fn add(&mut self, field: Field, source: Source, column: impl Iterator<Item = Element> + Clone) {
-        let products = column.clone().filter(|&c| c > 1).count();
-        if products >= 2 && 2 * products >= self.own.len() {
-            self.first_is_plain &= column.clone().next() == Some(1);
-            self.shared.push(source);
-            self.factors.extend(column.map(|c| Factor::of(field, c)));
-            return;
-        }
-        for (own, c) in self.own.iter_mut().zip(column) {
-            match c {
-                0 => {}
-                1 => own.added.push(source),
-                _ => own.scaled.push((source, *Factor::of(field, c))),
-            }
-        }
-    }
-
     /// # Safety
     /// As for [`Engine::run`], with operands for this pass's inputs and outputs.
     pub(super) unsafe fn run(&self, engine: Engine, operands: &Operands, len: usize) {
-        macro_rules! with_outputs {
-            ($($count:literal)*) => {
-                match (self.outputs.len(), self.wide) {
-                    $(($count, false) => engine.run(&Sweep::<Gf256, $count>(self, PhantomData), operands, len),
-                    ($count, true) => engine.run(&Sweep::<Gf65536, $count>(self, PhantomData), operands, len),)*
-                    _ => unreachable!("`compile` gives a loop 1 to MAX_OUTPUTS outputs"),
-                }
-            };
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.sums.len() {
+                1 => engine.run(&WithSums::<1>(self), operands, len),
+                2 => engine.run(&WithSums::<2>(self), operands, len),
+                3 => engine.run(&WithSums::<3>(self), operands, len),
+                4 => engine.run(&WithSums::<4>(self), operands, len),
+                5 => engine.run(&WithSums::<5>(self), operands, len),
+                6 => engine.run(&WithSums::<6>(self), operands, len),
+                _ => unreachable!("`compile` gives a pass 1 to MAX_SUMS sums"),
+            }
         }
-        // SAFETY: the caller's promise. `Gf256` stands for any field whose elements fit in a byte:
-        // the factors are the pass's own.
-        unsafe { with_outputs!(1 2 3 4 5 6) }
     }
 }
 
-/// A pass that has `O` outputs.
-struct Sweep<'a, F, const O: usize>(&'a Pass, PhantomData<F>);
+/// A pass that has `S` sums.
+struct WithSums<'a, const S: usize>(&'a Pass);
 
-impl<F: FieldType, const O: usize> Job for Sweep<'_, F, O> {
+impl<const S: usize> Job for WithSums<'_, S> {
+    /// The field only decides which two vectors make a pair: the factors are the pass's own. Where a
+    /// vector is a whole plane of gf65536 that is the same in every field, and one loop serves all.
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
         // SAFETY: the caller's promise.
         unsafe {
-            match self.0.first_is_plain {
-                true => self.sweep::<V, true>(operands, len),
-                false => self.sweep::<V, false>(operands, len),
+            if const { V::BYTES < PLANE_BYTES } && !self.0.wide {
+                return Sweep::<Gf256, S>(self.0, PhantomData).run::<V>(operands, len);
             }
+            Sweep::<Gf65536, S>(self.0, PhantomData).run::<V>(operands, len);
         }
     }
 }
 
-impl<F: FieldType, const O: usize> Sweep<'_, F, O> {
-    /// # Safety
-    /// As for [`Job::run`].
+struct Sweep<'a, F, const S: usize>(&'a Pass, PhantomData<F>);
+
+impl<F: FieldType, const S: usize> Job for Sweep<'_, F, S> {
+    /// Takes as many pairs at a time as the registers hold, to spread the cost of the bookkeeping.
     #[inline(always)]
-    unsafe fn sweep<V: Vector, const FIRST_IS_PLAIN: bool>(&self, operands: &Operands, len: usize) {
+    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
+        // SAFETY: the caller's promise. Each sweep starts where the last one stopped.
+        unsafe {
+            let done = if const { 8 * S <= V::SPARE_REGISTERS } {
+                self.sweep::<V, 4>(operands, 0, len)
+            } else if const { 4 * S <= V::SPARE_REGISTERS } {
+                self.sweep::<V, 2>(operands, 0, len)
+            } else {
+                0
+            };
+            self.sweep::<V, 1>(operands, done, len);
+        }
+    }
+}
+
+impl<F: FieldType, const S: usize> Sweep<'_, F, S> {
+    /// Goes on from `offset` while `W` pairs are left, and returns where it stopped.
+    ///
+    /// # Safety
+    /// As for [`Job::run`], and `offset` is a multiple of a block.
+    #[inline(always)]
+    unsafe fn sweep<V: Vector, const W: usize>(
+        &self,
+        operands: &Operands,
+        mut offset: usize,
+        len: usize,
+    ) -> usize {
         let pass = self.0;
-        let (factors, _) = pass.factors.as_chunks::<O>();
-        let (own, outputs) = (&pass.own[..O], &operands[pass.inputs.len()..][..O]);
-        let mut offset = 0;
-        while offset < len {
-            // SAFETY: the caller promises `V`, and `len` bytes of each operand. A `Source` is made
-            // only for one of the pass's inputs.
+        let (factors, _) = pass.factors.as_chunks::<S>();
+        let (own, mix) = (&pass.sums[..S], pass.mix.as_chunks::<S>().0.first_chunk::<S>());
+        let first_output = pass.inputs.len();
+        assert!(first_output + S <= operands.starts.len());
+        while offset + Run::<V, F, W>::place(W - 1) < len {
+            // SAFETY: the caller promises `V`, and `len` bytes of each operand. The last pair
+            // starts below `len`, so its block ends within that.
             unsafe {
-                let mut sums = [Pair::<V, F>::zero(); O];
+                let mut sums = [Run::<V, F, W>([Pair::zero(); W]); S];
                 for (source, factors) in pass.shared.iter().zip(factors) {
-                    let x = source.load::<V, F>(operands, offset);
-                    unrolled!(o < O, {
-                        sums[o] = sums[o]
-                            ^ if o == 0 && FIRST_IS_PLAIN { x } else { x.scale(&factors[o]) };
-                    });
+                    let x = Run::load(*source, operands, offset);
+                    unrolled!(s < S, sums[s].add(x.scale(factors[s])));
                 }
-                unrolled!(o < O, {
-                    for source in &own[o].added {
-                        sums[o] = sums[o] ^ source.load(operands, offset);
+                unrolled!(s < S, {
+                    for source in &own[s].added {
+                        sums[s].add(Run::load(*source, operands, offset));
                     }
-                    for (source, factor) in &own[o].scaled {
-                        sums[o] = sums[o] ^ source.load::<V, F>(operands, offset).scale(factor);
+                    for (source, factor) in &own[s].scaled {
+                        sums[s].add(Run::load(*source, operands, offset).scale(factor));
                     }
                 });
-                unrolled!(o < O, { sums[o].store(outputs[o], offset) });
+                if let Some(mix) = mix {
+                    for (output, factors) in (first_output..).zip(mix) {
+                        let mut result = Run([Pair::zero(); W]);
+                        unrolled!(s < S, result.add(sums[s].scale(factors[s])));
+                        result.store(operands, output, offset);
+                    }
+                } else {
+                    unrolled!(s < S, sums[s].store(operands, first_output + s, offset));
+                }
             }
-            offset = Pair::<V, F>::after(offset);
+            offset = match W {
+                1 => Pair::<V, F>::after(offset),
+                _ => offset + Run::<V, F, W>::place(W),
+            };
         }
+        offset
     }
 }
 
-/// `for o in 0..O`, written out: the sums stay in registers only if every index is a constant.
-macro_rules! unrolled {
-    ($o:ident < $count:ident, $body:block) => {
-        unrolled!($o < $count, $body, 0 1 2 3 4 5)
-    };
-    ($o:ident < $count:ident, $body:block, $($index:literal)*) => {
-        $(if const { $index < $count } {
-            let $o: usize = const { $index % $count };
-            $body
-        })*
-    };
-}
-use unrolled;
+/// `W` pairs that follow each other. Two or more cover whole blocks.
+#[derive(Clone, Copy)]
+struct Run<V, F, const W: usize>([Pair<V, F>; W]);
 
-impl Source {
-    /// # Safety
-    /// As for [`Pair::load`], of this source's operand.
+impl<V: Vector, F: FieldType, const W: usize> Run<V, F, W> {
+    /// Where a pair lies, from the start of a block.
     #[inline(always)]
-    unsafe fn load<V: Vector, F: FieldType>(
-        self,
-        operands: &Operands,
-        offset: usize,
-    ) -> Pair<V, F> {
+    fn place(pair: usize) -> usize {
+        (0..pair).fold(0, |offset, _| Pair::<V, F>::after(offset))
+    }
+
+    /// # Safety
+    /// As for [`Pair::load`], of each of the pairs in the source's operand.
+    #[inline(always)]
+    unsafe fn load(source: Source, operands: &Operands, offset: usize) -> Self {
         // SAFETY: `input` is below `MAX_OPERANDS`, as lowering ensures. The rest is the caller's.
-        let x = unsafe { Pair::load(*operands.get_unchecked(usize::from(self.input)), offset) };
-        if F::WIDE && self.times_y { x.times_y() } else { x }
+        unsafe {
+            let start = *operands.starts.get_unchecked(usize::from(source.input));
+            let mut run = Run([Pair::zero(); W]);
+            unrolled!(w < W, {
+                // One instruction loads from every input in turn, which hides their strides from
+                // the processor's own prefetcher.
+                Pair::<V, F>::prefetch(start, offset + Self::place(w) + PREFETCH_BYTES);
+                run.0[w] = Pair::load(start, offset + Self::place(w));
+            });
+            if F::WIDE && source.times_y {
+                unrolled!(w < W, run.0[w] = run.0[w].times_y());
+            }
+            run
+        }
+    }
+
+    /// # Safety
+    /// As for [`Pair::store`], of each of the pairs.
+    #[inline(always)]
+    unsafe fn store(self, operands: &Operands, output: usize, offset: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            unrolled!(w < W, self.0[w].store(operands, output, offset + Self::place(w)));
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, other: Self) {
+        unrolled!(w < W, self.0[w] = self.0[w] ^ other.0[w]);
+    }
+
+    #[inline(always)]
+    fn scale(mut self, factor: &Factor) -> Self {
+        unrolled!(w < W, self.0[w] = self.0[w].scale(factor));
+        self
     }
 }

@@ -1,6 +1,6 @@
 //! Multiplication by a constant, in the forms that the back ends use.
 
-use hashtag_plus_spec::{field::Element, reference::mul_byte};
+use hashtag_plus_spec::field::{Element, mul_byte};
 
 use crate::Field;
 

@@ -1,8 +1,8 @@
 //! Running generated kernels, which are safe code, on vectors.
 
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 
-use hashtag_plus_spec::program::MAX_OPERANDS;
+use hashtag_plus_spec::limits::MAX_OPERANDS;
 
 use super::{
     Engine,
@@ -39,6 +39,8 @@ pub trait Lane: Copy {
 pub struct Step {
     pub(super) inputs: &'static [(u16, u16)],
     pub(super) outputs: &'static [(u16, u16)],
+    /// The greatest of the outputs.
+    pub(super) last_output: (u16, u32),
     /// To be called as [`Engine::run`] is, with operands for these inputs and outputs.
     pub(super) run: unsafe fn(Engine, &Operands, usize),
 }
@@ -52,7 +54,15 @@ impl Step {
     ) -> Step {
         assert!(inputs.len() == K::INPUTS && outputs.len() == K::OUTPUTS);
         assert!(K::INPUTS + K::OUTPUTS <= MAX_OPERANDS);
-        Step { inputs, outputs, run: run::<K> }
+        let (mut last_output, mut at) = ((0, 0), 0);
+        while at < outputs.len() {
+            let (node, index) = (outputs[at].0, outputs[at].1 as u32);
+            if node > last_output.0 || (node == last_output.0 && index > last_output.1) {
+                last_output = (node, index);
+            }
+            at += 1;
+        }
+        Step { inputs, outputs, last_output, run: run::<K> }
     }
 }
 
@@ -98,13 +108,13 @@ impl<V: Vector, K: Kernel> Lane for At<'_, V, K> {
     fn load(self, input: usize) -> Self::Symbols {
         assert!(input < K::INPUTS);
         // SAFETY: this is one of the job's inputs, and the offset is below the job's length.
-        unsafe { Pair::load(self.operands[input], self.offset) }
+        unsafe { Pair::load(self.operands.starts[input], self.offset) }
     }
 
     #[inline(always)]
     fn store(self, output: usize, value: Self::Symbols) {
         assert!(output < K::OUTPUTS);
         // SAFETY: this is one of the job's outputs, and the offset is below the job's length.
-        unsafe { value.store(self.operands[K::INPUTS + output], self.offset) }
+        unsafe { value.store(self.operands, K::INPUTS + output, self.offset) }
     }
 }

@@ -1,8 +1,6 @@
 //! The loop of a parity update.
 
-use std::ptr;
-
-use hashtag_plus_spec::{field::Element, program::MAX_OPERANDS};
+use hashtag_plus_spec::field::Element;
 
 use super::{
     Engine,
@@ -25,9 +23,10 @@ impl Engine {
         let len = target.len().min(old.len()).min(new.len());
         let whole = len - len % BLOCK;
         if whole > 0 {
-            let mut operands = [ptr::null_mut(); MAX_OPERANDS];
-            operands[..2].copy_from_slice(&[old.as_ptr().cast_mut(), new.as_ptr().cast_mut()]);
-            operands[2] = target.as_mut_ptr();
+            let mut operands = Operands::new();
+            operands.starts[..2]
+                .copy_from_slice(&[old.as_ptr().cast_mut(), new.as_ptr().cast_mut()]);
+            operands.starts[2] = target.as_mut_ptr();
             // SAFETY: each slice has `whole` bytes, and only `target`, held uniquely, is written.
             unsafe { self.run(&AddDifference(factor), &operands, whole) };
         }
@@ -42,8 +41,8 @@ struct AddDifference<'a>(&'a Factor);
 
 impl Job for AddDifference<'_> {
     #[inline(always)]
-    unsafe fn run<V: Vector>(&self, &[old, new, target, ..]: &Operands, len: usize) {
-        let factor = *self.0;
+    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
+        let (factor, [old, new, target, ..]) = (*self.0, operands.starts);
         for at in (0..len).step_by(V::BYTES) {
             // SAFETY: the caller promises `V` and `len` bytes of each, a multiple of `V::BYTES`.
             unsafe {

@@ -1,6 +1,6 @@
 //! The back end for any processor: eight bytes to a word, with no lookups that depend on the data.
 
-use std::array;
+use core::array;
 
 use super::{factor::Factor, vector::Vector};
 
@@ -9,6 +9,7 @@ pub(super) struct Portable([u64; 8]);
 
 impl Vector for Portable {
     const BYTES: usize = 64;
+    const SPARE_REGISTERS: usize = 0;
 
     #[inline]
     unsafe fn zero() -> Self {

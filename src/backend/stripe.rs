@@ -1,68 +1,35 @@
-//! Driving a routine over a caller's buffers.
+//! A caller's buffers, and the order in which a routine goes over them.
 //!
 //! Work goes tile by tile: all steps run on a short stretch of every sub-chunk before the next
-//! stretch, so that what a later step reads again is still in cache.
+//! stretch, so that the temporaries stay in cache.
 
-use std::{cell::Cell, marker::PhantomData, ops::Range, ptr, slice};
+use core::{marker::PhantomData, ops::Range};
 
 use arrayvec::ArrayVec;
-use hashtag_plus_spec::{
-    limits::MAX_NODES,
-    program::{MAX_OPERANDS, Program},
-    reference::PLANE_BYTES,
-};
+use hashtag_plus_spec::limits::MAX_NODES;
 
 use super::{
-    Engine, Step,
-    executor::Pass,
-    vector::{BLOCK, Operands},
+    Engine, Routine, scratch,
+    tile::{Place, Tile},
+    tuning::Tuning,
+    vector::{BLOCK, CACHE_LINE},
 };
 use crate::{
     Error,
     layout::{Layout, check_len},
 };
 
-/// The most bytes of each sub-chunk in a tile.
-const TILE: usize = 4096;
-/// Tiles shrink so that a thread's temporaries stay within this many bytes.
-const MOST_SCRATCH: usize = 1 << 20;
-const CACHE_LINE: usize = 64;
-
-/// A program that is ready to run.
-pub(crate) enum Routine {
-    /// Generated code.
-    Unrolled(&'static [Step]),
-    /// Loops for the executor, and how many temporaries they use.
-    Planned(Vec<Pass>, usize),
-}
-
-impl Routine {
-    pub(crate) fn planned(layout: Layout, program: Program) -> Routine {
-        let passes = Pass::compile(layout, program);
-        let outputs = passes.iter().flat_map(|pass| &pass.outputs);
-        let scratch = outputs.filter(|output| usize::from(output.0) == layout.shape.n());
-        let temporaries = scratch.map(|output| output.1 as usize + 1).max().unwrap_or(0);
-        Routine::Planned(passes, temporaries)
-    }
-
-    fn temporaries(&self) -> usize {
-        match self {
-            Routine::Unrolled(_) => 0,
-            Routine::Planned(_, temporaries) => *temporaries,
-        }
-    }
-}
-
-/// What a routine may do with one node. Each pointer leads to `count` sub-chunks.
+/// What a routine may do with one node.
 #[derive(Clone, Copy)]
 enum Buffer<'a> {
     Absent,
-    /// Index i means sub-chunk `picks[i]`, or without `picks` sub-chunk i.
+    /// `count` sub-chunks. Index i means sub-chunk `picks[i]`, or without `picks` sub-chunk i.
     Read {
         start: *const u8,
         count: usize,
         picks: Option<&'a [u16]>,
     },
+    /// α sub-chunks.
     Write {
         start: *mut u8,
     },
@@ -81,6 +48,8 @@ pub(crate) struct Stripe<'a> {
     buffers: ArrayVec<Buffer<'a>, MAX_NODES>,
     /// The temporaries that `Buffer::Expect` has taken.
     expected: usize,
+    /// The sub-chunks that the routine reads or writes.
+    touched: usize,
     borrows: PhantomData<&'a mut [u8]>,
 }
 
@@ -93,17 +62,16 @@ impl<'a> Stripe<'a> {
     pub(crate) fn new(layout: Layout, shard_len: usize) -> Result<Self, Error> {
         let len = layout.sub_chunk_len(shard_len)?;
         let buffers = (0..layout.shape.n()).map(|_| Buffer::Absent).collect();
-        Ok(Stripe { layout, len, buffers, expected: 0, borrows: PhantomData })
+        Ok(Stripe { layout, len, buffers, expected: 0, touched: 0, borrows: PhantomData })
     }
 
-    fn set(
-        &mut self,
-        node: usize,
-        count: usize,
-        found: usize,
-        buffer: Buffer<'a>,
-    ) -> Result<(), Error> {
+    fn set(&mut self, node: usize, found: usize, buffer: Buffer<'a>) -> Result<(), Error> {
+        let (count, picks) = match buffer {
+            Buffer::Read { count, picks, .. } => (count, picks),
+            _ => (self.layout.shape.alpha(), None),
+        };
         check_len(node, count.saturating_mul(self.len), found)?;
+        self.touched += picks.map_or(count, <[_]>::len);
         self.buffers[node] = buffer;
         Ok(())
     }
@@ -116,7 +84,7 @@ impl<'a> Stripe<'a> {
         picks: Option<&'a [u16]>,
     ) -> Result<(), Error> {
         let count = self.layout.shape.alpha();
-        self.set(node, count, shard.len(), Buffer::Read { start: shard.as_ptr(), count, picks })
+        self.set(node, shard.len(), Buffer::Read { start: shard.as_ptr(), count, picks })
     }
 
     /// `count` sub-chunks to read.
@@ -126,42 +94,34 @@ impl<'a> Stripe<'a> {
         bytes: &'a [u8],
         count: usize,
     ) -> Result<(), Error> {
-        self.set(
-            node,
-            count,
-            bytes.len(),
-            Buffer::Read { start: bytes.as_ptr(), count, picks: None },
-        )
+        self.set(node, bytes.len(), Buffer::Read { start: bytes.as_ptr(), count, picks: None })
     }
 
     /// A whole shard to write.
     pub(crate) fn write(&mut self, node: usize, shard: &'a mut [u8]) -> Result<(), Error> {
-        let (count, found) = (self.layout.shape.alpha(), shard.len());
-        self.set(node, count, found, Buffer::Write { start: shard.as_mut_ptr() })
+        self.set(node, shard.len(), Buffer::Write { start: shard.as_mut_ptr() })
     }
 
     /// A whole shard to compare with what the routine would write.
     pub(crate) fn expect(&mut self, node: usize, shard: &'a [u8]) -> Result<(), Error> {
-        let (count, first) = (self.layout.shape.alpha(), self.expected);
-        self.expected += count;
-        self.set(node, count, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
+        let first = self.expected;
+        self.expected += self.layout.shape.alpha();
+        self.set(node, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
     }
 
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
-    pub(crate) fn run(&mut self, engine: Engine, routine: &Routine) -> bool {
+    pub(crate) fn run(&mut self, engine: Engine, routine: Routine<'_>) -> Result<bool, Error> {
         #[cfg(feature = "rayon")]
         if engine.parallel {
             use rayon::prelude::*;
-            /// The least bytes of a stripe that are worth a task.
-            const TASK: usize = 1 << 20;
-            let shape = self.layout.shape;
-            let width = (TASK / (shape.n() * shape.alpha()) + 1).next_multiple_of(TILE);
+            let width = super::tuning::task_width(self.touched);
             let (stripe, len) = (&*self, self.len);
-            return (0..len.div_ceil(width)).into_par_iter().all(|part| {
+            let parts = (0..len.div_ceil(width)).into_par_iter().map(|part| {
                 let columns = part * width..len.min((part + 1) * width);
                 // SAFETY: the parts do not overlap, and `&mut self` keeps other callers out.
                 unsafe { stripe.run_columns(engine, routine, columns) }
             });
+            return parts.try_reduce(|| true, |a, b| Ok(a && b));
         }
         // SAFETY: `&mut self` keeps other callers out.
         unsafe { self.run_columns(engine, routine, 0..self.len) }
@@ -169,165 +129,87 @@ impl<'a> Stripe<'a> {
 
     /// # Safety
     /// `columns` lies within a sub-chunk, and no other thread is at work on any of them.
-    unsafe fn run_columns(&self, engine: Engine, routine: &Routine, columns: Range<usize>) -> bool {
-        thread_local!(static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
-        let temporaries = self.expected + routine.temporaries();
-        let width = (MOST_SCRATCH / temporaries.max(1) / BLOCK * BLOCK).clamp(BLOCK, TILE);
+    unsafe fn run_columns(
+        &self,
+        engine: Engine,
+        routine: Routine<'_>,
+        columns: Range<usize>,
+    ) -> Result<bool, Error> {
+        let own_temporaries = routine.temporaries(self.layout.shape.n());
+        let temporaries = self.expected + own_temporaries;
+        let tuning = Tuning::new(self.touched.saturating_mul(self.len), temporaries);
+        let width = tuning.tile.min(columns.len().next_multiple_of(BLOCK)).max(BLOCK);
         // The extra line keeps the temporaries from all falling into the same cache sets.
         let stride = width + CACHE_LINE;
-        let mut scratch = SCRATCH.try_with(Cell::take).unwrap_or_default();
-        if temporaries > 0 && scratch.len() < temporaries * stride + CACHE_LINE {
-            scratch.resize(temporaries * stride + CACHE_LINE, 0);
-        }
-        let start = scratch.as_mut_ptr();
-        let start = start.wrapping_add(start.addr().wrapping_neg() % CACHE_LINE);
-
-        let mut operands = [ptr::null_mut(); MAX_OPERANDS];
-        let matched = columns.clone().step_by(width).all(|offset| {
-            let len = width.min(columns.end - offset);
-            let tile = Tile { stripe: self, offset, len, scratch: start, stride, temporaries };
-            tile.run(engine, routine, &mut operands);
-            tile.matches()
-        });
-        _ = SCRATCH.try_with(|cell| cell.set(scratch));
-        matched
-    }
-}
-
-/// `len` bytes at `offset` of every sub-chunk, which this thread has to itself, and as many bytes
-/// of each temporary. Made only by `run_columns`.
-struct Tile<'a> {
-    stripe: &'a Stripe<'a>,
-    offset: usize,
-    len: usize,
-    scratch: *mut u8,
-    stride: usize,
-    temporaries: usize,
-}
-
-impl Tile<'_> {
-    fn run(&self, engine: Engine, routine: &Routine, operands: &mut Operands) {
-        match routine {
-            Routine::Unrolled(steps) => steps.iter().for_each(|step| {
-                self.step(step.inputs, step.outputs, operands, |operands, len| {
-                    // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
-                    unsafe { (step.run)(engine, operands, len) }
-                });
-            }),
-            Routine::Planned(passes, _) => passes.iter().for_each(|pass| {
-                self.step(&pass.inputs, &pass.outputs, operands, |operands, len| {
-                    // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
-                    unsafe { pass.run(engine, operands, len) }
-                });
-            }),
-        }
-    }
-
-    /// Calls `run` on the operands, with lengths that are multiples of [`BLOCK`].
-    #[inline]
-    fn step<I: Copy + Into<u32>>(
-        &self,
-        inputs: &[(u16, I)],
-        outputs: &[(u16, I)],
-        operands: &mut Operands,
-        run: impl Fn(&Operands, usize),
-    ) {
-        let count = inputs.len() + outputs.len();
-        let (for_inputs, for_outputs) = operands[..count].split_at_mut(inputs.len());
-        for (operand, &(node, index)) in for_inputs.iter_mut().zip(inputs) {
-            *operand = self.find(node.into(), index.into() as usize, false);
-        }
-        for (operand, &(node, index)) in for_outputs.iter_mut().zip(outputs) {
-            *operand = self.find(node.into(), index.into() as usize, true);
-        }
-        let whole = self.len - self.len % BLOCK;
-        if whole > 0 {
-            run(operands, whole);
-        }
-        if whole < self.len {
-            self.last_block(&operands[..count], inputs.len(), whole, &run);
-        }
-    }
-
-    /// Where the tile starts in an operand.
-    ///
-    /// The assertions hold for every routine that was proved. They are what keeps a codec that was
-    /// edited by hand within its buffers.
-    #[inline]
-    fn find(&self, node: usize, index: usize, written: bool) -> *mut u8 {
-        let stripe = self.stripe;
-        let stored = |start: *const u8, index: usize, count: usize| {
-            assert!(index < count, "a step names a sub-chunk that was not given");
-            start.wrapping_add(index * stripe.len + self.offset).cast_mut()
-        };
-        let temporary = |index: usize| {
-            assert!(index < self.temporaries, "a step names a temporary that does not exist");
-            self.scratch.wrapping_add(index * self.stride)
-        };
-        match stripe.buffers.get(node) {
-            Some(&Buffer::Read { start, count, picks }) if !written => {
-                stored(start, picks.map_or(index, |picks| picks[index].into()), count)
+        scratch::with(temporaries * stride, |scratch| {
+            let mut places = ArrayVec::<Place<'_>, { MAX_NODES + 1 }>::new();
+            places.extend(self.buffers.iter().map(|&b| self.place(b, scratch, stride, tuning)));
+            let own = scratch.wrapping_add(self.expected * stride);
+            places.push(Place::temporaries(own, stride, own_temporaries));
+            let planes = self.layout.field.unit_bytes();
+            let matched = self.tiles(columns, width).all(|columns| {
+                // SAFETY: each place has its sub-chunks of `self.len` bytes, or its temporaries of
+                // `width`, and the caller has these columns to itself.
+                let tile = unsafe { Tile::new(&places, columns, planes) };
+                tile.run(engine, routine);
+                self.buffers.iter().enumerate().all(|(node, buffer)| match *buffer {
+                    // SAFETY: the shard is borrowed, and has α sub-chunks of this length.
+                    Buffer::Expect { start, .. } => unsafe { tile.matches(node, start, self.len) },
+                    _ => true,
+                })
+            });
+            if tuning.streams {
+                super::vector::finish_streaming();
             }
-            Some(&Buffer::Write { start }) => stored(start, index, stripe.layout.shape.alpha()),
-            Some(&Buffer::Expect { first, .. }) => temporary(first + index),
-            None => temporary(stripe.expected + index),
-            Some(_) => panic!("a step names a node that it may not use"),
-        }
-    }
-
-    /// Runs the bytes from `done` on, fewer than a block, through zero-padded copies.
-    #[inline(never)]
-    fn last_block(
-        &self,
-        operands: &[*mut u8],
-        inputs: usize,
-        done: usize,
-        run: &dyn Fn(&Operands, usize),
-    ) {
-        // In gf65536 the two halves go to where the two planes of a whole block would be.
-        let planes = self.stripe.layout.field.unit_bytes();
-        let part = (self.len - done) / planes;
-        let mut blocks: ArrayVec<[u8; BLOCK], MAX_OPERANDS> = ArrayVec::new();
-        blocks.extend(operands.iter().map(|_| [0; BLOCK]));
-        let blocks = blocks.as_mut_ptr();
-        let mut copies = [ptr::null_mut::<u8>(); MAX_OPERANDS];
-        for (at, operand) in operands.iter().enumerate() {
-            // Operands that are one sub-chunk share one copy.
-            let first = operands[..at].iter().position(|other| other == operand).unwrap_or(at);
-            copies[at] = blocks.wrapping_add(first).cast();
-        }
-        let parts = |which: Range<usize>| {
-            which.flat_map(|at| (0..planes).map(move |plane| (at, plane))).map(|(at, plane)| {
-                (
-                    operands[at].wrapping_add(done + plane * part),
-                    copies[at].wrapping_add(plane * PLANE_BYTES),
-                )
-            })
-        };
-        for (real, copy) in parts(0..inputs) {
-            // SAFETY: the parts lie within the tile and within a block, which is on this stack.
-            unsafe { ptr::copy_nonoverlapping(real, copy, part) };
-        }
-        run(&copies, BLOCK);
-        for (real, copy) in parts(inputs..operands.len()) {
-            // SAFETY: as above, and `find` has checked that outputs can be written.
-            unsafe { ptr::copy_nonoverlapping(copy, real, part) };
-        }
-    }
-
-    fn matches(&self) -> bool {
-        let stripe = self.stripe;
-        stripe.buffers.iter().enumerate().all(|(node, buffer)| {
-            let &Buffer::Expect { start, .. } = buffer else { return true };
-            (0..stripe.layout.shape.alpha()).all(|index| {
-                let given = start.wrapping_add(index * stripe.len + self.offset);
-                // SAFETY: the shard has α sub-chunks, the tile lies within each and within each
-                // temporary, and nothing writes to either meanwhile.
-                unsafe {
-                    slice::from_raw_parts(given, self.len)
-                        == slice::from_raw_parts(self.find(node, index, false), self.len)
-                }
-            })
+            matched
         })
+    }
+
+    fn place(
+        &self,
+        buffer: Buffer<'a>,
+        scratch: *mut u8,
+        stride: usize,
+        tuning: Tuning,
+    ) -> Place<'a> {
+        let (alpha, len) = (self.layout.shape.alpha(), self.len);
+        match buffer {
+            Buffer::Absent => Place::input(scratch, len, 0, None),
+            Buffer::Read { start, count, picks } => Place::input(start, len, count, picks),
+            Buffer::Write { start } => Place::output(start, len, alpha, tuning.streams),
+            Buffer::Expect { first, .. } => {
+                Place::temporaries(scratch.wrapping_add(first * stride), stride, alpha)
+            }
+        }
+    }
+
+    /// Tiles of at most `width` bytes that cover the columns.
+    ///
+    /// Where each byte is coded by itself, a column may be computed twice. Then a whole block at
+    /// each end lets all the tiles between start on a cache line of the output.
+    fn tiles(&self, columns: Range<usize>, width: usize) -> impl Iterator<Item = Range<usize>> {
+        let Range { mut start, mut end } = columns;
+        let mut ends = [None, None];
+        if self.layout.field.unit_bytes() == 1 && end - start >= BLOCK {
+            let skew = match end - start >= 16 * BLOCK && self.len.is_multiple_of(CACHE_LINE) {
+                true => self.first_output().wrapping_add(start).wrapping_neg() % CACHE_LINE,
+                false => 0,
+            };
+            let rest = (end - start - skew) % BLOCK;
+            ends = [(skew > 0).then(|| start..start + BLOCK), (rest > 0).then(|| end - BLOCK..end)];
+            (start, end) = (start + skew, end - rest);
+        }
+        let middle = (start..end).step_by(width).map(move |from| from..end.min(from + width));
+        ends.into_iter().flatten().chain(middle)
+    }
+
+    /// The address of the first shard that is written or compared.
+    fn first_output(&self) -> usize {
+        let output = |buffer: &Buffer<'_>| match *buffer {
+            Buffer::Write { start } => Some(start.addr()),
+            Buffer::Expect { start, .. } => Some(start.addr()),
+            _ => None,
+        };
+        self.buffers.iter().find_map(output).unwrap_or(0)
     }
 }

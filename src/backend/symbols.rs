@@ -1,10 +1,13 @@
 //! Field elements in vectors: the values that kernels compute with.
 
-use std::{marker::PhantomData, ops::BitXor};
+use core::{marker::PhantomData, ops::BitXor};
 
-use hashtag_plus_spec::{field::Y_SQUARED_LOW, reference::PLANE_BYTES};
+use hashtag_plus_spec::field::{PLANE_BYTES, Y_SQUARED_LOW};
 
-use super::{factor::Factor, vector::Vector};
+use super::{
+    factor::Factor,
+    vector::{CACHE_LINE, Operands, Vector, prefetch},
+};
 use crate::Field;
 
 /// A field, as a type.
@@ -73,13 +76,29 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
     }
 
     /// # Safety
-    /// As for [`Pair::load`], and the block can be written.
+    /// As for [`Pair::load`], of the operand `output`, whose block can be written.
     #[inline(always)]
-    pub(super) unsafe fn store(self, start: *mut u8, offset: usize) {
-        // SAFETY: both vectors at such an offset lie in its block.
+    pub(super) unsafe fn store(self, operands: &Operands, output: usize, offset: usize) {
+        // SAFETY: both vectors at such an offset lie in its block, at multiples of their size from
+        // its start. An operand that streams starts on a cache line.
         unsafe {
-            self.0.store(start.add(offset));
-            self.1.store(start.add(offset + Self::GAP));
+            let to = operands.starts[output].add(offset);
+            if V::STREAMS && operands.streams[output] {
+                self.0.stream(to);
+                self.1.stream(to.add(Self::GAP));
+            } else {
+                self.0.store(to);
+                self.1.store(to.add(Self::GAP));
+            }
+        }
+    }
+
+    /// Asks for the pair at `offset` to be brought into cache. It may lie anywhere.
+    #[inline(always)]
+    pub(super) fn prefetch(start: *const u8, offset: usize) {
+        prefetch(start.wrapping_add(offset));
+        if Self::GAP >= CACHE_LINE {
+            prefetch(start.wrapping_add(offset + Self::GAP));
         }
     }
 

@@ -11,10 +11,8 @@ use super::{Assignment, Program, Slot};
 use crate::{
     field::{Element, Field},
     form::Form,
+    limits::MAX_OPERANDS,
 };
-
-/// The most inputs and outputs, together, of one loop.
-pub const MAX_OPERANDS: usize = 128;
 
 /// The arithmetic of a loop, apart from where its operands are. Loops of one shape share it.
 ///
@@ -25,7 +23,7 @@ pub struct Kernel {
     pub inputs: usize,
     /// Each sum's terms, which are earlier values.
     pub sums: Vec<Vec<(usize, Element)>>,
-    /// The value of each output.
+    /// The value of each output. Several may have the same.
     pub outputs: Vec<usize>,
 }
 
@@ -83,8 +81,14 @@ fn lower_step(step: &[Assignment], must_store: impl Fn(&Slot) -> bool) -> Loop {
     let mut sums = Vec::new();
     let mut outputs = Vec::new();
     for Assignment { target, sum } in step {
-        sums.push(sum.iter().map(|(slot, c)| (values[slot], *c)).collect());
-        values.insert(*target, inputs.len() + sums.len() - 1);
+        let value = match sum[..] {
+            [(copied, 1)] => values[&copied],
+            _ => {
+                sums.push(sum.iter().map(|(slot, c)| (values[slot], *c)).collect());
+                inputs.len() + sums.len() - 1
+            }
+        };
+        values.insert(*target, value);
         if must_store(target) && !outputs.contains(target) {
             outputs.push(*target);
         }

@@ -15,7 +15,7 @@ use core::fmt;
 
 use itertools::Itertools;
 
-pub use self::lower::{Kernel, Loop, MAX_OPERANDS};
+pub use self::lower::{Kernel, Loop};
 use crate::{
     code::{Code, Symbol},
     field::Element,

@@ -1,6 +1,10 @@
 //! Functions from program to program.
 
-use alloc::{collections::BTreeSet, vec, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    vec,
+    vec::Vec,
+};
 
 use itertools::Itertools;
 
@@ -34,6 +38,49 @@ impl Program {
             sum.iter_mut().for_each(|(slot, _)| *slot = rename(*slot));
         }
         self
+    }
+
+    /// Gives every assignment a target of its own: the last one of a stored symbol keeps it, and
+    /// the others get temporaries. So each output is written once.
+    pub fn single_assignment(mut self) -> Program {
+        let last: BTreeMap<Slot, usize> = self.assignments().map(|a| a.target).zip(0..).collect();
+        let mut latest = BTreeMap::new();
+        for (at, Assignment { target, sum }) in self.steps.iter_mut().flatten().enumerate() {
+            sum.iter_mut().for_each(|(slot, _)| *slot = *latest.get(slot).unwrap_or(slot));
+            let stays = target.stored().is_some() && last[target] == at;
+            let own = if stays { *target } else { Slot::Scratch(at) };
+            latest.insert(*target, own);
+            *target = own;
+        }
+        self
+    }
+
+    /// Joins the small steps that pair and unpair parities to the steps that make or use their
+    /// values, which then pass in registers. The program must be in [`Program::single_assignment`].
+    pub fn with_pairs_fused(self) -> Program {
+        let stored_inputs = |step: &[Assignment]| {
+            let own: BTreeSet<Slot> = step.iter().map(|a| a.target).collect();
+            let terms = step.iter().flat_map(|a| &a.sum).map(|term| term.0);
+            terms
+                .filter(|x| x.stored().is_some() && !own.contains(x))
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        let mut steps: Vec<Vec<Assignment>> = Vec::new();
+        // Steps that unpair: they read two given symbols, and wait for the first step to need them.
+        let mut waiting: Vec<Vec<Assignment>> = Vec::new();
+        for step in self.steps {
+            let reads: BTreeSet<Slot> = step.iter().flat_map(|a| &a.sum).map(|t| t.0).collect();
+            let needed =
+                waiting.extract_if(.., |early| early.iter().any(|a| reads.contains(&a.target)));
+            let step = needed.flatten().chain(step).collect_vec();
+            match (stored_inputs(&step), steps.last_mut()) {
+                (0, Some(last)) => last.extend(step),
+                (2, _) if step.iter().all(|a| a.target.stored().is_none()) => waiting.push(step),
+                _ => steps.push(step),
+            }
+        }
+        Program { steps }
     }
 
     /// Numbers each of the sorted `reads` by its place among those of its node, which is where it

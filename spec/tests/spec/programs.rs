@@ -6,9 +6,10 @@ use hashtag_plus_spec::{
     decode::decode,
     field::Field,
     form::Form,
+    limits::MAX_OPERANDS,
     mds::LossPattern,
     params::{Construction, Params},
-    program::{Assignment, MAX_OPERANDS, Program, ProgramFault, Slot},
+    program::{Assignment, Program, ProgramFault, Slot},
     reference, repair,
 };
 use proptest::{prelude::*, sample::select};
@@ -38,6 +39,12 @@ fn relowered(field: Field, program: &Program) -> Program {
     Program { steps: steps.collect() }
 }
 
+/// The program after each prefix of the passes, and after lowering.
+fn optimised(field: Field, program: &Program) -> [Program; 3] {
+    let single = program.clone().single_assignment();
+    [program, &single, &single.clone().with_pairs_fused()].map(|program| relowered(field, program))
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
@@ -52,7 +59,9 @@ proptest! {
             let repair = repair::by_the_paper(&code, node).unwrap();
             let listed = |x: Symbol| code.repair_lists().unwrap()[node].contains(&x);
             prop_assert_eq!(repair.program.prove(&code, listed, &[node]), Ok(()));
-            prop_assert_eq!(relowered(field, &repair.program).prove(&code, listed, &[node]), Ok(()));
+            for optimised in optimised(field, &repair.program) {
+                prop_assert_eq!(optimised.prove(&code, listed, &[node]), Ok(()));
+            }
             let read = |x: Symbol| listed(x).then(|| stripe[x.node][x.sub_chunk * len..][..len].to_vec());
             let rebuilt = reference::run(field, &repair.program, len, read).unwrap();
             prop_assert_eq!(rebuilt, BTreeMap::from([(node, stripe[node].clone())]));
@@ -74,7 +83,9 @@ proptest! {
                 let program = decode(code, &loss, wanted).unwrap();
                 let survives = |x: Symbol| !loss.nodes().contains(&x.node);
                 prop_assert_eq!(program.prove(code, survives, wanted), Ok(()));
-                prop_assert_eq!(relowered(field, &program).prove(code, survives, wanted), Ok(()));
+                for optimised in optimised(field, &program) {
+                    prop_assert_eq!(optimised.prove(code, survives, wanted), Ok(()));
+                }
             }
         }
     }

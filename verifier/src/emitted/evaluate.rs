@@ -16,6 +16,8 @@ use super::{
 /// The most terms that are added up for one codec.
 const MAX_WORK: u64 = 4_000_000_000;
 
+const UNWRITTEN: &str = "has not been written";
+
 /// Data symbol s of node j is the variable j·α + s.
 type Contents = Rc<Form<u32>>;
 
@@ -25,8 +27,8 @@ pub struct Evaluator<'a> {
     work: u64,
 }
 
-/// What each `[node, index]` holds. A sub-chunk to be written starts as whatever its buffer held,
-/// which is no value at all.
+/// What each `[node, index]` holds; node n is the temporaries. A temporary, or a sub-chunk to be
+/// written, starts as whatever its buffer held, which is no value at all.
 struct Memory {
     cells: BTreeMap<[usize; 2], Contents>,
     written_terms: u64,
@@ -83,15 +85,17 @@ impl<'a> Evaluator<'a> {
             Failure::Wrong(format!("{verb} ({node}, {index}), which {why}"))
         };
         // The runtime finds every operand before the kernel runs, whether it is used or not.
-        let alpha = self.code.shape().alpha();
-        let writable = |[node, index]: [usize; 2]| wanted.contains(&node) && index < alpha;
+        let shape = self.code.shape();
+        let is_output = |[node, index]: [usize; 2]| wanted.contains(&node) && index < shape.alpha();
+        let writable = |at: [usize; 2]| is_output(at) || at[0] == shape.n();
         if let Some(&at) = step.outputs.iter().find(|&&at| !writable(at)) {
             return Err(wrong("writes", at, "is not an output"));
         }
         if let Some(&at) =
-            step.inputs.iter().find(|&at| !writable(*at) && !memory.cells.contains_key(at))
+            step.inputs.iter().find(|&at| !is_output(*at) && !memory.cells.contains_key(at))
         {
-            return Err(wrong("reads", at, "is not among the planned reads"));
+            let why = if writable(at) { UNWRITTEN } else { "is not among the planned reads" };
+            return Err(wrong("reads", at, why));
         }
 
         let mut loaded: Vec<Contents> = Vec::new();
@@ -100,7 +104,7 @@ impl<'a> Evaluator<'a> {
             match *access {
                 Access::Load { input } => {
                     let at = step.inputs[input];
-                    let unwritten = || wrong("reads", at, "has not been written");
+                    let unwritten = || wrong("reads", at, UNWRITTEN);
                     loaded.push(memory.cells.get(&at).ok_or_else(unwritten)?.clone());
                 }
                 Access::Store { output, ref value } => {

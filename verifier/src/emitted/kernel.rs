@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use hashtag_plus_spec::{
     field::{Element, Field},
     form::Form,
-    program::MAX_OPERANDS,
+    limits::MAX_OPERANDS,
 };
 use proc_macro2::Delimiter::{Brace, Parenthesis};
 use syn::{Error, Result, parse::ParseStream, token::Paren};

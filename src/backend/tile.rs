@@ -1,0 +1,199 @@
+//! Running a routine on one tile: finding each step's operands, and padding a short last block.
+
+use core::{ops::Range, ptr, slice};
+
+use arrayvec::ArrayVec;
+use hashtag_plus_spec::{field::PLANE_BYTES, limits::MAX_OPERANDS};
+
+use super::{
+    Engine, Routine,
+    vector::{BLOCK, CACHE_LINE, Operands},
+};
+
+/// The sub-chunks of one node, or some temporaries.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    start: *mut u8,
+    stride: usize,
+    /// Masks a tile's offset. Temporaries hold only the current tile.
+    moves: usize,
+    readable: u32,
+    writable: u32,
+    picks: Option<&'a [u16]>,
+    streams: bool,
+}
+
+impl<'a> Place<'a> {
+    pub(super) fn input(
+        start: *const u8,
+        len: usize,
+        count: usize,
+        picks: Option<&'a [u16]>,
+    ) -> Self {
+        Place { writable: 0, picks, ..Place::output(start.cast_mut(), len, count, false) }
+    }
+
+    pub(super) fn output(start: *mut u8, len: usize, count: usize, streams: bool) -> Self {
+        Place { moves: usize::MAX, streams, ..Place::temporaries(start, len, count) }
+    }
+
+    pub(super) fn temporaries(start: *mut u8, stride: usize, count: usize) -> Self {
+        let count = u32::try_from(count).unwrap_or(u32::MAX);
+        Place {
+            start,
+            stride,
+            moves: 0,
+            readable: count,
+            writable: count,
+            picks: None,
+            streams: false,
+        }
+    }
+}
+
+/// The same columns of every sub-chunk, and as many bytes of each temporary.
+pub(super) struct Tile<'a> {
+    places: &'a [Place<'a>],
+    offset: usize,
+    len: usize,
+    /// The bytes in an element of the field, or 1 if it takes less.
+    planes: usize,
+}
+
+impl<'a> Tile<'a> {
+    /// # Safety
+    /// While the tile lives, these columns of every sub-chunk of the places, and as many bytes of
+    /// every temporary, can be read. Outside inputs they can be written, and nobody else uses them.
+    pub(super) unsafe fn new(
+        places: &'a [Place<'a>],
+        columns: Range<usize>,
+        planes: usize,
+    ) -> Self {
+        Tile { places, offset: columns.start, len: columns.len(), planes }
+    }
+
+    pub(super) fn run(&self, engine: Engine, routine: Routine<'_>) {
+        let operands = &mut Operands::new();
+        match routine {
+            Routine::Unrolled(steps) => steps.iter().for_each(|step| {
+                self.step(step.inputs, step.outputs, true, operands, |operands, len| {
+                    // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
+                    unsafe { (step.run)(engine, operands, len) }
+                });
+            }),
+            #[cfg(feature = "alloc")]
+            Routine::Planned(planned) => planned.passes.iter().for_each(|pass| {
+                self.step(
+                    &pass.inputs,
+                    &pass.outputs,
+                    !pass.read_back,
+                    operands,
+                    |operands, len| {
+                        // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
+                        unsafe { pass.run(engine, operands, len) }
+                    },
+                );
+            }),
+        }
+    }
+
+    /// Calls `run` on the operands, with lengths that are multiples of [`BLOCK`].
+    ///
+    /// The assertions hold for every routine that was proved. They are what keeps a codec that was
+    /// edited by hand within its buffers.
+    #[inline]
+    fn step<I: Copy + Into<u32>>(
+        &self,
+        inputs: &[(u16, I)],
+        outputs: &[(u16, I)],
+        may_stream: bool,
+        operands: &mut Operands,
+        run: impl Fn(&Operands, usize),
+    ) {
+        let count = inputs.len() + outputs.len();
+        let (for_inputs, for_outputs) = operands.starts[..count].split_at_mut(inputs.len());
+        for (start, &(node, index)) in for_inputs.iter_mut().zip(inputs) {
+            let place = &self.places[usize::from(node)];
+            let index =
+                place.picks.map_or(index.into(), |picks| picks[index.into() as usize].into());
+            assert!(index < place.readable, "a step reads a sub-chunk that was not given");
+            *start = self.find(place, index);
+        }
+        let streams = &mut operands.streams[inputs.len()..];
+        for ((start, streams), &(node, index)) in for_outputs.iter_mut().zip(streams).zip(outputs) {
+            let place = &self.places[usize::from(node)];
+            assert!(index.into() < place.writable, "a step writes what is not an output");
+            *start = self.find(place, index.into());
+            *streams = may_stream & place.streams & start.addr().is_multiple_of(CACHE_LINE);
+        }
+        let whole = self.len - self.len % BLOCK;
+        if whole > 0 {
+            run(operands, whole);
+        }
+        if whole < self.len {
+            self.last_block(&operands.starts[..count], inputs.len(), whole, &run);
+        }
+    }
+
+    #[inline]
+    fn find(&self, place: &Place<'_>, index: u32) -> *mut u8 {
+        place.start.wrapping_add(index as usize * place.stride + (self.offset & place.moves))
+    }
+
+    /// Runs the bytes from `done` on, fewer than a block, through zero-padded copies.
+    #[inline(never)]
+    fn last_block(
+        &self,
+        operands: &[*mut u8],
+        inputs: usize,
+        done: usize,
+        run: &dyn Fn(&Operands, usize),
+    ) {
+        // In gf65536 the two halves go to where the two planes of a whole block would be.
+        let planes = self.planes;
+        let part = (self.len - done) / planes;
+        let mut blocks: ArrayVec<[u8; BLOCK], MAX_OPERANDS> = ArrayVec::new();
+        blocks.extend(operands.iter().map(|_| [0; BLOCK]));
+        let blocks = blocks.as_mut_ptr();
+        let mut copies = Operands::new();
+        for (at, operand) in operands.iter().enumerate() {
+            // Operands that are one sub-chunk share one copy.
+            let first = operands[..at].iter().position(|other| other == operand).unwrap_or(at);
+            copies.starts[at] = blocks.wrapping_add(first).cast();
+        }
+        let parts = |which: Range<usize>| {
+            which.flat_map(|at| (0..planes).map(move |plane| (at, plane))).map(|(at, plane)| {
+                (
+                    operands[at].wrapping_add(done + plane * part),
+                    copies.starts[at].wrapping_add(plane * PLANE_BYTES),
+                )
+            })
+        };
+        for (real, copy) in parts(0..inputs) {
+            // SAFETY: the parts lie within the tile and within a block, which is on this stack.
+            unsafe { ptr::copy_nonoverlapping(real, copy, part) };
+        }
+        run(&copies, BLOCK);
+        for (real, copy) in parts(inputs..operands.len()) {
+            // SAFETY: as above, and `step` has checked that outputs can be written.
+            unsafe { ptr::copy_nonoverlapping(copy, real, part) };
+        }
+    }
+
+    /// Whether what was written for `node` equals these columns of a shard.
+    ///
+    /// # Safety
+    /// As many sub-chunks of `len` bytes as the node's place has can be read from `shard`, and the
+    /// tile's columns lie within `len`.
+    pub(super) unsafe fn matches(&self, node: usize, shard: *const u8, len: usize) -> bool {
+        let place = &self.places[node];
+        (0..place.readable).all(|index| {
+            let given = shard.wrapping_add(index as usize * len + self.offset);
+            // SAFETY: the promises of this call and of `Tile::new`.
+            unsafe {
+                slice::from_raw_parts(given, self.len)
+                    == slice::from_raw_parts(self.find(place, index), self.len)
+            }
+        })
+    }
+}
