@@ -1,0 +1,10 @@
+//! The library against the reference. It opens no file, so that it also runs under emulators.
+
+mod certificates;
+mod exercise;
+mod misuse;
+mod multiply;
+mod round_trips;
+#[path = "../../spec/tests/support/mod.rs"]
+mod support;
+mod update;
