@@ -47,6 +47,27 @@ fn shards_are_laid_out_as_the_manual_says() {
     }
 }
 
+/// Each folder holds the shards of `noise(len, 0)`.
+#[test]
+fn golden_shards_are_read_and_rebuilt() {
+    let folders = [("catalogue", 1000, 2), ("certificate", 40_000, 2), ("gf65536", 115_000, 6)];
+    for (folder, len, spare) in folders {
+        let sandbox = Sandbox::new();
+        let golden = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(folder);
+        for (path, bytes) in sandbox.snapshot(golden.to_str().unwrap()).0 {
+            sandbox.write(format!("s/{}", name_of(&path)), bytes);
+        }
+        let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
+        sandbox.run("verify s").exits(0);
+        for lost in [&shards[..spare], &shards[shards.len() - spare..], &shards[1..2]] {
+            lost.iter().for_each(remove);
+            sandbox.assert_joins("s", &noise(len, 0));
+            sandbox.run("repair s").exits(0);
+            assert_eq!(sandbox.snapshot("s"), before);
+        }
+    }
+}
+
 #[test]
 fn an_unknown_version_is_refused_by_name_and_left_alone() {
     let (sandbox, data) = Sandbox::with_split(1000);

@@ -12,6 +12,38 @@ fn spread_over(count: usize) -> (Sandbox, Vec<u8>) {
 }
 
 #[test]
+fn the_default_code_follows_the_number_of_places_and_survives_a_lost_place() {
+    let defaults = [
+        (3, "6,4,8"),
+        (4, "12,9,24"),
+        (5, "15,12,24"),
+        (6, "6,4,8"),
+        (7, "14,10,32"),
+        (8, "16,12,32"),
+        (9, "9,6,27"),
+        (10, "20,15,40"),
+        (12, "12,9,24"),
+        (14, "14,10,32"),
+        (15, "15,12,24"),
+        (16, "16,12,32"),
+        (20, "20,15,40"),
+        (24, "24,18,48"),
+    ];
+    for (count, code) in defaults {
+        let (sandbox, data) = spread_over(count);
+        let (places, before) = (places(count), sandbox.snapshot("p"));
+        assert_eq!(sandbox.files("p/01").len() * count, before.0.len());
+        fs::remove_dir_all(sandbox.path("p/01")).unwrap();
+        sandbox
+            .assert_joins(&places, &data)
+            .says("cannot reach p/01")
+            .says(&format!("code {code},"));
+        sandbox.run(&format!("repair {places}")).exits(0);
+        assert_eq!(sandbox.snapshot("p"), before);
+    }
+}
+
+#[test]
 fn a_number_of_places_that_does_not_fit_is_told_what_does() {
     let sandbox = Sandbox::new();
     sandbox.write("data", "x");
