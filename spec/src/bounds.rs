@@ -24,12 +24,27 @@ pub fn lemma_1_field_size(shape: Shape, beta: usize) -> u64 {
 /// Proposition 1 as the paper states it: the range of a data node's repair reads.
 ///
 /// The paper rounds α/r up once, while Algorithm 2 rounds β/r up in each instance. The two agree
-/// where r divides β; elsewhere the lower end cannot be reached.
+/// where r divides β. Elsewhere the true count can lie outside this range: see
+/// [`data_repair_reads`].
 pub fn proposition_1_reads(params: Params) -> RangeInclusive<usize> {
     let shape = params.shape();
     let per_helper = shape.alpha().div_ceil(shape.r());
     let least = (shape.n() - 1) * per_helper;
     least..=least + (shape.r() - 1) * per_helper * params.slot_capacity()
+}
+
+/// The range of what Algorithm 2 really reads, under any schedule whose slots hold at most
+/// `fullest_slot` extras.
+///
+/// In each instance it reads ⌈β/r⌉ rows of k − 1 data nodes, and β parity symbols. At worst it also
+/// reads every other extra in its slots, and a partner for each slot whose partner it does not use.
+pub fn data_repair_reads(params: Params, fullest_slot: usize) -> RangeInclusive<usize> {
+    let (shape, beta, rows) = (params.shape(), params.beta(), params.repair_rows());
+    let least = (shape.k() - 1) * rows + beta;
+    let (used, unused) = (beta - rows, shape.r() * rows - beta);
+    let partners = if params.instances() > 1 { used.min(unused) } else { 0 };
+    let most = least + used * fullest_slot.saturating_sub(1) + partners;
+    params.instances() * least..=params.instances() * most
 }
 
 /// Proposition 2: a parity node of a HashTag+ code is repaired at the cut-set bound.

@@ -34,7 +34,7 @@ pub struct NodeRepair {
 
 impl Traffic {
     /// `plans[j]` is the sorted list of what node j's repair reads.
-    pub(super) fn new(shape: Shape, plans: &[&[Symbol]], faults: &[(usize, RepairFault)]) -> Self {
+    pub fn new(shape: Shape, plans: &[&[Symbol]], faults: &[(usize, RepairFault)]) -> Self {
         let node = |(node, reads): (usize, &&[Symbol])| {
             let runs = reads.chunk_by(|a, b| (a.node, a.sub_chunk + 1) == (b.node, b.sub_chunk));
             let ranges = runs.map(|run| [run[0].node, run[0].sub_chunk, run.len()]).collect_vec();

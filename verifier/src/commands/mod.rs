@@ -3,7 +3,7 @@
 mod check;
 mod construct;
 mod destination;
-mod files;
+pub(crate) mod files;
 mod folder;
 mod generate;
 

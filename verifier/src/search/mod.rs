@@ -50,19 +50,19 @@ pub enum Failure {
 
 /// Finds a code. The same arguments give the same code, at any number of threads.
 pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
-    let plain = schedule::by_digits(params);
-    if let Err(cost) = cost::admit(&plain) {
+    if let Err(cost) = cost::admit(&schedule::by_digits(params)) {
         let shape = params.shape();
-        return Err(Failure::TooCostly(format!("{shape} is refused: {cost}; try a smaller α")));
+        return Err(Failure::TooCostly(format!(
+            "{shape} is refused: {cost}; try a smaller α, or fewer nodes"
+        )));
     }
     let bar = progress_bar(options.progress);
     bar.set_message("schedule");
-    let mut notes = Vec::new();
-    let (mut schedule, mut method) = (schedule::search(params, options.seed), "searched");
-    if let Err(cost) = cost::admit(&schedule) {
-        notes.push(format!("The schedule is by digits. With the best one found, {cost}."));
-        (schedule, method) = (plain, "by digits");
-    }
+    let (schedule, refused) = within_limits(schedule::search(params, options.seed));
+    let method = if refused.is_some() { "by digits" } else { "searched" };
+    let mut notes = Vec::from_iter(
+        refused.map(|cost| format!("The schedule is by digits. With the best one found, {cost}.")),
+    );
     let (fullest, capacity) = (schedule.fullest_slot(), params.slot_capacity());
     if fullest > capacity {
         notes.push(format!(
@@ -88,6 +88,14 @@ pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
     Ok(Found { code, provenance, notes })
 }
 
+/// A schedule, or the digit schedule and the reason if its rank checks are past the limits.
+pub(crate) fn within_limits(best: Schedule) -> (Schedule, Option<cost::Excess>) {
+    match cost::admit(&best) {
+        Ok(()) => (best, None),
+        Err(cost) => (schedule::by_digits(best.params()), Some(cost)),
+    }
+}
+
 /// The coefficients in the field that is asked for, or else in the first that serves.
 fn choose(
     chooser: &mut Chooser<'_>,
@@ -97,7 +105,7 @@ fn choose(
 ) -> Result<Choice, Failure> {
     let shape = schedule.params().shape();
     if field.is_none() {
-        let why = match chooser.may_fit_gf256().then(|| chooser.choose(Field::Gf256)) {
+        let why = match chooser.may_fit(Field::Gf256).then(|| chooser.choose(Field::Gf256)) {
             Some(Ok(choice)) => return Ok(choice),
             Some(Err(NoChoice::Refuted)) => "this schedule has no coefficients in gf256".into(),
             Some(Err(NoChoice::OutOfBudget { nodes })) => {

@@ -36,7 +36,7 @@ const LARGEST_BLOCK_WHOLE_FIRST: usize = 32;
 /// The counterexamples that hard windows may take in all, before a field is given up.
 const SPARE_COUNTEREXAMPLES: u64 = 8_000;
 /// With more blocks than this on one extra, gf256 leaves it a value less than once in 2,000 tries.
-const MOST_BLOCKS_FOR_GF256: usize = 3_400;
+pub const MOST_BLOCKS_FOR_GF256: usize = 3_400;
 /// The blocks that further passes, each with another Cauchy matrix, may eliminate.
 const BLOCKS_FOR_RETRIES: usize = 100_000;
 const MOST_PASSES: usize = 24;
@@ -109,9 +109,10 @@ impl Chooser<'_> {
         self.by_node.heaviest
     }
 
-    /// Whether gf256 is worth a try.
-    pub fn may_fit_gf256(&self) -> bool {
-        self.by_node.heaviest <= MOST_BLOCKS_FOR_GF256
+    /// Whether the sliding window has a fair chance in a field.
+    pub fn may_fit(&self, field: Field) -> bool {
+        self.by_node.heaviest as u64 * 256
+            <= MOST_BLOCKS_FOR_GF256 as u64 * u64::from(field.order())
     }
 
     pub fn choose(&mut self, field: Field) -> Result<Choice, NoChoice> {
@@ -187,6 +188,7 @@ impl Chooser<'_> {
             let seed = self.seed.wrapping_add(variant << 40);
             let Some(mut pass) = Pass::new(self.structure, field, seed) else { break };
             if variant == 0
+                && self.may_fit(field)
                 && let Some(solved) = self.change_few(pass.clone(), field)
             {
                 return Ok(solved);

@@ -9,6 +9,8 @@ mod layout;
 mod moves;
 mod node_set;
 mod parts;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 use std::collections::BTreeMap;
@@ -25,15 +27,37 @@ use self::{
     tidy::tidy,
 };
 
+/// The most work for a problem itself, and for all its parts. A unit is about half a microsecond.
+const WORK: u64 = 24_000_000;
+const WORK_FOR_PARTS: u64 = 6_000_000;
+const WORK_TO_TIDY: u64 = 6_000_000;
+const SKETCH_THRIFT: u64 = 32;
+/// The random starts that have to reach the least cost for the search to end after one round.
+const AGREEMENT: usize = 4;
+/// The runs from the best layouts so far, in each round after the first.
+const LATER_RUNS: [usize; 3] = [12, 8, 4];
+
 /// The best schedule found: within the slots' capacity if possible, then with the fewest reads,
 /// then with the fewest contiguous ranges, then with the lowest worst node.
+///
+/// It never costs more than [`sketch`] with the same seed.
 pub fn search(params: Params, seed: u64) -> Schedule {
+    let [full, sketch] = [1, SKETCH_THRIFT].map(|thrift| best(params, seed, thrift));
+    if sketch.0 < full.0 { sketch.1 } else { full.1 }
+}
+
+/// The same search with a small part of the work, for looking at many parameters.
+pub fn sketch(params: Params, seed: u64) -> Schedule {
+    best(params, seed, SKETCH_THRIFT).1
+}
+
+fn best(params: Params, seed: u64, thrift: u64) -> (Cost, Schedule) {
     let problem = Problem::new(params);
-    let layout = match problem.k {
-        ..=64 => Search::<1> { seed }.best(problem),
-        _ => Search::<4> { seed }.best(problem),
+    let (cost, layout) = match problem.k {
+        ..=64 => Search::<1> { seed, thrift }.best(problem),
+        _ => Search::<4> { seed, thrift }.best(problem),
     };
-    layout.schedule(params)
+    (cost, layout.schedule(params))
 }
 
 /// The digit schedule on each power of r in β. It takes no search, and its loss patterns are the
@@ -42,17 +66,11 @@ pub fn by_digits(params: Params) -> Schedule {
     Layout::by_digits(Problem::new(params)).schedule(params)
 }
 
-/// The most work for a problem itself, and for all its parts. A unit is about half a microsecond.
-const WORK: u64 = 24_000_000;
-const WORK_FOR_PARTS: u64 = 6_000_000;
-/// The random starts that have to reach the least cost for the search to end after one round.
-const AGREEMENT: usize = 4;
-/// The runs from the best layouts so far, in each round after the first.
-const LATER_RUNS: [usize; 3] = [12, 8, 4];
-
 /// A search among sets of up to 64·`W` nodes.
 struct Search<const W: usize> {
     seed: u64,
+    /// What all work is divided by.
+    thrift: u64,
 }
 
 impl<const W: usize> Search<W> {
@@ -62,7 +80,7 @@ impl<const W: usize> Search<W> {
         Rng::with_seed(mix(mix(mix(self.seed) ^ round as u64) ^ run as u64))
     }
 
-    fn best(&self, problem: Problem) -> Layout {
+    fn best(&self, problem: Problem) -> (Cost, Layout) {
         let mut solved = BTreeMap::new();
         let layouts = Self::flawless(problem).unwrap_or_else(|| {
             let parts = parts::all(problem);
@@ -95,7 +113,8 @@ impl<const W: usize> Search<W> {
     ) -> Vec<Layout> {
         let mut starts = parts::combinations(problem, solved);
         starts.push(Layout::by_digits(problem));
-        let moves = (work / problem.work_per_move()).min(3_000 * problem.size().pow(2));
+        let moves =
+            (work / self.thrift / problem.work_per_move()).min(3_000 * problem.size().pow(2));
         let moves_in_round = moves / (1 + LATER_RUNS.len() as u64);
         let random_runs = (moves_in_round / (2_000 * problem.size())).clamp(4, 16) as usize;
         let first_runs = random_runs + starts.len();
@@ -130,10 +149,10 @@ impl<const W: usize> Search<W> {
         ends.into_iter().min_set_by_key(|end| end.0).into_iter().map(|end| end.1).dedup().collect()
     }
 
-    fn tidiest(&self, layouts: Vec<Layout>) -> Layout {
+    fn tidiest(&self, layouts: Vec<Layout>) -> (Cost, Layout) {
         let problem = layouts[0].problem;
         let runs = (4096 / problem.beta.pow(2)).clamp(2, 16);
-        let work = 6_000_000 / (problem.size() * problem.work_per_move());
+        let work = WORK_TO_TIDY / self.thrift / (problem.size() * problem.work_per_move());
         let moves = work.min(200 * problem.size());
         let tidied = (0..runs).into_par_iter().map(|run| {
             let start = layouts[run % layouts.len()].clone();
@@ -141,6 +160,7 @@ impl<const W: usize> Search<W> {
                 tidy::<W>(start, moves, &mut self.rng(1 + LATER_RUNS.len(), run));
             ((Board::<W>::new(layout.clone()).cost(), tidiness, run), layout)
         });
-        tidied.min_by_key(|tidied| tidied.0).expect("there are at least two runs").1
+        let ((cost, ..), layout) = tidied.min_by_key(|end| end.0).expect("there are runs");
+        (cost, layout)
     }
 }

@@ -19,15 +19,19 @@ pub struct Tidiness {
     pub worst: usize,
 }
 
+pub fn tidiness<const W: usize>(board: &Board<W>) -> Tidiness {
+    Readers::new(board).tidiness()
+}
+
 /// Alternates between renumbering the rows and a walk over layouts of the same cost.
 pub fn tidy<const W: usize>(layout: Layout, moves: u64, rng: &mut Rng) -> (Tidiness, Layout) {
     const ROUNDS: u64 = 4;
     let mut board = Board::<W>::new(layout);
     let mut changes = Vec::new();
-    let mut now = Readers::new(&board).tidiness();
+    let mut now = tidiness(&board);
     for _ in 0..ROUNDS {
         let renumbered = Board::new(board.layout().reordered(&Readers::new(&board).short_order()));
-        let after = Readers::new(&renumbered).tidiness();
+        let after = tidiness(&renumbered);
         if after < now {
             (now, board) = (after, renumbered);
         }
@@ -36,7 +40,7 @@ pub fn tidy<const W: usize>(layout: Layout, moves: u64, rng: &mut Rng) -> (Tidin
             moves::draw(&board, rng, &mut changes);
             board.apply(&mut changes);
             let is_level = !changes.is_empty() && board.cost() <= cost;
-            match is_level.then(|| Readers::new(&board).tidiness()) {
+            match is_level.then(|| tidiness(&board)) {
                 Some(after) if (board.cost(), after) <= (cost, now) => now = after,
                 _ => board.undo(&mut changes),
             }

@@ -1,0 +1,73 @@
+//! The `explore` command.
+
+use serde_json::{Value, json};
+use verifier::explore::plot;
+
+use crate::program::Folder;
+
+fn column(survey: &Value, list: &str, key: &str) -> Value {
+    survey[list].as_array().unwrap().iter().map(|row| row[key].clone()).collect()
+}
+
+#[test]
+fn it_lists_each_alpha_beside_other_codes() {
+    let ran = Folder::new().run("explore 6 4", 0);
+    let lines: Vec<_> = ran
+        .stdout
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
+    for start in
+        ["* 4 70.83% 75.00% 1.53 gf256 75.00%", "6 70.83%", "* 8 62.50% 62.50%", "Clay 8 62.50%"]
+    {
+        assert!(lines.iter().any(|line| line.starts_with(start)), "{start}\n{}", ran.stdout);
+    }
+    ran.says("Reed-Solomon").says("cut-set bound").says("estimates");
+}
+
+#[test]
+fn exact_rows_are_those_of_the_certificates() {
+    let folder = Folder::new();
+    let survey = folder.run("explore 7 4 --exact --max-alpha 12 --json", 0).json();
+    assert_eq!(column(&survey, "rows", "alpha"), json!([6, 9, 12]));
+    let made = folder.run("7 4 12 --json", 0).json();
+    let (row, traffic) = (&survey["rows"][2], &made["traffic"]);
+    let mean = 100.0 * traffic["mean"].as_f64().unwrap() / 48.0;
+    assert!((row["mean"].as_f64().unwrap() - mean).abs() < 1e-9);
+    assert_eq!(row["ranges_per_helper"], traffic["ranges_per_helper"]);
+    assert_eq!(row["field"], made["field"]);
+    assert_eq!(row["hashtag"], Value::Null);
+}
+
+#[test]
+fn the_papers_figures_are_marked_as_quoted() {
+    let other = |survey: &Value, code: &str| {
+        let found = survey["others"].as_array().unwrap().iter().find(|other| other["code"] == code);
+        ["alpha", "mean", "quoted"].map(|key| found.unwrap()[key].clone())
+    };
+    let survey = Folder::new().run("explore 14 10 --max-alpha 8 --json", 0).json();
+    assert_eq!(other(&survey, "Piggyback 2"), [json!(20), json!(66.0), json!(true)]);
+    assert_eq!(other(&survey, "Clay"), [json!(256), json!(32.5), json!(false)]);
+    let survey = Folder::new().run("explore 13 9 --max-alpha 8 --json", 0).json();
+    assert_eq!(other(&survey, "Piggyback 2"), [Value::Null, Value::Null, json!(true)]);
+}
+
+#[test]
+fn it_plots() {
+    let folder = Folder::new();
+    folder.run("explore 6 4 --svg plots/traffic.svg", 0);
+    let svg = folder.read("plots/traffic.svg");
+    assert!(svg.starts_with("<svg") && svg.trim_end().ends_with("</svg>"));
+    assert!(["Repair traffic at (6,4)", "Clay, α = 8", "cut-set"].iter().all(|x| svg.contains(x)));
+    assert!(plot::comparison(|paper| Ok(paper.hashtag_plus)).unwrap().contains("(24,18)"));
+}
+
+#[test]
+fn bad_arguments_are_named() {
+    let folder = Folder::new();
+    folder.run("explore 5 4", 2).complains("r = n − k ≥ 2");
+    folder.run("explore 40 20", 2).complains("loss patterns");
+    folder.run("explore 6 4 --max-alpha 3", 2).complains("smallest valid α, 4");
+    folder.write("file", "");
+    folder.run("explore 6 4 --svg file/traffic.svg", 2).complains("cannot write");
+}

@@ -1,0 +1,11 @@
+//! The search for schedules and coefficients, and `explore`.
+
+mod coefficients;
+mod explore;
+#[path = "../audit/program.rs"]
+#[allow(dead_code, reason = "each test binary uses its own part")]
+mod program;
+mod round_trip;
+mod schedules;
+#[path = "../../../spec/tests/support/mod.rs"]
+mod support;
