@@ -1,0 +1,76 @@
+//! Why a call fails, in words and as a status.
+
+use std::fmt;
+
+use hashtag_plus::Error;
+use hashtag_plus_spec::limits::MAX_NODES;
+
+use crate::Status;
+
+/// A parameter, or one item of it, by its name in the header.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Argument {
+    pub(crate) name: &'static str,
+    pub(crate) index: Option<usize>,
+}
+
+impl From<&'static str> for Argument {
+    fn from(name: &'static str) -> Self {
+        Argument { name, index: None }
+    }
+}
+
+impl fmt::Display for Argument {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)?;
+        self.index.map_or(Ok(()), |index| write!(f, "[{index}]"))
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("{0} is a null pointer")]
+    Null(Argument),
+    #[error("{0} has {1} items, but no code has more than {MAX_NODES} nodes")]
+    TooMany(&'static str, usize),
+    #[error("{name} has room for {capacity} items, but {needed} are needed")]
+    NoRoom { name: &'static str, capacity: usize, needed: usize },
+    #[error("{0} has a length of {1} bytes, which no buffer can have")]
+    Impossible(Argument, usize),
+    #[error("{0} overlaps {1}")]
+    Overlap(Argument, Argument),
+    #[error("node {0} is not a helper of this plan")]
+    NotAHelper(usize),
+    #[error("a bug in hashtag-plus: {0}")]
+    Bug(String),
+    #[error(transparent)]
+    Library(#[from] Error),
+}
+
+impl Refusal {
+    pub(crate) fn status(&self) -> Status {
+        match self {
+            Refusal::Null(_) => Status::ErrorNull,
+            Refusal::TooMany(..) | Refusal::NoRoom { .. } => Status::ErrorCount,
+            Refusal::Impossible(..) => Status::ErrorLength,
+            Refusal::Overlap(..) => Status::ErrorOverlap,
+            Refusal::NotAHelper(_) => Status::ErrorNode,
+            Refusal::Bug(_) => Status::ErrorInternal,
+            Refusal::Library(error) => match error {
+                Error::InputCount { .. } | Error::OutputCount { .. } => Status::ErrorCount,
+                Error::ShardLength { .. }
+                | Error::BufferLength { .. }
+                | Error::PayloadTooLong(_)
+                | Error::UpdateOutOfRange { .. } => Status::ErrorLength,
+                Error::NodeOutOfRange { .. } | Error::DuplicateNode(_) => Status::ErrorNode,
+                Error::TooFewShards { .. } => Status::ErrorTooFewShards,
+                Error::Parameters(_) => Status::ErrorParameters,
+                Error::NotInCatalogue { .. } => Status::ErrorNotInCatalogue,
+                Error::BadCertificate(_) => Status::ErrorBadCertificate,
+                Error::Refuted(_) => Status::ErrorRefuted,
+                // The others need a choice of back end, or a build without an allocator.
+                _ => Status::ErrorInternal,
+            },
+        }
+    }
+}
