@@ -36,8 +36,7 @@ struct Attempt {
 
 impl<'f, 'a> Reader<'f, 'a> {
     pub fn new(fetcher: &'f mut Fetcher<'a>, codec: &'f Codec, wanted: Vec<usize>) -> Self {
-        let reed_solomon_bytes = fetcher.bytes_read;
-        Reader { fetcher, codec, wanted, next: 0, ahead: None, reed_solomon_bytes }
+        Reader { fetcher, codec, wanted, next: 0, ahead: None, reed_solomon_bytes: 0 }
     }
 
     /// Fills in the wanted nodes of the next stripe, or returns `false` after the last.

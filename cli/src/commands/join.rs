@@ -77,10 +77,16 @@ fn join(
     let mut reader = Reader::new(&mut fetcher, &code.codec, (0..shape.k).collect());
     pipeline::overlap(
         [(); 2].map(|()| Stripe::new(shape, geometry.sub_chunk_len(0))),
-        |stripe| reader.read(stripe),
+        // The digest is on this side because writing alone takes as long as all of it.
+        |stripe| {
+            let is_filled = reader.read(stripe)?;
+            if is_filled {
+                digest.update(&stripe.data()[..geometry.data_len(stripe.index())]);
+            }
+            Ok(is_filled)
+        },
         |stripe| {
             let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
-            digest.update(bytes);
             progress.inc(bytes.len() as u64);
             output.write(bytes).map_err(output_error(shown))
         },

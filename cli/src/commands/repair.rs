@@ -12,6 +12,7 @@ use crate::{
     console::Console,
     error::{Error, Result},
     fetch::Fetcher,
+    format::Shape,
     pipeline,
     place::{Entry, NewFile, Places},
     placement,
@@ -24,6 +25,9 @@ use crate::{
     text,
     writer::ShardWriter,
 };
+
+/// Each upload holds a part in memory. All the missing shards come in the first pass.
+const SHARDS_PER_PASS: usize = 8;
 
 pub fn run(args: &Repair, console: &mut Console) -> Result<()> {
     let Selection { places, survey, sets, doubts } = Selection::new(&args.files, console)?;
@@ -115,7 +119,11 @@ impl Job<'_> {
         let damaged = |set: &Set| set.shards.iter().filter(|shard| shard.is_damaged()).count();
         let damaged_before = damaged(fetcher.set);
         let targets = self.targets(fetcher.set, fetcher.geometry.shard_len());
-        self.rebuild(fetcher, &code, targets, console)?;
+        self.outcome.reed_solomon_bytes = fetcher.bytes_read;
+        let Shape { n, k, .. } = code.shape();
+        for pass in &targets.into_iter().chunks(SHARDS_PER_PASS.max(n - k)) {
+            self.rebuild(fetcher, &code, pass.collect(), console)?;
+        }
         self.outcome.met_bad_helper = damaged(fetcher.set) > damaged_before;
         Ok(())
     }
@@ -152,7 +160,7 @@ impl Job<'_> {
                 Err(error) => self.outcome.errors.push(error),
             }
         }
-        targets.sort_by_key(|target| target.shard.node);
+        targets.sort_by_key(|target| (target.replaces, target.shard.node));
         targets
     }
 
@@ -183,7 +191,7 @@ impl Job<'_> {
             .filter_map(|target| Some((start(&target).map_err(&mut note).ok()?, target)))
             .collect();
 
-        let nodes = writing.iter().map(|(_, target)| target.shard.node).dedup().collect();
+        let nodes = writing.iter().map(|(_, target)| target.shard.node).sorted().dedup().collect();
         let progress = console.progress("repairing", &split.name, Some(contents.len));
         let mut reader = Reader::new(fetcher, &code.codec, nodes);
         let mut stripe = Stripe::new(split.shape, geometry.sub_chunk_len(0));
@@ -192,7 +200,7 @@ impl Job<'_> {
                 .retain_mut(|(writer, _)| writer.write_block(&stripe).map_err(&mut note).is_ok());
             progress.inc(geometry.data_len(stripe.index()) as u64);
         }
-        self.outcome.reed_solomon_bytes = reader.reed_solomon_bytes;
+        self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
 
         let finished = pipeline::at_once(writing, |(writer, target)| {
             let place = &places[target.shard.place];
@@ -200,8 +208,8 @@ impl Job<'_> {
             place.sync().map_err(Error::io("sync", place))?;
             Ok(target)
         });
-        self.outcome.rebuilt =
-            finished.into_iter().filter_map(|done| done.map_err(&mut note).ok()).collect();
+        let rebuilt = finished.into_iter().filter_map(|done| done.map_err(&mut note).ok());
+        self.outcome.rebuilt.extend(rebuilt);
         Ok(())
     }
 

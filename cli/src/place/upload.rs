@@ -86,17 +86,28 @@ impl Upload {
     }
 }
 
+/// Moves the first `len` bytes out of `pieces`.
+fn take(pieces: &mut &mut [IoSlice<'_>], len: usize) -> Bytes {
+    let mut bytes = Vec::with_capacity(len);
+    for piece in pieces.iter() {
+        bytes.extend_from_slice(&piece[..piece.len().min(len - bytes.len())]);
+    }
+    IoSlice::advance_slices(pieces, len);
+    bytes.into()
+}
+
 impl Sink for Upload {
-    fn write(&mut self, pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
+    fn write(&mut self, mut pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
         fault::before_write()?;
         // The other shards' parts are under way too. Waiting here keeps one part of each in memory.
         self.wait_for_parts()?;
-        let mut bytes =
-            Bytes::from(pieces.iter().map(|piece| &**piece).collect::<Vec<_>>().concat());
-        while !bytes.is_empty() {
+        let mut left: usize = pieces.iter().map(|piece| piece.len()).sum();
+        while left > 0 {
             let room = self.part_len - self.buffered.iter().map(Bytes::len).sum::<usize>();
-            let taken = room.min(bytes.len());
-            self.buffered.push(bytes.split_to(taken));
+            let taken = room.min(left);
+            // No allocation spans two parts, so a part's memory is free as soon as it is sent.
+            self.buffered.push(take(&mut pieces, taken));
+            left -= taken;
             if taken == room {
                 self.send_part()?;
             }

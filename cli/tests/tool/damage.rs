@@ -112,6 +112,18 @@ fn all_shards_hurt_in_different_stripes_still_give_the_file() {
 }
 
 #[test]
+fn a_wide_set_that_is_hurt_in_every_shard_is_mended() {
+    let sandbox = Sandbox::new();
+    sandbox.pipe(&noise(50_000, 1), "split - --code 20,15,40 --to s").exits(0);
+    let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
+    shards.iter().for_each(|shard| flip(shard, 0));
+    shards[17..].iter().for_each(remove);
+    [2, 12].into_iter().for_each(|node| flip(&shards[node], 1000));
+    sandbox.run("repair --scrub s").exits(0);
+    assert_eq!(sandbox.snapshot("s"), before);
+}
+
+#[test]
 fn sound_cells_in_the_wrong_position_node_or_set_are_caught() {
     let (sandbox, data) = Sandbox::with_split(2 * STRIPE);
     sandbox.write("other", noise(data.len(), 9));
