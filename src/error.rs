@@ -34,7 +34,7 @@ pub enum Error {
     #[error("refuted certificate: {0}")]
     #[cfg(feature = "alloc")]
     Refuted(String),
-    /// The call has to plan at run time, or needs over 64 KiB of temporaries, in a build without the
+    /// The call has to plan at run time, or needs over 80 KiB of temporaries, in a build without the
     /// feature `alloc`.
     #[error("this needs an allocator: turn on the feature `alloc` of hashtag-plus")]
     NeedsAlloc,

@@ -80,3 +80,14 @@ pub use crate::{
     error::Error,
     plan::{Helper, RepairPlan},
 };
+
+/// The manual's examples, as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
+    #[doc = include_str!("../docs/proofs.md")]
+    struct Proofs;
+}

@@ -37,8 +37,11 @@ struct Args {
     /// These sizes of shard, in KiB
     #[arg(long, num_args = 1.., value_parser = clap::value_parser!(u32).range(1..=1 << 18))]
     kib: Vec<u32>,
-    /// The samples behind each median
-    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
+    /// How often each figure is measured, with new buffers. The middle ratio is reported
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    trials: u16,
+    /// The samples behind each median of a trial
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
 }
 
@@ -70,8 +73,9 @@ fn main() -> Result<()> {
         let asked = args.kib.iter().map(|&kib| kib as usize * KIB).collect_vec();
         for bytes in if asked.is_empty() { default_sizes(peer) } else { asked } {
             let ops = chosen_or_all(&args.op).iter().copied();
-            let ops = ops.filter(|&op| op != Op::Plan || bytes == MIB).collect_vec();
-            let outcomes = matches::run(&codec, peer, bytes, &ops, args.rounds.into());
+            let ops = ops.filter(|&op| op != Op::Plan || bytes == MIB).unique().collect_vec();
+            let trial = || matches::run(&codec, peer, bytes, &ops, args.rounds.into());
+            let outcomes = matches::middle_of(args.trials, trial);
             for outcome in outcomes.with_context(|| format!("({code}) against {}", name(peer)))? {
                 if args.json {
                     println!("{}", serde_json::to_string(&outcome)?);

@@ -21,7 +21,7 @@ use crate::{
     timing::{self, Turn},
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Op {
     Encode,
@@ -77,6 +77,14 @@ fn losses(codec: &Codec) -> Vec<Vec<usize>> {
     (0..COUNT).map(|at| all[at * (all.len() - 1) / (COUNT - 1)].clone()).dedup().collect()
 }
 
+/// For each operation, the outcome with the middle ratio. Where the pages of a buffer happen to lie
+/// moves a time by a third, so one trial is not enough.
+pub fn middle_of(trials: u16, trial: impl Fn() -> Result<Vec<Outcome>>) -> Result<Vec<Outcome>> {
+    let mut all: Vec<Outcome> = (0..trials).map(|_| trial()).flatten_ok().try_collect()?;
+    all.sort_by(|a, b| a.op.cmp(&b.op).then(a.ratio.total_cmp(&b.ratio)));
+    Ok(all.into_iter().skip(usize::from(trials / 2)).step_by(trials.into()).collect())
+}
+
 /// Times one code against one peer. A peer that this processor cannot run gives no results.
 pub fn run(
     codec: &Codec,
@@ -118,7 +126,7 @@ pub fn run(
             timing::medians([ours.prepare(&work)?, theirs.prepare(&work)?], rounds, turn)
         };
         let times: Vec<[f64; 2]> = match op {
-            Op::Encode => (0..3).map(|_| race(Work::Encode)).try_collect()?,
+            Op::Encode => vec![race(Work::Encode)?],
             Op::Repair => (0..n).map(Work::Repair).map(race).try_collect()?,
             Op::Decode => losses(codec).into_iter().map(Work::Decode).map(race).try_collect()?,
             Op::Plan if peer == Peer::IsaL => {

@@ -26,7 +26,7 @@ pub(super) fn with<T>(len: usize, work: impl FnOnce(*mut u8) -> T) -> Result<T, 
     }
     match len + CACHE_LINE {
         ..=0x4000 => Ok(on_stack::<0x4000, T>(work)),
-        0x4001..=0x1_0000 => Ok(on_stack::<0x1_0000, T>(work)),
+        0x4001..=0x1_4000 => Ok(on_stack::<0x1_4000, T>(work)),
         #[cfg(feature = "alloc")]
         len => Ok(work(aligned(&mut alloc::vec![0; len]))),
         #[cfg(not(feature = "alloc"))]

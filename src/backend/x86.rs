@@ -105,13 +105,23 @@ impl<const GFNI: bool> Vector for Ymm<GFNI> {
     }
 }
 
+/// Keeps a load where it was written. Left to itself the compiler interleaves the lines of different
+/// sub-chunks, which the processor's prefetcher follows less well.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn in_order(mut loaded: __m512i) -> __m512i {
+    // SAFETY: the assembly is empty.
+    unsafe { asm!("/* {} */", inout(zmm_reg) loaded, options(nostack, preserves_flags)) };
+    loaded
+}
+
 /// 512 bits, with GFNI. The compiler joins pairs of XORs into three-way ones.
 #[derive(Clone, Copy)]
 struct Zmm(__m512i);
 
 impl Vector for Zmm {
     const BYTES: usize = 64;
-    const SPARE_REGISTERS: usize = 24;
+    const SPARE_REGISTERS: usize = 20;
     const STREAMS: bool = true;
 
     #[inline(always)]
@@ -122,8 +132,8 @@ impl Vector for Zmm {
 
     #[inline(always)]
     unsafe fn load(from: *const u8) -> Self {
-        // SAFETY: the caller promises 64 readable bytes.
-        Zmm(unsafe { from.cast::<__m512i>().read_unaligned() })
+        // SAFETY: the caller promises AVX-512, and 64 readable bytes.
+        Zmm(unsafe { in_order(from.cast::<__m512i>().read_unaligned()) })
     }
 
     #[inline(always)]
