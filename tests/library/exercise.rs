@@ -32,7 +32,7 @@ pub fn small_subjects() -> Vec<Subject> {
         ),
         generated!("tests/certificates/gf4.json"),
         generated!("tests/certificates/gf16.json"),
-        generated!("tests/certificates/gf65536.json"),
+        generated!("tests/golden/v1/gf65536.json"),
         generated!("tests/certificates/base.json"),
     ];
     let both = |(codec, certificate): (Codec, &[u8])| {

@@ -122,7 +122,6 @@ fn wide_scalar_codes_run_on_the_executor() {
     }
 }
 
-#[cfg(feature = "rayon")]
 #[test]
 fn threads_give_the_same_bytes() {
     let Subject { codec, code } = small_subjects().swap_remove(0);
