@@ -42,9 +42,12 @@ impl<'a> Codec<'a> {
         let field = self.proved.code().field();
         let mut kernels = Kernels::default();
         let mut items = self.head();
-        let doc =
-            " Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk).";
-        items.push(self.steps(&format_ident!("ENCODE"), doc, &self.encode, &mut kernels));
+        let doc = format!(
+            " Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk). \
+             Node {} is temporaries.",
+            self.proved.code().shape().n()
+        );
+        items.push(self.steps(&format_ident!("ENCODE"), &doc, &self.encode, &mut kernels));
         for (node, repair) in self.repairs.iter().enumerate() {
             let doc = format!(
                 " Repair of node {node}. A helper's sub-chunks are numbered as they stand in its reads."

@@ -730,7 +730,7 @@ static CODE: Generated = Generated {
     ],
 };
 
-/// Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk).
+/// Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk). Node 14 is temporaries.
 static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,

@@ -98,7 +98,7 @@ static CODE: Generated = Generated {
     ],
 };
 
-/// Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk).
+/// Encoding. A step runs a kernel from inputs to outputs, each a (node, sub-chunk). Node 6 is temporaries.
 static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
