@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 #[test]
 fn warm_calls_allocate_nothing() {
-    let generated = Codec::new(9, 6, 9).unwrap();
+    let generated = Codec::new(9, 6, 27).unwrap();
     for codec in [Codec::from_certificate(generated.certificate()).unwrap(), generated] {
-        let len = 9 * 10_001;
+        let len = 27 * 10_001;
         let mut shards = (0..9).map(|node| vec![node; len]).collect_vec();
         let (data, parity) = shards.split_at_mut(6);
         let plans = [
@@ -19,7 +19,7 @@ fn warm_calls_allocate_nothing() {
         let mut jobs = plans.map(|plan| {
             let plan = plan.unwrap();
             let fetched =
-                plan.helpers().map(|h| vec![1; h.sub_chunks().len() * len / 9]).collect_vec();
+                plan.helpers().map(|h| vec![1; h.sub_chunks().len() * len / 27]).collect_vec();
             (fetched, vec![vec![0; len]; plan.lost().len()], plan)
         });
         let mut wanted = [(6, vec![0; len]), (7, vec![0; len])];

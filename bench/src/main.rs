@@ -37,7 +37,7 @@ struct Args {
     /// These sizes of shard, in KiB
     #[arg(long, num_args = 1.., value_parser = clap::value_parser!(u32).range(1..=1 << 18))]
     kib: Vec<u32>,
-    /// How often each figure is measured, with new buffers. The middle ratio is reported
+    /// How often a figure for up to 2 MiB is measured, with new buffers. The middle ratio is reported
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     trials: u16,
     /// The samples behind each median of a trial
@@ -75,7 +75,7 @@ fn main() -> Result<()> {
             let ops = chosen_or_all(&args.op).iter().copied();
             let ops = ops.filter(|&op| op != Op::Plan || bytes == MIB).unique().collect_vec();
             let trial = || matches::run(&codec, peer, bytes, &ops, args.rounds.into());
-            let outcomes = matches::middle_of(args.trials, trial);
+            let outcomes = matches::middle_of(if bytes > 2 * MIB { 1 } else { args.trials }, trial);
             for outcome in outcomes.with_context(|| format!("({code}) against {}", name(peer)))? {
                 if args.json {
                     println!("{}", serde_json::to_string(&outcome)?);

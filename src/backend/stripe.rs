@@ -109,10 +109,15 @@ impl<'a> Stripe<'a> {
         self.set(node, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
     }
 
+    /// What the routine reads and writes, in all.
+    fn bytes(&self) -> usize {
+        self.touched.saturating_mul(self.len)
+    }
+
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
     pub(crate) fn run(&mut self, engine: Engine, routine: Routine<'_>) -> Result<bool, Error> {
         #[cfg(feature = "rayon")]
-        if engine.parallel {
+        if engine.parallel && self.bytes() >= super::tuning::PARALLEL_BYTES {
             use rayon::prelude::*;
             let width = super::tuning::task_width(self.touched);
             let (stripe, len) = (&*self, self.len);
@@ -137,7 +142,7 @@ impl<'a> Stripe<'a> {
     ) -> Result<bool, Error> {
         let own_temporaries = routine.temporaries(self.layout.shape.n());
         let temporaries = self.expected + own_temporaries;
-        let tuning = Tuning::new(self.touched.saturating_mul(self.len), temporaries);
+        let tuning = Tuning::new(self.bytes(), temporaries);
         let width = tuning.tile.min(columns.len().next_multiple_of(BLOCK)).max(BLOCK);
         // The extra line keeps the temporaries from all falling into the same cache sets.
         let stride = width + CACHE_LINE;

@@ -14,6 +14,10 @@ const MOST_SCRATCH: usize = if cfg!(feature = "std") { 8 << 20 } else { 10 << 10
 /// without first reading their lines.
 const STREAMING_BYTES: usize = 8 << 20;
 
+/// A call that touches less is over before other threads have woken.
+#[cfg(feature = "rayon")]
+pub(super) const PARALLEL_BYTES: usize = 8 << 20;
+
 /// How far ahead of its loads the executor prefetches.
 #[cfg(feature = "alloc")]
 pub(super) const PREFETCH_BYTES: usize = 512;
