@@ -116,7 +116,10 @@ fn a_wrong_codec_is_refuted_with_the_place() {
         ("&[(2, 0), (1, 0)]", "&[(2, 1), (1, 0)]", "line 13 reads (2, 1), which is not among"),
         ("&[(2, 0), (1, 0)]", "&[(0, 0), (1, 0)]", "reads (0, 0), which has not been written"),
         ("&[(2, 0)])", "&[(0, 0)])", "writes (0, 0), which is not an output"),
-        ("&[(2, 0)])", "&[(3, 0)])", "writes (3, 0), which is not an output"),
+        ("&[(2, 0)])", "&[(4, 0)])", "writes (4, 0), which is not an output"),
+        // Node 3 is the temporaries.
+        ("&[(2, 0)])", "&[(3, 0)])", "encoding does not compute sub-chunk 0 of node 2"),
+        ("&[(2, 0), (1, 0)]", "&[(3, 0), (1, 0)]", "reads (3, 0), which has not been written"),
         ("steps: REPAIR_1", "steps: REPAIR_0", "in the repair of node 1"),
         ("(1, &[0]), (2, &[0])", "(2, &[0]), (1, &[0])", "what the repair of node 0 reads"),
         ("(1, 0, 2)", "(1, 0, 3)", "the parity equations"),

@@ -190,7 +190,7 @@ fn every_mutant_codec_that_is_proved_runs_correctly() {
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
     let output = cargo
-        .args(["run", "--quiet", "--target-dir", "target"])
+        .args(["run", "--quiet", "--target-dir", "../downstream"])
         .current_dir(folder)
         .output()
         .unwrap();
