@@ -95,7 +95,7 @@ impl Codec {
         Ok(Codec { engine: self.engine.with_backend(backend)?, ..self.clone() })
     }
 
-    /// The same code, with each call on 8 MiB or more spread over rayon's current pool.
+    /// The same code, with each call on 12 MiB or more spread over rayon's current pool.
     #[cfg(feature = "rayon")]
     #[must_use]
     pub fn in_parallel(&self) -> Codec {

@@ -44,8 +44,8 @@ pub enum Peer {
     IsaLAvx2,
     /// Both sides with buffers 16 bytes past a cache line, and an odd length of sub-chunk
     IsaLUnaligned,
-    /// Our run-time executor in place of generated code
-    IsaLVsExecutor,
+    /// Our generated code, against our run-time executor
+    GeneratedCode,
     ClayCodes,
     ReedSolomonSimd,
     /// A copy that touches as many bytes
@@ -105,7 +105,7 @@ pub fn run(
         Peer::IsaLUnaligned => {
             placement = Placement { shard_bytes: placement.shard_bytes + 22 * alpha, skew: 16 };
         }
-        Peer::IsaLVsExecutor => ours = Codec::from_certificate(codec.certificate())?,
+        Peer::GeneratedCode => ours = Codec::from_certificate(codec.certificate())?,
         Peer::OneThread => ours = codec.in_parallel(),
         _ => {}
     }
@@ -113,7 +113,7 @@ pub fn run(
         Peer::ClayCodes => Box::new(Clay::new(n, k, placement)?),
         Peer::ReedSolomonSimd => Box::new(RsSimd::new(n, k, placement)?),
         Peer::Memcpy => Box::new(MemoryCopy(codec.clone(), placement)),
-        Peer::OneThread => Box::new(HashTag::new(codec.clone(), placement)?),
+        Peer::GeneratedCode | Peer::OneThread => Box::new(HashTag::new(codec.clone(), placement)?),
         _ => Box::new(IsaL::new(n, k, path, placement)?),
     };
     let backend = ours.backend().to_string();

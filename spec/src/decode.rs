@@ -129,17 +129,23 @@ impl Instance<'_> {
         let syndromes = block.iter().cartesian_product(&self.base.parities);
         let syndromes = syndromes.map(|(&row, &l)| self.syndrome(l, row)).collect_vec();
 
-        if syndromes.len() <= SMALL_BLOCK || block.len() == 1 {
-            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
-            return Some(vec![steps.into_iter().flatten().chain(solutions).collect()]);
-        }
-
+        let e = self.base.data.len();
         let by_rows = block.iter().all(|&row| self.inverse(&[row], inverses).is_some());
-        let (order, early) = match by_rows {
-            true => self.order(block),
-            false => (Vec::new(), self.unknowns(block).collect()),
-        };
-        if !early.is_empty() {
+        let mut order = Vec::new();
+        if by_rows && block.len() == 2 && e > 2 {
+            // The first row's syndromes are needed for nothing else, so they need not be stored.
+            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
+            steps.swap(0, 1);
+            steps[1].extend(solutions.take(e));
+            order.push(block[1]);
+        } else if syndromes.len() <= SMALL_BLOCK || block.len() == 1 {
+            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
+            steps = vec![steps.into_iter().flatten().chain(solutions).collect()];
+        } else {
+            let mut early: BTreeSet<_> = self.unknowns(block).collect();
+            if by_rows {
+                (order, early) = self.order(block);
+            }
             let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
             let is_early = |x: &Assignment| x.target.stored().is_some_and(|x| early.contains(&x));
             let solutions = solutions.filter(is_early).collect_vec();

@@ -16,7 +16,7 @@ const STREAMING_BYTES: usize = 8 << 20;
 
 /// A call that touches less is over before other threads have woken.
 #[cfg(feature = "rayon")]
-pub(super) const PARALLEL_BYTES: usize = 8 << 20;
+pub(super) const PARALLEL_BYTES: usize = 12 << 20;
 
 /// How far ahead of its loads the executor prefetches.
 #[cfg(feature = "alloc")]

@@ -126,7 +126,7 @@ fn wide_scalar_codes_run_on_the_executor() {
 fn threads_give_the_same_bytes() {
     let Subject { codec, code } = small_subjects().swap_remove(0);
     let subject = Subject { codec: codec.in_parallel(), code };
-    let mut trial = subject.trials(180_003, 5).next().unwrap();
+    let mut trial = subject.trials(270_003, 5).next().unwrap();
     trial.everything();
     *trial.shards[5].last_mut().unwrap() ^= 1;
     assert!(!trial.codec.verify(&trial.shards[..4], &trial.shards[4..]).unwrap());
