@@ -39,7 +39,7 @@ pub fn decode(code: &Code, loss: &LossPattern, wanted: &[usize]) -> Option<Progr
     }
 
     // Wanted parities are encoded again. Whatever else is computed on the way is a temporary.
-    let first_free = (code.beta() + 1) * shape.r();
+    let first_free = code.beta() * shape.r();
     let temporary = |slot: Slot, stays: &dyn Fn(usize) -> bool| match slot.stored() {
         Some(Symbol { node, sub_chunk }) if !wanted.contains(&node) && !stays(node) => {
             Slot::Scratch(first_free + node * shape.alpha() + sub_chunk)
@@ -113,56 +113,66 @@ impl Instance<'_> {
         self.base.parities.iter().map(syndrome).collect()
     }
 
-    /// The unknowns of other rows of its block that row `row` of base parity l holds.
-    fn extras(&self, l: usize, row: usize, block: &[usize]) -> Vec<(Symbol, Element)> {
-        let terms = self.code.base_terms(l, self.v, row);
-        terms.filter(|&(x, _)| self.is_unknown(x, block) && self.row_of(x) != row).collect()
+    /// The unknowns of the rows `among` that row `row` of base parity l holds.
+    fn unknown_terms(&self, l: usize, row: usize, among: &[usize]) -> Vec<(Symbol, Element)> {
+        self.code.base_terms(l, self.v, row).filter(|&(x, _)| self.is_unknown(x, among)).collect()
     }
 
     /// The steps that solve a block.
     ///
-    /// Its inverse is dense, so in a large block that gives only the few unknowns that some row needs before their
-    /// turn. With those, each row in turn is a small system of its own.
+    /// Its inverse is dense, so in a large block that gives only the few unknowns that some row
+    /// needs before their turn. With those, each row in turn is a small system of its own.
     fn solve(&self, block: &[usize], inverses: &mut Inverses) -> Option<Vec<Vec<Assignment>>> {
         let mut steps: Vec<_> =
             block.iter().map(|&row| self.syndromes(row, block)).collect::<Option<_>>()?;
         let syndromes = block.iter().cartesian_product(&self.base.parities);
         let syndromes = syndromes.map(|(&row, &l)| self.syndrome(l, row)).collect_vec();
+        let mut solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
 
-        let e = self.base.data.len();
-        let by_rows = block.iter().all(|&row| self.inverse(&[row], inverses).is_some());
-        let mut order = Vec::new();
-        if by_rows && block.len() == 2 && e > 2 {
-            // The first row's syndromes are needed for nothing else, so they need not be stored.
-            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
-            steps.swap(0, 1);
-            steps[1].extend(solutions.take(e));
-            order.push(block[1]);
-        } else if syndromes.len() <= SMALL_BLOCK || block.len() == 1 {
-            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
-            steps = vec![steps.into_iter().flatten().chain(solutions).collect()];
-        } else {
-            let mut early: BTreeSet<_> = self.unknowns(block).collect();
-            if by_rows {
-                (order, early) = self.order(block);
-            }
-            let solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
-            let is_early = |x: &Assignment| x.target.stored().is_some_and(|x| early.contains(&x));
-            let solutions = solutions.filter(is_early).collect_vec();
-            steps.extend(solutions.chunks(SMALL_BLOCK).map(<[_]>::to_vec));
+        let (e, rest) = (self.base.data.len(), &block[1..]);
+        let is_small = |rows: &[usize]| rows.len() == 1 || rows.len() * e <= SMALL_BLOCK;
+        if block.len() == 1 || (is_small(block) && e <= 2) {
+            return Some(vec![steps.into_iter().flatten().chain(solutions).collect()]);
         }
+        if is_small(rest) && self.inverse(rest, inverses).is_some() {
+            // The first row's syndromes are needed for nothing else, so they need not be stored.
+            solutions.truncate(e);
+            steps[0].extend(solutions);
+            steps.rotate_left(1);
+            steps.push(self.solve_part(rest, block, inverses)?);
+            return Some(steps);
+        }
+        let mut order = Vec::new();
+        if block.iter().all(|&row| self.inverse(&[row], inverses).is_some()) {
+            let early;
+            (order, early) = self.order(block);
+            solutions.retain(|x| x.target.stored().is_some_and(|x| early.contains(&x)));
+        }
+        steps.extend(solutions.chunks(SMALL_BLOCK).map(<[_]>::to_vec));
         for row in order {
-            let rest = |&l: &usize| self.syndrome(l, self.code.beta());
-            let subtract = |l: &usize| {
-                let extras = self.extras(*l, row, block).into_iter().map(|(x, c)| (x.into(), c));
-                Assignment::new(rest(l), extras.chain([(self.syndrome(*l, row), 1)]))
-            };
-            let mut step = self.base.parities.iter().map(subtract).collect_vec();
-            let rests = self.base.parities.iter().map(rest).collect_vec();
-            step.extend(self.solutions(&[row], self.inverse(&[row], inverses)?, &rests));
-            steps.push(step);
+            steps.push(self.solve_part(&[row], block, inverses)?);
         }
         Some(steps)
+    }
+
+    /// The step that solves some rows of a block, once the unknowns that they hold of its other
+    /// rows have been found.
+    fn solve_part(
+        &self,
+        rows: &[usize],
+        block: &[usize],
+        inverses: &mut Inverses,
+    ) -> Option<Vec<Assignment>> {
+        let others = block.iter().copied().filter(|row| !rows.contains(row)).collect_vec();
+        let subtract = |(&row, &l): (&usize, &usize)| {
+            let found = self.unknown_terms(l, row, &others).into_iter().map(|(x, c)| (x.into(), c));
+            Assignment::new(self.syndrome(l, row), found.chain([(self.syndrome(l, row), 1)]))
+        };
+        let mut step =
+            rows.iter().cartesian_product(&self.base.parities).map(subtract).collect_vec();
+        let values = step.iter().map(|assignment| assignment.target).collect_vec();
+        step.extend(self.solutions(rows, self.inverse(rows, inverses)?, &values));
+        Some(step)
     }
 
     fn unknowns(&self, rows: &[usize]) -> impl Iterator<Item = Symbol> {
@@ -171,16 +181,12 @@ impl Instance<'_> {
     }
 
     /// Each unknown of `rows`, as their inverse times `values`.
-    fn solutions(
-        &self,
-        rows: &[usize],
-        inverse: &Matrix,
-        values: &[Slot],
-    ) -> impl Iterator<Item = Assignment> {
-        self.unknowns(rows).enumerate().map(|(at, unknown)| {
+    fn solutions(&self, rows: &[usize], inverse: &Matrix, values: &[Slot]) -> Vec<Assignment> {
+        let solution = |(at, unknown)| {
             let sum = values.iter().copied().zip(inverse.row(at).iter().copied());
             Assignment::new(unknown, sum.filter(|term| term.1 != 0))
-        })
+        };
+        self.unknowns(rows).enumerate().map(solution).collect()
     }
 
     /// An order of a block's rows, and the unknowns that are needed before their row's turn.
@@ -189,8 +195,8 @@ impl Instance<'_> {
     /// wait for.
     fn order(&self, block: &[usize]) -> (Vec<usize>, BTreeSet<Symbol>) {
         let needs = |&row: &usize| {
-            let extras = self.base.parities.iter().flat_map(|&l| self.extras(l, row, block));
-            (row, extras.map(|term| term.0).collect())
+            let terms = self.base.parities.iter().flat_map(|&l| self.unknown_terms(l, row, block));
+            (row, terms.map(|term| term.0).filter(|&x| self.row_of(x) != row).collect())
         };
         let mut waiting: BTreeMap<usize, BTreeSet<Symbol>> = block.iter().map(needs).collect();
         let (mut order, mut early) = (Vec::new(), BTreeSet::new());
