@@ -66,12 +66,13 @@ impl<const S: usize> Job for WithSums<'_, S> {
 struct Sweep<'a, F, const S: usize>(&'a Pass, PhantomData<F>);
 
 impl<F: FieldType, const S: usize> Job for Sweep<'_, F, S> {
-    /// Takes as many pairs at a time as the registers hold, to spread the cost of the bookkeeping.
+    /// Takes as many pairs at a time as the registers hold, to spread the cost of the bookkeeping,
+    /// but none beyond what the last round has prefetched.
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
         // SAFETY: the caller's promise. Each sweep starts where the last one stopped.
         unsafe {
-            let done = if const { 8 * S <= V::SPARE_REGISTERS } {
+            let done = if const { 8 * S <= V::SPARE_REGISTERS && 8 * V::BYTES <= PREFETCH_BYTES } {
                 self.sweep::<V, 4>(operands, 0, len)
             } else if const { 4 * S <= V::SPARE_REGISTERS } {
                 self.sweep::<V, 2>(operands, 0, len)

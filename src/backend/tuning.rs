@@ -20,7 +20,7 @@ pub(super) const PARALLEL_BYTES: usize = 12 << 20;
 
 /// How far ahead of its loads the executor prefetches.
 #[cfg(feature = "alloc")]
-pub(super) const PREFETCH_BYTES: usize = 512;
+pub(super) const PREFETCH_BYTES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tuning {
