@@ -70,7 +70,9 @@ impl Stripe {
     pub fn rebuild(&mut self, codec: &Codec, lost: &[usize], available: &[usize]) -> Result<()> {
         let (mut outputs, mut inputs): (Vec<_>, Vec<_>) =
             self.nodes_mut().enumerate().partition(|(node, _)| lost.contains(node));
-        inputs.retain(|(node, _)| available.contains(node));
+        // Given more nodes, `reconstruct` may prefer some that were never fetched.
+        let plan = codec.plan(lost, available)?;
+        inputs.retain(|(node, _)| plan.helpers().any(|helper| helper.node() == *node));
         Ok(codec.reconstruct(&inputs, &mut outputs)?)
     }
 
