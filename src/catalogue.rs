@@ -37,7 +37,7 @@ macro_rules! entry {
         }
         #[cfg(not(feature = $feature))]
         fn open() -> Result<Codec, Error> {
-            executed(include_bytes!(concat!(
+            loaded(include_bytes!(concat!(
                 "../generated/",
                 $n,
                 "-",
@@ -93,18 +93,18 @@ pub(crate) fn find(n: usize, k: usize, alpha: usize) -> Result<Codec, Error> {
 /// An entry on the executor. The tests prove every entry, so that is not repeated here.
 #[cfg(feature = "alloc")]
 #[allow(dead_code, reason = "with every feature on, all entries are unrolled")]
-fn executed(certificate: &[u8]) -> Result<Codec, Error> {
+fn loaded(certificate: &[u8]) -> Result<Codec, Error> {
     let code = code_file::read(certificate);
     let code = code.map_err(|cause| Error::BadCertificate(cause.to_string()))?;
     let repairs = (0..code.shape().n()).map(|node| repair::by_the_paper(&code, node));
     let repairs: Vec<_> = repairs
         .collect::<Option<_>>()
         .ok_or_else(|| Error::BadCertificate("it is not a HashTag+ code".into()))?;
-    Ok(Codec::executed(crate::planner::Executed::new(&code, encode(&code), &repairs), code))
+    Ok(Codec::loaded(crate::plan::planner::Loaded::new(&code, encode(&code), &repairs), code))
 }
 
 #[cfg(not(feature = "alloc"))]
 #[allow(dead_code, reason = "with every feature on, all entries are unrolled")]
-fn executed(_: &[u8]) -> Result<Codec, Error> {
+fn loaded(_: &[u8]) -> Result<Codec, Error> {
     Err(Error::NeedsAlloc)
 }

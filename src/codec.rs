@@ -20,13 +20,15 @@ use crate::{
     backend::{Engine, Stripe},
     catalogue,
     layout::{Layout, Loss, check_inputs, check_outputs},
-    route::{Programs, Route},
+    routine::Routine,
 };
 #[cfg(feature = "alloc")]
 use crate::{
     layout::{check_len, check_node},
-    planner::{Executed, Planner},
-    update::{self, Change},
+    plan::planner::{
+        Loaded, Planner,
+        update::{self, Change},
+    },
 };
 
 /// Encodes, repairs and decodes the stripes of one code.
@@ -37,9 +39,31 @@ use crate::{
 pub struct Codec {
     layout: Layout,
     engine: Engine,
-    programs: Programs,
+    origin: Origin,
+    encode: Routine,
     #[cfg(feature = "alloc")]
     planner: Arc<Planner>,
+}
+
+/// Where a codec's fingerprint and its n repairs are kept.
+#[derive(Clone)]
+enum Origin {
+    Generated(&'static Generated),
+    #[cfg(feature = "alloc")]
+    Loaded(Arc<Loaded>),
+}
+
+impl Origin {
+    fn repair(&self, node: usize) -> Option<Routine> {
+        match self {
+            Origin::Generated(generated) => generated
+                .repairs
+                .get(node)
+                .map(|repair| Routine::Unrolled { reads: repair.reads, steps: repair.steps }),
+            #[cfg(feature = "alloc")]
+            Origin::Loaded(loaded) => loaded.repairs.get(node).cloned(),
+        }
+    }
 }
 
 impl Codec {
@@ -67,25 +91,27 @@ impl Codec {
             NotProved::Refuted(refutation) => Error::Refuted(refutation.to_string()),
             other => Error::BadCertificate(other.to_string()),
         })?;
-        Ok(Codec::executed(Executed::new(&code, proved.encode().clone(), proved.repairs()), code))
+        Ok(Codec::loaded(Loaded::new(&code, proved.encode().clone(), proved.repairs()), code))
     }
 
-    pub(crate) fn unrolled(generated: &'static Generated) -> Codec {
+    pub(crate) fn generated(generated: &'static Generated) -> Codec {
         Codec {
             layout: Layout { shape: generated.shape, field: generated.field },
             engine: Engine::fastest(),
-            programs: Programs::Unrolled(generated),
+            origin: Origin::Generated(generated),
+            encode: Routine::Unrolled { reads: &[], steps: generated.encode },
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
         }
     }
 
     #[cfg(feature = "alloc")]
-    pub(crate) fn executed(executed: Executed, code: Code) -> Codec {
+    pub(crate) fn loaded(loaded: Loaded, code: Code) -> Codec {
         Codec {
             layout: Layout { shape: code.shape(), field: code.field() },
             engine: Engine::fastest(),
-            programs: Programs::Executed(Arc::new(executed)),
+            encode: loaded.encode.clone(),
+            origin: Origin::Loaded(Arc::new(loaded)),
             planner: Arc::new(Planner::new(Ok(code))),
         }
     }
@@ -130,7 +156,11 @@ impl Codec {
     /// A SHA-256, in hex, that two codecs share exactly when they are the same code. Store it with
     /// the shards.
     pub fn fingerprint(&self) -> &str {
-        self.programs.fingerprint()
+        match &self.origin {
+            Origin::Generated(generated) => generated.fingerprint,
+            #[cfg(feature = "alloc")]
+            Origin::Loaded(loaded) => &loaded.fingerprint,
+        }
     }
 
     /// A code file from which [`Codec::from_certificate`] makes a codec with this fingerprint.
@@ -138,13 +168,13 @@ impl Codec {
     /// It is kept short: repair plans are listed only if they do not follow from the equations.
     #[cfg(feature = "alloc")]
     pub fn certificate(&self) -> String {
-        let list = |route: Route| {
-            let reads = route
+        let list = |routine: Routine| {
+            let reads = routine
                 .reads()
                 .flat_map(|(node, all)| all.iter().map(move |&one| (node, one.into())));
             reads.map(|(node, sub_chunk)| Symbol { node, sub_chunk }).collect()
         };
-        let lists = (0..self.n()).filter_map(|node| self.programs.repair(node)).map(list);
+        let lists = (0..self.n()).filter_map(|node| self.origin.repair(node)).map(list);
         self.planner.certificate(lists.collect()).unwrap_or_default()
     }
 
@@ -169,7 +199,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
-        stripe.run(self.engine, self.programs.encode()).map(drop)
+        stripe.run(self.engine, self.encode.loops()).map(drop)
     }
 
     /// Whether these are the parity shards of these data shards.
@@ -183,7 +213,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
-        stripe.run(self.engine, self.programs.encode())
+        stripe.run(self.engine, self.encode.loops())
     }
 
     fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
@@ -210,21 +240,20 @@ impl Codec {
     }
 
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
-        let (lost, route) = (lost.iter().copied().collect(), self.route(loss)?);
-        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, route })
+        let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss)?);
+        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
     }
 
     /// The repair of one node where all its helpers are available, and else a decoding from k.
-    fn route(&self, loss: Loss) -> Result<Route, Error> {
+    fn routine(&self, loss: Loss) -> Result<Routine, Error> {
         if loss.lost.len() == 1
-            && let Some(repair) =
-                loss.lost.iter().next().and_then(|node| self.programs.repair(node))
+            && let Some(repair) = loss.lost.iter().next().and_then(|node| self.origin.repair(node))
             && repair.reads().all(|(helper, _)| loss.available.contains(helper))
         {
             return Ok(repair);
         }
         #[cfg(feature = "alloc")]
-        return self.planner.decoding(loss).map(Route::Planned);
+        return self.planner.decoding(loss);
         #[cfg(not(feature = "alloc"))]
         Err(Error::NeedsAlloc)
     }
@@ -249,16 +278,16 @@ impl Codec {
     ) -> Result<(), Error> {
         let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
-        let route = self.route(loss)?;
+        let routine = self.routine(loss)?;
         let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
         for (node, shard) in available {
-            let picks = route.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
+            let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
             stripe.read(*node, shard.as_ref(), Some(picks))?;
         }
         for (node, shard) in wanted {
             stripe.write(*node, shard.as_mut())?;
         }
-        stripe.run(self.engine, route.routine()).map(drop)
+        stripe.run(self.engine, routine.loops()).map(drop)
     }
 
     /// Patches the parity shards for a change to data shard `node`, without the other data shards.

@@ -59,16 +59,10 @@ mod codec;
 mod error;
 mod layout;
 mod plan;
-#[cfg(feature = "alloc")]
-mod planner;
-#[cfg(feature = "alloc")]
-mod recent;
-mod route;
-#[cfg(feature = "alloc")]
-mod update;
+mod routine;
 
 #[doc(hidden)]
-#[path = "runtime.rs"]
+#[path = "v1.rs"]
 pub mod __v1;
 
 pub use hashtag_plus_macros::codec;

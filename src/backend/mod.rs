@@ -1,35 +1,19 @@
-//! The vector back ends and the loops over callers' buffers. All of the library's `unsafe` is here.
+//! Running routines on callers' buffers. All of the library's `unsafe` is here.
 //!
-//! Arithmetic is written once, over `vector::Vector`. `lane` runs generated kernels, and `executor`
-//! runs the passes planned at run time. `stripe` checks the buffers and drives both, a `tile` at a time.
+//! | folder | job | uses |
+//! |---|---|---|
+//! | `stripe` | checks the buffers, and takes a routine over them tile by tile | `loops`, `arch` |
+//! | `loops` | the arithmetic, written once over `arch::Vector` | `arch` |
+//! | `arch` | each processor's instructions, and the choice among them | |
 
-mod engine;
-#[cfg(feature = "alloc")]
-mod executor;
-mod factor;
-mod lane;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-mod neon;
-#[cfg(feature = "alloc")]
-mod pass;
-#[cfg(feature = "alloc")]
-mod patch;
-mod portable;
-mod routine;
-mod scratch;
+mod arch;
+mod loops;
 mod stripe;
-mod symbols;
-mod tile;
-mod tuning;
-mod vector;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod x86;
 
 #[cfg(feature = "alloc")]
-pub(crate) use self::pass::Passes;
+pub(crate) use self::loops::Passes;
 pub use self::{
-    engine::Backend,
-    lane::{Kernel, Lane, Step},
-    symbols::{Gf4, Gf16, Gf256, Gf65536, Symbols},
+    arch::Backend,
+    loops::{Gf4, Gf16, Gf256, Gf65536, Kernel, Lane, Step, Symbols},
 };
-pub(crate) use self::{engine::Engine, routine::Routine, stripe::Stripe};
+pub(crate) use self::{arch::Engine, loops::Loops, stripe::Stripe};

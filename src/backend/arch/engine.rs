@@ -68,7 +68,7 @@ impl fmt::Display for Backend {
 pub(crate) struct Engine {
     backend: Backend,
     #[cfg(feature = "rayon")]
-    pub(super) parallel: bool,
+    pub(crate) parallel: bool,
 }
 
 impl Engine {
@@ -100,7 +100,7 @@ impl Engine {
     /// # Safety
     /// As for [`Job::run`], apart from the processor's support.
     #[inline]
-    pub(super) unsafe fn run(self, job: &impl Job, operands: &Operands, len: usize) {
+    pub(crate) unsafe fn run(self, job: &impl Job, operands: &Operands, len: usize) {
         // SAFETY: an `Engine` is made only for a back end that `is_supported`, which tests for the
         // features that its function enables. The rest is the caller's promise.
         unsafe {

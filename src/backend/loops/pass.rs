@@ -11,47 +11,46 @@ use hashtag_plus_spec::{
 };
 use itertools::Itertools;
 
-use super::factor::Factor;
-use crate::{Field, layout::Layout};
+use crate::{Field, backend::arch::Factor, layout::Layout};
 
 /// The most sums that one loop keeps in registers.
 const MAX_SUMS: usize = SMALL_BLOCK;
 
 /// The loops of a program.
 pub(crate) struct Passes {
-    pub(super) passes: Vec<Pass>,
+    pub(crate) passes: Vec<Pass>,
     /// The greatest of their outputs.
-    pub(super) last_output: Option<(u16, u32)>,
+    pub(crate) last_output: Option<(u16, u32)>,
 }
 
 /// One loop. It adds its inputs into some sums, may mix those by a square matrix, and stores them.
-pub(super) struct Pass {
-    pub(super) inputs: Vec<(u16, u32)>,
-    pub(super) outputs: Vec<(u16, u32)>,
+pub(crate) struct Pass {
+    pub(crate) inputs: Vec<(u16, u32)>,
+    pub(crate) outputs: Vec<(u16, u32)>,
     /// Whether a later pass reads part of a shard that this one writes.
-    pub(super) read_back: bool,
-    pub(super) wide: bool,
+    pub(crate) read_back: bool,
+    pub(crate) wide: bool,
     /// The sources that are loaded once and multiplied into every sum.
-    pub(super) shared: Vec<Source>,
+    pub(crate) shared: Vec<Source>,
     /// For each of those in turn, its factor for each sum.
-    pub(super) factors: Vec<&'static Factor>,
-    pub(super) sums: Vec<Sum>,
+    pub(crate) factors: Vec<&'static Factor>,
+    pub(crate) sums: Vec<Sum>,
     /// For each result in turn, its factor for each sum. Empty if the sums are the results.
-    pub(super) mix: Vec<&'static Factor>,
+    pub(crate) mix: Vec<&'static Factor>,
 }
 
 /// An input, or in gf65536 its product with y.
 #[derive(Clone, Copy)]
-pub(super) struct Source {
-    pub(super) input: u8,
-    pub(super) times_y: bool,
+pub(crate) struct Source {
+    pub(crate) input: u8,
+    pub(crate) times_y: bool,
 }
 
 /// The terms that one sum has to itself.
 #[derive(Clone, Default)]
-pub(super) struct Sum {
-    pub(super) added: Vec<Source>,
-    pub(super) scaled: Vec<(Source, &'static Factor)>,
+pub(crate) struct Sum {
+    pub(crate) added: Vec<Source>,
+    pub(crate) scaled: Vec<(Source, &'static Factor)>,
 }
 
 impl Passes {

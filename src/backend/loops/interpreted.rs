@@ -5,13 +5,14 @@ use core::marker::PhantomData;
 use hashtag_plus_spec::field::PLANE_BYTES;
 
 use super::{
-    Engine, Gf256, Gf65536,
-    factor::Factor,
+    Gf256, Gf65536,
     pass::{Pass, Source},
     symbols::{FieldType, Pair},
-    tuning::PREFETCH_BYTES,
-    vector::{Job, Operands, Vector},
 };
+use crate::backend::arch::{Engine, Factor, Job, Operands, Vector};
+
+/// How far ahead of its loads a pass prefetches.
+const PREFETCH_BYTES: usize = 256;
 
 /// `for index in 0..COUNT`, written out: values stay in registers only if every index is constant.
 macro_rules! unrolled {
@@ -29,7 +30,7 @@ macro_rules! unrolled {
 impl Pass {
     /// # Safety
     /// As for [`Engine::run`], with operands for this pass's inputs and outputs.
-    pub(super) unsafe fn run(&self, engine: Engine, operands: &Operands, len: usize) {
+    pub(crate) unsafe fn run(&self, engine: Engine, operands: &Operands, len: usize) {
         // SAFETY: the caller's promise.
         unsafe {
             match self.sums.len() {

@@ -1,6 +1,6 @@
 //! The choices that change speed and nothing else. `docs/benchmarks.md` says what else was tried.
 
-use super::vector::BLOCK;
+use crate::backend::arch::BLOCK;
 
 /// Shorter tiles keep restarting the processor's prefetcher. Longer ones push the sub-chunks that
 /// are read twice out of the second level of cache.
@@ -17,10 +17,6 @@ const STREAMING_BYTES: usize = 8 << 20;
 /// A call that touches less is over before other threads have woken.
 #[cfg(feature = "rayon")]
 pub(super) const PARALLEL_BYTES: usize = 12 << 20;
-
-/// How far ahead of its loads the executor prefetches.
-#[cfg(feature = "alloc")]
-pub(super) const PREFETCH_BYTES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tuning {

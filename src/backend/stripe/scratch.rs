@@ -1,7 +1,6 @@
 //! Memory for temporaries: kept by each thread from call to call, or without `std` on the stack.
 
-use super::vector::CACHE_LINE;
-use crate::Error;
+use crate::{Error, backend::arch::CACHE_LINE};
 
 /// Lends `len` initialised bytes that start on a cache line.
 #[cfg(feature = "std")]

@@ -5,9 +5,9 @@ use core::{ops::Range, ptr, slice};
 use arrayvec::ArrayVec;
 use hashtag_plus_spec::{field::PLANE_BYTES, limits::MAX_OPERANDS};
 
-use super::{
-    Engine, Routine,
-    vector::{BLOCK, CACHE_LINE, Operands},
+use crate::backend::{
+    Engine, Loops,
+    arch::{BLOCK, CACHE_LINE, Operands},
 };
 
 /// The sub-chunks of one node, or some temporaries.
@@ -72,17 +72,17 @@ impl<'a> Tile<'a> {
         Tile { places, offset: columns.start, len: columns.len(), planes }
     }
 
-    pub(super) fn run(&self, engine: Engine, routine: Routine<'_>) {
+    pub(super) fn run(&self, engine: Engine, loops: Loops<'_>) {
         let operands = &mut Operands::new();
-        match routine {
-            Routine::Unrolled(steps) => steps.iter().for_each(|step| {
+        match loops {
+            Loops::Unrolled(steps) => steps.iter().for_each(|step| {
                 self.step(step.inputs, step.outputs, true, operands, |operands, len| {
                     // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
                     unsafe { (step.run)(engine, operands, len) }
                 });
             }),
             #[cfg(feature = "alloc")]
-            Routine::Planned(planned) => planned.passes.iter().for_each(|pass| {
+            Loops::Interpreted(passes) => passes.passes.iter().for_each(|pass| {
                 self.step(
                     &pass.inputs,
                     &pass.outputs,

@@ -7,13 +7,13 @@ use crate::Field;
 /// A linear map on the bits of a byte.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Factor {
+pub(crate) struct Factor {
     /// The image of each low nibble.
-    pub(super) low: [u8; 16],
+    pub(crate) low: [u8; 16],
     /// The image of each high nibble.
-    pub(super) high: [u8; 16],
+    pub(crate) high: [u8; 16],
     /// GFNI's matrix: byte 7 − i has a bit set for each input bit that goes into output bit i.
-    pub(super) matrix: u64,
+    pub(crate) matrix: u64,
 }
 
 static GF4: [Factor; 4] = table(Field::Gf4);
@@ -22,7 +22,7 @@ static GF256: [Factor; 256] = table(Field::Gf256);
 
 impl Factor {
     /// Multiplication by an element of the field. In gf65536 it must lie in gf256.
-    pub(super) const fn of(field: Field, element: Element) -> &'static Factor {
+    pub(crate) const fn of(field: Field, element: Element) -> &'static Factor {
         match field {
             Field::Gf4 => &GF4[element as usize],
             Field::Gf16 => &GF16[element as usize],
@@ -31,7 +31,7 @@ impl Factor {
     }
 
     /// The image of a byte.
-    pub(super) const fn apply(&self, byte: u8) -> u8 {
+    pub(crate) const fn apply(&self, byte: u8) -> u8 {
         self.low[byte as usize % 16] ^ self.high[byte as usize / 16]
     }
 }

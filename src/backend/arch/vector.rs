@@ -5,19 +5,19 @@ use hashtag_plus_spec::{field::PLANE_BYTES, limits::MAX_OPERANDS};
 use super::factor::Factor;
 
 /// The bytes that loops take at a time: one block of gf65536, and two of the widest vectors.
-pub(super) const BLOCK: usize = 2 * PLANE_BYTES;
+pub(crate) const BLOCK: usize = 2 * PLANE_BYTES;
 
-pub(super) const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// A loop's inputs, and then its outputs.
-pub(super) struct Operands {
-    pub(super) starts: [*mut u8; MAX_OPERANDS],
+pub(crate) struct Operands {
+    pub(crate) starts: [*mut u8; MAX_OPERANDS],
     /// The outputs to write past the cache. Each of them starts on a cache line.
-    pub(super) streams: [bool; MAX_OPERANDS],
+    pub(crate) streams: [bool; MAX_OPERANDS],
 }
 
 impl Operands {
-    pub(super) const fn new() -> Operands {
+    pub(crate) const fn new() -> Operands {
         Operands { starts: [core::ptr::null_mut(); MAX_OPERANDS], streams: [false; MAX_OPERANDS] }
     }
 }
@@ -25,7 +25,7 @@ impl Operands {
 /// A hint that the line of `at` will be read soon.
 #[inline(always)]
 #[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), expect(unused_variables))]
-pub(super) fn prefetch(at: *const u8) {
+pub(crate) fn prefetch(at: *const u8) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
     unsafe {
@@ -34,7 +34,7 @@ pub(super) fn prefetch(at: *const u8) {
 }
 
 /// Makes this thread's calls of [`Vector::stream`] visible to others, as plain stores would be.
-pub(super) fn finish_streaming() {
+pub(crate) fn finish_streaming() {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: every x86-64 processor has SSE.
     unsafe {
@@ -46,7 +46,7 @@ pub(super) fn finish_streaming() {
 ///
 /// Only `unsafe` functions make one from nothing, so holding one proves that the processor has the
 /// instructions that its safe methods use.
-pub(super) trait Vector: Copy {
+pub(crate) trait Vector: Copy {
     /// The bytes in one vector: 32 or 64.
     const BYTES: usize;
     /// How many can stay in registers through a loop, beside those that it works with.
@@ -84,7 +84,7 @@ pub(super) trait Vector: Copy {
 }
 
 /// A loop that can run on any vector.
-pub(super) trait Job {
+pub(crate) trait Job {
     /// Implementations are `#[inline(always)]`, so that they get their caller's instruction set.
     ///
     /// # Safety

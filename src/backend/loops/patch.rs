@@ -2,12 +2,8 @@
 
 use hashtag_plus_spec::field::Element;
 
-use super::{
-    Engine,
-    factor::Factor,
-    vector::{BLOCK, Job, Operands, Vector},
-};
 use crate::Field;
+use crate::backend::arch::{BLOCK, Engine, Factor, Job, Operands, Vector};
 
 impl Engine {
     /// `target += factor · (old + new)`, byte by byte, as far as all three reach.

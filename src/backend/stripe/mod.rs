@@ -3,16 +3,22 @@
 //! Work goes tile by tile: all steps run on a short stretch of every sub-chunk before the next
 //! stretch, so that the temporaries stay in cache.
 
+mod scratch;
+mod tile;
+mod tuning;
+
 use core::{marker::PhantomData, ops::Range};
 
 use arrayvec::ArrayVec;
 use hashtag_plus_spec::limits::MAX_NODES;
 
-use super::{
-    Engine, Routine, scratch,
+use self::{
     tile::{Place, Tile},
     tuning::Tuning,
-    vector::{BLOCK, CACHE_LINE},
+};
+use super::{
+    Engine, Loops,
+    arch::{self, BLOCK, CACHE_LINE},
 };
 use crate::{
     Error,
@@ -115,21 +121,21 @@ impl<'a> Stripe<'a> {
     }
 
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
-    pub(crate) fn run(&mut self, engine: Engine, routine: Routine<'_>) -> Result<bool, Error> {
+    pub(crate) fn run(&mut self, engine: Engine, loops: Loops<'_>) -> Result<bool, Error> {
         #[cfg(feature = "rayon")]
-        if engine.parallel && self.bytes() >= super::tuning::PARALLEL_BYTES {
+        if engine.parallel && self.bytes() >= tuning::PARALLEL_BYTES {
             use rayon::prelude::*;
-            let width = super::tuning::task_width(self.touched);
+            let width = tuning::task_width(self.touched);
             let (stripe, len) = (&*self, self.len);
             let parts = (0..len.div_ceil(width)).into_par_iter().map(|part| {
                 let columns = part * width..len.min((part + 1) * width);
                 // SAFETY: the parts do not overlap, and `&mut self` keeps other callers out.
-                unsafe { stripe.run_columns(engine, routine, columns) }
+                unsafe { stripe.run_columns(engine, loops, columns) }
             });
             return parts.try_reduce(|| true, |a, b| Ok(a && b));
         }
         // SAFETY: `&mut self` keeps other callers out.
-        unsafe { self.run_columns(engine, routine, 0..self.len) }
+        unsafe { self.run_columns(engine, loops, 0..self.len) }
     }
 
     /// # Safety
@@ -137,10 +143,10 @@ impl<'a> Stripe<'a> {
     unsafe fn run_columns(
         &self,
         engine: Engine,
-        routine: Routine<'_>,
+        loops: Loops<'_>,
         columns: Range<usize>,
     ) -> Result<bool, Error> {
-        let own_temporaries = routine.temporaries(self.layout.shape.n());
+        let own_temporaries = loops.temporaries(self.layout.shape.n());
         let temporaries = self.expected + own_temporaries;
         let tuning = Tuning::new(self.bytes(), temporaries);
         let width = tuning.tile.min(columns.len().next_multiple_of(BLOCK)).max(BLOCK);
@@ -156,7 +162,7 @@ impl<'a> Stripe<'a> {
                 // SAFETY: each place has its sub-chunks of `self.len` bytes, or its temporaries of
                 // `width`, and the caller has these columns to itself.
                 let tile = unsafe { Tile::new(&places, columns, planes) };
-                tile.run(engine, routine);
+                tile.run(engine, loops);
                 self.buffers.iter().enumerate().all(|(node, buffer)| match *buffer {
                     // SAFETY: the shard is borrowed, and has α sub-chunks of this length.
                     Buffer::Expect { start, .. } => unsafe { tile.matches(node, start, self.len) },
@@ -164,7 +170,7 @@ impl<'a> Stripe<'a> {
                 })
             });
             if tuning.streams {
-                super::vector::finish_streaming();
+                arch::finish_streaming();
             }
             matched
         })

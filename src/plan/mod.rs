@@ -1,5 +1,8 @@
 //! Repair plans: what to fetch from whom, and the rebuilding from just that.
 
+#[cfg(feature = "alloc")]
+pub(crate) mod planner;
+
 use core::{fmt, ops::Range};
 
 use arrayvec::ArrayVec;
@@ -9,7 +12,7 @@ use crate::{
     Error,
     backend::{Engine, Stripe},
     layout::{Layout, check_inputs, check_outputs},
-    route::Route,
+    routine::Routine,
 };
 
 /// How to rebuild some lost shards. Keep it to rebuild the same shards of many stripes.
@@ -21,7 +24,7 @@ pub struct RepairPlan {
     pub(crate) layout: Layout,
     pub(crate) engine: Engine,
     pub(crate) lost: ArrayVec<usize, MAX_NODES>,
-    pub(crate) route: Route,
+    pub(crate) routine: Routine,
 }
 
 impl RepairPlan {
@@ -33,7 +36,7 @@ impl RepairPlan {
     /// The nodes to fetch from, in rising order.
     pub fn helpers(&self) -> impl ExactSizeIterator<Item = Helper<'_>> {
         let layout = self.layout;
-        self.route.reads().map(move |(node, sub_chunks)| Helper { layout, node, sub_chunks })
+        self.routine.reads().map(move |(node, sub_chunks)| Helper { layout, node, sub_chunks })
     }
 
     /// Rebuilds the lost shards into `outputs`, in the order of [`lost`](Self::lost).
@@ -56,14 +59,14 @@ impl RepairPlan {
         for (&node, output) in self.lost.iter().zip(outputs) {
             stripe.write(node, output.as_mut())?;
         }
-        stripe.run(self.engine, self.route.routine()).map(drop)
+        stripe.run(self.engine, self.routine.loops()).map(drop)
     }
 }
 
 impl fmt::Debug for RepairPlan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "RepairPlan for {:?} from ", self.lost)?;
-        f.debug_map().entries(self.route.reads()).finish()
+        f.debug_map().entries(self.routine.reads()).finish()
     }
 }
 

@@ -1,6 +1,5 @@
 //! The decodings that a codec and its clones remember.
 
-use alloc::sync::Arc;
 use core::num::NonZeroUsize;
 #[cfg(feature = "std")]
 use std::sync::{Mutex, PoisonError};
@@ -9,35 +8,35 @@ use lru::LruCache;
 #[cfg(not(feature = "std"))]
 use spin::Mutex;
 
-use crate::{Error, layout::Loss, planner::Planned};
+use crate::{Error, layout::Loss, routine::Routine};
 
 const CAPACITY: NonZeroUsize = NonZeroUsize::new(32).unwrap();
 
-type Cache = LruCache<Loss, Arc<Planned>>;
+type Entries = LruCache<Loss, Routine>;
 
-pub(crate) struct Recent(Mutex<Cache>);
+pub(crate) struct Cache(Mutex<Entries>);
 
-impl Recent {
-    pub(crate) fn new() -> Recent {
-        Recent(Mutex::new(LruCache::new(CAPACITY)))
+impl Cache {
+    pub(crate) fn new() -> Cache {
+        Cache(Mutex::new(LruCache::new(CAPACITY)))
     }
 
     /// The lock is not held while a plan is made.
     pub(crate) fn get_or_plan(
         &self,
         loss: Loss,
-        plan: impl FnOnce() -> Result<Arc<Planned>, Error>,
-    ) -> Result<Arc<Planned>, Error> {
-        if let Some(planned) = self.with(|cache| cache.get(&loss).cloned()).flatten() {
-            return Ok(planned);
+        plan: impl FnOnce() -> Result<Routine, Error>,
+    ) -> Result<Routine, Error> {
+        if let Some(routine) = self.with(|cache| cache.get(&loss).cloned()).flatten() {
+            return Ok(routine);
         }
-        let planned = plan()?;
-        self.with(|cache| cache.put(loss, Arc::clone(&planned)));
-        Ok(planned)
+        let routine = plan()?;
+        self.with(|cache| cache.put(loss, routine.clone()));
+        Ok(routine)
     }
 
     /// With no scheduler to wait on, a cache that is in use is passed by.
-    fn with<T>(&self, work: impl FnOnce(&mut Cache) -> T) -> Option<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Entries) -> T) -> Option<T> {
         #[cfg(feature = "std")]
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         #[cfg(not(feature = "std"))]

@@ -1,5 +1,8 @@
 //! Everything that is planned at run time, and so needs an allocator.
 
+mod cache;
+pub(crate) mod update;
+
 use alloc::{
     boxed::Box,
     string::{String, ToString},
@@ -18,46 +21,39 @@ use hashtag_plus_spec::{
 };
 use once_cell::race::OnceBox;
 
+use self::{cache::Cache, update::Columns};
 use crate::{
     __v1::Generated,
     Error,
     backend::Passes,
     layout::{Layout, Loss},
-    recent::Recent,
-    update::Columns,
+    routine::{Interpreted, Routine},
 };
 
-/// A program for the executor, with the sub-chunks that it reads of each node.
-pub(crate) struct Planned {
-    pub(crate) reads: Vec<(usize, Vec<u16>)>,
-    pub(crate) passes: Passes,
-}
-
-impl Planned {
-    fn new(layout: Layout, program: Program, reads: &[Symbol]) -> Arc<Planned> {
-        let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk as u16).collect());
-        Arc::new(Planned {
-            reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
-            passes: Passes::compile(layout, program.packed(reads)),
-        })
-    }
+/// The routine of a program that is given the sorted `reads`.
+fn interpreted(code: &Code, program: Program, reads: &[Symbol]) -> Routine {
+    let layout = Layout { shape: code.shape(), field: code.field() };
+    let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk as u16).collect());
+    Routine::Interpreted(Arc::new(Interpreted {
+        reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
+        passes: Passes::compile(layout, program.packed(reads)),
+    }))
 }
 
 /// What a generated codec has as code, for a code that has none.
-pub(crate) struct Executed {
+pub(crate) struct Loaded {
     pub(crate) fingerprint: String,
-    pub(crate) encode: Passes,
-    pub(crate) repairs: Vec<Arc<Planned>>,
+    pub(crate) encode: Routine,
+    pub(crate) repairs: Vec<Routine>,
 }
 
-impl Executed {
-    pub(crate) fn new(code: &Code, encode: Program, repairs: &[Repair]) -> Executed {
-        let layout = Layout { shape: code.shape(), field: code.field() };
-        let planned = |repair: &Repair| Planned::new(layout, repair.program.clone(), &repair.reads);
-        Executed {
+impl Loaded {
+    pub(crate) fn new(code: &Code, encode: Program, repairs: &[Repair]) -> Loaded {
+        let routine = |repair: &Repair| interpreted(code, repair.program.clone(), &repair.reads);
+        Loaded {
             fingerprint: code.fingerprint(),
-            encode: Passes::compile(layout, encode),
-            repairs: repairs.iter().map(planned).collect(),
+            encode: interpreted(code, encode, &[]),
+            repairs: repairs.iter().map(routine).collect(),
         }
     }
 }
@@ -67,12 +63,12 @@ pub(crate) struct Planner {
     /// An error only for a generated codec whose tables were edited.
     code: Result<Code, Error>,
     columns: OnceBox<Columns>,
-    recent: Recent,
+    cache: Cache,
 }
 
 impl Planner {
     pub(crate) fn new(code: Result<Code, Error>) -> Planner {
-        Planner { code, columns: OnceBox::new(), recent: Recent::new() }
+        Planner { code, columns: OnceBox::new(), cache: Cache::new() }
     }
 
     pub(crate) fn of(generated: &Generated) -> Planner {
@@ -105,8 +101,8 @@ impl Planner {
     }
 
     /// A decoding from the first k available nodes.
-    pub(crate) fn decoding(&self, loss: Loss) -> Result<Arc<Planned>, Error> {
-        self.recent.get_or_plan(loss, || {
+    pub(crate) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
+        self.cache.get_or_plan(loss, || {
             let code = self.code()?;
             let [lost, available] =
                 [loss.lost, loss.available].map(|set| Vec::from_iter(set.iter()));
@@ -115,9 +111,8 @@ impl Planner {
                 .ok_or_else(|| {
                     Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
                 })?;
-            let (layout, reads) =
-                (Layout { shape: code.shape(), field: code.field() }, program.reads());
-            Ok(Planned::new(layout, program, &reads))
+            let reads = program.reads();
+            Ok(interpreted(code, program, &reads))
         })
     }
 }

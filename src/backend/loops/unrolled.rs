@@ -4,11 +4,8 @@ use core::marker::PhantomData;
 
 use hashtag_plus_spec::limits::MAX_OPERANDS;
 
-use super::{
-    Engine,
-    symbols::{FieldType, Pair, Symbols},
-    vector::{Job, Operands, Vector},
-};
+use super::symbols::{FieldType, Pair, Symbols};
+use crate::backend::arch::{Engine, Job, Operands, Vector};
 
 /// The arithmetic of one loop.
 pub trait Kernel {
@@ -37,12 +34,12 @@ pub trait Lane: Copy {
 
 /// A kernel with its operands, each a `(node, index)`.
 pub struct Step {
-    pub(super) inputs: &'static [(u16, u16)],
-    pub(super) outputs: &'static [(u16, u16)],
+    pub(crate) inputs: &'static [(u16, u16)],
+    pub(crate) outputs: &'static [(u16, u16)],
     /// The greatest of the outputs.
-    pub(super) last_output: (u16, u32),
+    pub(crate) last_output: (u16, u32),
     /// To be called as [`Engine::run`] is, with operands for these inputs and outputs.
-    pub(super) run: unsafe fn(Engine, &Operands, usize),
+    pub(crate) run: unsafe fn(Engine, &Operands, usize),
 }
 
 impl Step {

@@ -4,11 +4,8 @@ use core::{marker::PhantomData, ops::BitXor};
 
 use hashtag_plus_spec::field::{PLANE_BYTES, Y_SQUARED_LOW};
 
-use super::{
-    factor::Factor,
-    vector::{CACHE_LINE, Operands, Vector, prefetch},
-};
 use crate::Field;
+use crate::backend::arch::{CACHE_LINE, Factor, Operands, Vector, prefetch};
 
 /// A field, as a type.
 pub trait FieldType: Copy {
