@@ -4,18 +4,33 @@ use std::ops::{Deref, DerefMut};
 
 const PAGE: usize = 4096;
 
-/// The length of each shard, and how far past a page boundary every buffer starts.
+/// Where a buffer starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Start {
+    /// Wherever the allocator puts a `Vec<u8>` of its length.
+    Plain,
+    /// This many bytes past a page boundary.
+    PastPage(usize),
+}
+
+/// The shards of one side of a comparison.
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub shard_bytes: usize,
-    pub skew: usize,
+    pub start: Start,
+    /// How many stripes a timed call walks.
+    pub stripes: usize,
 }
 
 impl Placement {
     pub fn buffer(self, len: usize) -> Buffer {
         // Not zero, so that every page is really there.
-        let bytes = vec![0xaa; len + PAGE + self.skew];
-        Buffer { start: bytes.as_ptr().addr().wrapping_neg() % PAGE + self.skew, len, bytes }
+        let filled = |len| vec![0xaa; len];
+        let Start::PastPage(skew) = self.start else {
+            return Buffer { start: 0, len, bytes: filled(len) };
+        };
+        let bytes = filled(len + PAGE + skew);
+        Buffer { start: bytes.as_ptr().addr().wrapping_neg() % PAGE + skew, len, bytes }
     }
 
     pub fn shards(self, count: usize) -> Vec<Buffer> {

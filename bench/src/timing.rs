@@ -3,6 +3,8 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
 
 use crate::coders::{Mode, Task};
 
@@ -13,26 +15,27 @@ const MOST_WARMING: Duration = Duration::from_millis(8);
 /// Warm calls are repeated until a sample lasts this long.
 const SAMPLE: Duration = Duration::from_micros(500);
 
-/// What a task does before the other has its turn.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Turn {
-    /// Untimed calls that give it the cache, and then a sample.
-    Warm,
-    /// One timed call.
-    OneCall,
+/// Where a timed call finds its shards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Heat {
+    /// One stripe, again and again. Untimed calls first give it the cache
+    Hot,
+    /// At least 160 MiB of stripes, each in turn
+    Cold,
 }
 
 /// The median seconds of a call of each task. Each output is checked before and after.
 pub fn medians<const N: usize>(
     mut tasks: [Task<'_>; N],
     rounds: usize,
-    turn: Turn,
+    heat: Heat,
 ) -> Result<[f64; N]> {
     tasks.iter_mut().try_for_each(|task| task(Mode::Checked))?;
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
         for (task, samples) in tasks.iter_mut().zip(&mut samples) {
-            let (warm, start) = (turn == Turn::Warm, Instant::now());
+            let (warm, start) = (heat == Heat::Hot, Instant::now());
             for _ in (0..WARM_CALLS).take_while(|_| warm && start.elapsed() < MOST_WARMING) {
                 task(Mode::Timed)?;
             }

@@ -33,11 +33,13 @@ impl Coder for Clay {
     fn prepare(&self, work: &Work) -> Result<Task<'_>> {
         let Clay { code, placement, payload, stripe } = self;
         let (n, len) = (stripe.len(), placement.shard_bytes);
-        Ok(match work {
-            Work::Encode => writing(stripe, (0..n).collect(), placement.shards(n), |shards| {
-                encode(code, payload, shards)
-            }),
-            &Work::Repair(lost) => {
+        Ok(match (work, work.repaired()) {
+            (Work::Encode, _) => {
+                writing(stripe.iter().collect(), placement.shards(n), Buffer::as_mut, |shards| {
+                    encode(code, payload, shards)
+                })
+            }
+            (_, Some(lost)) => {
                 let others: Vec<_> = (0..n).filter(|&node| node != lost).collect();
                 let mut fetched: Vec<Option<Buffer>> = (0..n).map(|_| None).collect();
                 let part = len / code.sub_chunk_no;
@@ -51,8 +53,9 @@ impl Coder for Clay {
                     mode.check(|| shard == stripe[lost][..])
                 })
             }
-            Work::Decode(lost) => {
-                let survivor = |node| (!lost.contains(&node)).then(|| &stripe[node][..]);
+            (_, None) => {
+                let available = work.available(n, code.k);
+                let survivor = |node| available.contains(&node).then(|| &stripe[node][..]);
                 let survivors: Vec<_> = (0..n).map(survivor).collect();
                 Box::new(move |mode| {
                     let data = code.decode_rows(&survivors)?;

@@ -11,12 +11,12 @@ pub struct MemoryCopy(pub Codec, pub Placement);
 impl Coder for MemoryCopy {
     fn prepare(&self, work: &Work) -> Result<Task<'_>> {
         let MemoryCopy(codec, placement) = self;
-        let sub_chunks = match *work {
-            Work::Repair(node) => {
+        let sub_chunks = match work.repaired() {
+            Some(node) => {
                 let plan = codec.repair_plan(node)?;
                 codec.alpha() + plan.helpers().map(|h| h.sub_chunks().len()).sum::<usize>()
             }
-            _ => codec.n() * codec.alpha(),
+            None => (codec.k() + work.targets(codec.n(), codec.k()).len()) * codec.alpha(),
         };
         let len = sub_chunks * (placement.shard_bytes / codec.alpha()) / 2;
         let (mut from, mut to) = (placement.buffer(len), placement.buffer(len));

@@ -1,4 +1,4 @@
-//! The contestants. Each holds one encoded stripe, and prepares tasks on it outside the timed loop.
+//! The contestants. Each holds encoded stripes, and prepares tasks on them outside the timed loop.
 
 pub mod clay;
 pub mod copy;
@@ -10,14 +10,15 @@ use anyhow::{Result, ensure};
 
 use crate::buffer::Buffer;
 
-/// One call to time.
+/// What is done to each stripe.
 #[derive(Clone, Debug)]
 pub enum Work {
     Encode,
-    /// One lost node, with all the others available.
-    Repair(usize),
-    /// r lost data nodes, in rising order.
-    Decode(Vec<usize>),
+    /// The nodes `lost` from all the others but `absent`.
+    Rebuild {
+        lost: Vec<usize>,
+        absent: Option<usize>,
+    },
 }
 
 impl Work {
@@ -25,8 +26,25 @@ impl Work {
     fn targets(&self, n: usize, k: usize) -> Vec<usize> {
         match self {
             Work::Encode => (k..n).collect(),
-            Work::Repair(node) => vec![*node],
-            Work::Decode(nodes) => nodes.clone(),
+            Work::Rebuild { lost, .. } => lost.clone(),
+        }
+    }
+
+    /// The nodes that it may read.
+    pub fn available(&self, n: usize, k: usize) -> Vec<usize> {
+        match self {
+            Work::Encode => (0..k).collect(),
+            Work::Rebuild { lost, absent } => {
+                (0..n).filter(|node| !lost.contains(node) && *absent != Some(*node)).collect()
+            }
+        }
+    }
+
+    /// The lost node, if all the others are available.
+    fn repaired(&self) -> Option<usize> {
+        match self {
+            Work::Rebuild { lost, absent: None } if lost.len() == 1 => Some(lost[0]),
+            _ => None,
         }
     }
 }
@@ -51,18 +69,30 @@ impl Mode {
     }
 }
 
-/// A task that writes the shards `targets` of a stripe into `outputs`.
-fn writing<'a>(
-    stripe: &'a [Buffer],
-    targets: Vec<usize>,
-    mut outputs: Vec<Buffer>,
-    mut run: impl FnMut(&mut [Buffer]) -> Result<()> + 'a,
+/// A task that has `run` write `outputs`, whose `bytes` must then be these shards of the stripe.
+fn writing<'a, T: 'a>(
+    expected: Vec<&'a Buffer>,
+    mut outputs: Vec<T>,
+    bytes: fn(&mut T) -> &mut [u8],
+    mut run: impl FnMut(&mut [T]) -> Result<()> + 'a,
 ) -> Task<'a> {
     Box::new(move |mode| {
         if mode == Mode::Checked {
-            outputs.iter_mut().for_each(|output| output.fill(0xaa));
+            outputs.iter_mut().for_each(|output| bytes(output).fill(0xaa));
         }
         run(&mut outputs)?;
-        mode.check(|| targets.iter().zip(&outputs).all(|(&node, out)| stripe[node][..] == out[..]))
+        mode.check(|| {
+            expected.iter().zip(&mut outputs).all(|(shard, out)| shard[..] == *bytes(out))
+        })
     })
+}
+
+/// The shards `nodes` of a stripe.
+fn shards_of<'a>(stripe: &'a [Buffer], nodes: &[usize]) -> Vec<&'a Buffer> {
+    nodes.iter().map(|&node| &stripe[node]).collect()
+}
+
+/// One task that runs all these in turn.
+fn in_turn(mut tasks: Vec<Task<'_>>) -> Task<'_> {
+    Box::new(move |mode| tasks.iter_mut().try_for_each(|task| task(mode)))
 }

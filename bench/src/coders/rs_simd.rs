@@ -36,9 +36,10 @@ impl Coder for RsSimd {
                 mode.check(|| targets.iter().all(|&node| right(node, parity.recovery(node - k))))
             }));
         }
+        let available = work.available(k + r, k);
         let mut decoder = ReedSolomonDecoder::new(k, r, len)?;
         Ok(Box::new(move |mode| {
-            for node in (0..).filter(|node| !targets.contains(node)).take(k) {
+            for node in available.iter().copied().take(k) {
                 match node.checked_sub(k) {
                     None => decoder.add_original_shard(node, &stripe[node])?,
                     Some(parity) => decoder.add_recovery_shard(parity, &stripe[node])?,
