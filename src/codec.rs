@@ -17,7 +17,7 @@ use hashtag_plus_spec::{
 use crate::{
     __v1::Generated,
     Backend, Error, Field, RepairPlan,
-    backend::{Engine, Stripe},
+    backend::{CACHE_LINE, Engine, Stripe},
     catalogue,
     layout::{Layout, Loss, check_inputs, check_outputs},
     routine::Routine,
@@ -180,10 +180,23 @@ impl Codec {
 
     /// The shortest valid shard length at which k shards hold `payload_len` bytes.
     ///
-    /// A valid length is a multiple of α, or of 2α in gf65536. Multiples of 128·α run fastest.
+    /// A valid length is a multiple of α, or of 2α in gf65536.
     pub fn shard_len(&self, payload_len: usize) -> Result<usize, Error> {
         let len = payload_len.div_ceil(self.k());
         let len = len.checked_next_multiple_of(self.layout.multiple());
+        len.filter(|len| len.checked_mul(self.k()).is_some())
+            .ok_or(Error::PayloadTooLong(payload_len))
+    }
+
+    /// A valid shard length at which k shards hold `payload_len` bytes, and which codes fastest.
+    ///
+    /// Each sub-chunk is an odd number of cache lines, or in gf65536 of pairs of them. So all start
+    /// alike within a line, and in different sets of the cache. That is less than 128·α bytes more
+    /// than [`shard_len`](Self::shard_len), or 256·α in gf65536, and the same on every processor.
+    pub fn fast_shard_len(&self, payload_len: usize) -> Result<usize, Error> {
+        let lines = CACHE_LINE * self.layout.multiple();
+        let count = self.shard_len(payload_len)?.div_ceil(lines);
+        let len = if count == 0 { Some(0) } else { (count | 1).checked_mul(lines) };
         len.filter(|len| len.checked_mul(self.k()).is_some())
             .ok_or(Error::PayloadTooLong(payload_len))
     }
@@ -240,12 +253,14 @@ impl Codec {
     }
 
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
-        let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss)?);
+        let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss, self.k())?);
         Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
     }
 
-    /// The repair of one node where all its helpers are available, and else a decoding from k.
-    fn routine(&self, loss: Loss) -> Result<Routine, Error> {
+    /// The repair of one node where all its helpers are available, and else a decoding from
+    /// among the first `choice` available nodes.
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
+    fn routine(&self, loss: Loss, choice: usize) -> Result<Routine, Error> {
         if loss.lost.len() == 1
             && let Some(repair) = loss.lost.iter().next().and_then(|node| self.origin.repair(node))
             && repair.reads().all(|(helper, _)| loss.available.contains(helper))
@@ -253,12 +268,14 @@ impl Codec {
             return Ok(repair);
         }
         #[cfg(feature = "alloc")]
-        return self.planner.decoding(loss);
+        return self.planner.decoding(Loss { available: loss.available.first(choice), ..loss });
         #[cfg(not(feature = "alloc"))]
         Err(Error::NeedsAlloc)
     }
 
     /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
+    ///
+    /// Give it every shard that you have: it reads those that make the least work.
     ///
     /// ```
     /// # let codec = hashtag_plus::Codec::new(6, 4, 8)?;
@@ -278,7 +295,7 @@ impl Codec {
     ) -> Result<(), Error> {
         let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
-        let routine = self.routine(loss)?;
+        let routine = self.routine(loss, self.n())?;
         let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
         for (node, shard) in available {
             let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);

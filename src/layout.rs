@@ -93,7 +93,17 @@ impl NodeSet {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
+    /// Its `count` lowest nodes.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn first(self, count: usize) -> NodeSet {
+        let mut first = NodeSet::default();
+        self.iter().take(count).for_each(|node| first.insert(node));
+        first
+    }
+
     pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
-        (0..MAX_NODES).filter(move |&node| self.contains(node))
+        let end = self.0.iter().rposition(|&word| word != 0);
+        let end = end.map_or(0, |at| 64 * (at + 1) - self.0[at].leading_zeros() as usize);
+        (0..end).filter(move |&node| self.contains(node))
     }
 }

@@ -4,7 +4,7 @@
 use alloc::{sync::Arc, vec::Vec};
 
 #[cfg(feature = "alloc")]
-use crate::backend::Passes;
+use crate::backend::Tables;
 use crate::backend::{Loops, Step};
 
 /// Some loops, and the sub-chunks that they read. A clone is cheap.
@@ -20,7 +20,7 @@ pub(crate) enum Routine {
 #[cfg(feature = "alloc")]
 pub(crate) struct Interpreted {
     pub(crate) reads: Vec<(usize, Vec<u16>)>,
-    pub(crate) passes: Passes,
+    pub(crate) tables: Tables,
 }
 
 impl Routine {
@@ -44,7 +44,7 @@ impl Routine {
         match self {
             Routine::Unrolled { steps, .. } => Loops::Unrolled(steps),
             #[cfg(feature = "alloc")]
-            Routine::Interpreted(routine) => Loops::Interpreted(&routine.passes),
+            Routine::Interpreted(routine) => Loops::Interpreted(&routine.tables),
         }
     }
 }

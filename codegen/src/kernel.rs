@@ -4,14 +4,17 @@
 //! that needs it, and so is each sum when its last term is in. All stores come last, so an output
 //! may be one of the inputs.
 
-use hashtag_plus_spec::{field::Field, program::Kernel};
-use proc_macro2::{Ident, TokenStream};
+use hashtag_plus_spec::{
+    field::{Element, Field},
+    form::Form,
+};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::tables::{field_name, number};
+use crate::optimise::Dataflow;
 
 /// The struct `name`, and its implementation of the library's `Kernel`.
-pub(crate) fn items(name: &Ident, purpose: &str, field: Field, kernel: &Kernel) -> TokenStream {
+pub(crate) fn items(name: &Ident, table: &Ident, field: Field, kernel: &Dataflow) -> TokenStream {
     let mut body = Body { kernel, added: vec![0; kernel.sums.len()], statements: Vec::new() };
     for input in 0..kernel.inputs {
         let (x, index) = (body.name(input), number(input));
@@ -23,10 +26,15 @@ pub(crate) fn items(name: &Ident, purpose: &str, field: Field, kernel: &Kernel) 
         body.statements.push(quote!(lane.store(#index, #y);));
     }
 
+    let head = [
+        format!(" First used by `{table}`. From its inputs x0, x1, … it computes:"),
+        String::new(),
+    ];
+    let purpose = head.into_iter().chain(formulas(field, kernel));
     let (statements, field) = (body.statements, field_name(field));
     let (inputs, outputs) = (number(kernel.inputs), number(kernel.outputs.len()));
     quote! {
-        #[doc = #purpose]
+        #(#[doc = #purpose])*
         struct #name;
         impl Kernel for #name {
             type Field = #field;
@@ -40,8 +48,33 @@ pub(crate) fn items(name: &Ident, purpose: &str, field: Field, kernel: &Kernel) 
     }
 }
 
+/// Each output in terms of the inputs alone, as an item of a list.
+fn formulas(field: Field, kernel: &Dataflow) -> Vec<String> {
+    let mut values: Vec<Form<usize>> = (0..kernel.inputs).map(Form::variable).collect();
+    for sum in &kernel.sums {
+        values.push(Form::combine(field, sum.iter().map(|&(value, c)| (&values[value], c))));
+    }
+    let term = |&(input, c): &(usize, Element)| match c {
+        1 => format!("x{input}"),
+        _ => format!("{c}·x{input}"),
+    };
+    let formula = |(output, &value): (usize, &usize)| {
+        let terms: Vec<String> = values[value].terms().iter().map(term).collect();
+        format!(" - output {output} = {}", terms.join(" + "))
+    };
+    kernel.outputs.iter().enumerate().map(formula).collect()
+}
+
+pub(crate) fn number(value: impl Into<usize>) -> Literal {
+    Literal::usize_unsuffixed(value.into())
+}
+
+pub(crate) fn field_name(field: Field) -> Ident {
+    format_ident!("Gf{}", field.order())
+}
+
 struct Body<'a> {
-    kernel: &'a Kernel,
+    kernel: &'a Dataflow,
     /// How many terms each sum has so far.
     added: Vec<usize>,
     statements: Vec<TokenStream>,

@@ -1,54 +1,99 @@
-//! From a program to the loops that are written out. Each pass keeps what is computed.
+//! From a program to the loops that are written out.
+//!
+//! They are the loops that the library interprets. With its coefficients compiled in, a kernel can
+//! also skip every product with 0 or 1, and form a sum once that it needs twice.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use hashtag_plus_spec::{
-    field::Element,
-    program::{Kernel, Loop, Program},
+    field::{Element, Field},
+    program::{Kernel, Program, Slot, Terms},
 };
 
-/// Fusing the pairing is faster, but gives each instance kernels of its own. This many are worth it.
-const MOST_FUSED_KERNELS: usize = 4;
-
-/// The optimised loops of a program.
-pub(crate) fn loops(program: Program) -> Vec<Loop> {
-    let lowered = |program: Program| -> Vec<Loop> {
-        let factored =
-            |step: Loop| Loop { kernel: factor_shared_coefficients(&step.kernel), ..step };
-        program.lower().into_iter().map(factored).collect()
-    };
-    let program = program.single_assignment();
-    let fused = lowered(program.clone().with_pairs_fused());
-    let kernels: BTreeSet<&Kernel> = fused.iter().map(|step| &step.kernel).collect();
-    if kernels.len() <= MOST_FUSED_KERNELS { fused } else { lowered(program) }
+/// A kernel with its operands.
+pub(crate) struct Loop {
+    pub(crate) kernel: Dataflow,
+    pub(crate) inputs: Vec<Slot>,
+    pub(crate) outputs: Vec<Slot>,
 }
 
-/// Rewrites c·x + c·y as c·(x + y).
-fn factor_shared_coefficients(kernel: &Kernel) -> Kernel {
-    let mut renamed: Vec<usize> = (0..kernel.inputs).collect();
-    let mut sums = Vec::new();
-    for sum in &kernel.sums {
-        let mut groups = BTreeMap::<Element, Vec<usize>>::new();
-        sum.iter().for_each(|&(value, c)| groups.entry(c).or_default().push(renamed[value]));
-        let mut terms = Vec::new();
-        for (c, values) in groups {
-            if c == 1 || values.len() == 1 {
-                terms.extend(values.into_iter().map(|value| (value, c)));
-            } else {
-                terms.push((kernel.inputs + sums.len(), c));
-                sums.push(values.into_iter().map(|value| (value, 1)).collect());
-            }
+/// A kernel as single sums. Values are numbered: first the inputs, then the sums.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Dataflow {
+    pub(crate) inputs: usize,
+    /// Each sum's terms, which are earlier values.
+    pub(crate) sums: Vec<Vec<(usize, Element)>>,
+    /// The value of each output.
+    pub(crate) outputs: Vec<usize>,
+}
+
+pub(crate) fn loops(field: Field, program: Program) -> Vec<Loop> {
+    let lowered = program.lower(field);
+    let kernels: Vec<Dataflow> = lowered.kernels.iter().map(Dataflow::of).collect();
+    let loops = lowered.loops.into_iter();
+    loops
+        .map(|one| Loop {
+            kernel: kernels[one.kernel].clone(),
+            inputs: one.inputs,
+            outputs: one.outputs,
+        })
+        .collect()
+}
+
+impl Dataflow {
+    fn of(kernel: &Kernel) -> Dataflow {
+        let mut flow = Dataflow { inputs: kernel.inputs, sums: Vec::new(), outputs: Vec::new() };
+        let mut shared: Vec<(usize, &Vec<Element>)> = kernel.columns.iter().enumerate().collect();
+        for (terms, column) in &kernel.compounds {
+            shared.push((flow.sum(each(terms)), column));
         }
-        terms.sort();
-        renamed.push(kernel.inputs + sums.len());
-        sums.push(terms);
+        for (s, sum) in kernel.sums.iter().enumerate() {
+            let columns = shared.iter().map(|&(value, column)| (value, column[s]));
+            let value = flow.sum(columns.chain(each(&sum.own)));
+            flow.outputs.push(value);
+        }
+        if kernel.folds {
+            flow.outputs[0] = flow.sum(flow.outputs.clone().into_iter().map(|value| (value, 1)));
+        }
+        for (s, sum) in kernel.sums.iter().enumerate() {
+            let first = (flow.outputs[s], 1);
+            let second = sum.second.as_ref().map(|terms| flow.sum(each(terms).chain([first])));
+            flow.outputs.extend(second);
+        }
+        flow
     }
-    let outputs = kernel.outputs.iter().map(|&value| renamed[value]).collect();
-    Kernel { inputs: kernel.inputs, sums, outputs }
+
+    /// The value of a sum, with c·x + c·y as c·(x + y).
+    fn sum(&mut self, terms: impl Iterator<Item = (usize, Element)>) -> usize {
+        let mut groups = BTreeMap::<Element, Vec<(usize, Element)>>::new();
+        for (value, c) in terms.filter(|term| term.1 != 0) {
+            groups.entry(c).or_default().push((value, 1));
+        }
+        let mut terms = groups.remove(&1).unwrap_or_default();
+        terms.extend(groups.into_iter().map(|(c, group)| (self.value(group), c)));
+        self.value(terms)
+    }
+
+    fn value(&mut self, mut terms: Vec<(usize, Element)>) -> usize {
+        terms.sort_unstable();
+        if let [(value, 1)] = terms[..] {
+            return value;
+        }
+        let known = self.sums.iter().position(|sum| *sum == terms);
+        self.inputs
+            + known.unwrap_or_else(|| {
+                self.sums.push(terms);
+                self.sums.len() - 1
+            })
+    }
+
+    /// Its multiplications and its XORs.
+    pub(crate) fn cost(&self) -> (usize, usize) {
+        let multiplications = self.sums.iter().flatten().filter(|term| term.1 != 1).count();
+        (multiplications, self.sums.iter().map(|sum| sum.len().saturating_sub(1)).sum())
+    }
 }
 
-/// The multiplications and the XORs of a kernel.
-pub(crate) fn cost(kernel: &Kernel) -> (usize, usize) {
-    let multiplications = kernel.sums.iter().flatten().filter(|term| term.1 != 1).count();
-    (multiplications, kernel.sums.iter().map(|sum| sum.len().saturating_sub(1)).sum())
+fn each(terms: &Terms) -> impl Iterator<Item = (usize, Element)> {
+    terms.0.iter().flat_map(|(&c, inputs)| inputs.iter().map(move |&input| (input, c)))
 }

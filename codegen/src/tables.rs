@@ -1,16 +1,13 @@
 //! The tables of a codec: its parameters, equations, reads, and the steps that bind its kernels.
 
-use hashtag_plus_spec::{
-    base_code::Term,
-    code::Symbol,
-    field::Field,
-    program::{Kernel, Loop, Slot},
-    proof::ProvedCode,
-};
-use proc_macro2::{Ident, Literal, TokenStream};
+use hashtag_plus_spec::{base_code::Term, code::Symbol, program::Slot, proof::ProvedCode};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::{kernel, optimise};
+use crate::{
+    kernel::{self, field_name, number},
+    optimise::{self, Dataflow, Loop},
+};
 
 /// A code with its programs lowered and optimised.
 pub(crate) struct Codec<'a> {
@@ -21,19 +18,19 @@ pub(crate) struct Codec<'a> {
 
 impl<'a> Codec<'a> {
     pub(crate) fn new(proved: &'a ProvedCode) -> Self {
-        let repairs = proved.repairs().iter();
-        let repairs =
-            repairs.map(|repair| optimise::loops(repair.program.clone().packed(&repair.reads)));
+        let (field, repairs) = (proved.code().field(), proved.repairs().iter());
+        let repairs = repairs
+            .map(|repair| optimise::loops(field, repair.program.clone().packed(&repair.reads)));
         Codec {
             proved,
-            encode: optimise::loops(proved.encode().clone()),
+            encode: optimise::loops(field, proved.encode().clone()),
             repairs: repairs.collect(),
         }
     }
 
     /// The multiplications and the XORs that encode one symbol of each sub-chunk.
     pub(crate) fn encode_cost(&self) -> (usize, usize) {
-        let costs = self.encode.iter().map(|step| optimise::cost(&step.kernel));
+        let costs = self.encode.iter().map(|step| step.kernel.cost());
         costs.fold((0, 0), |sum, cost| (sum.0 + cost.0, sum.1 + cost.1))
     }
 
@@ -55,8 +52,7 @@ impl<'a> Codec<'a> {
             items.push(self.steps(&format_ident!("REPAIR_{node}"), &doc, repair, &mut kernels));
         }
         for (at, (kernel, table)) in kernels.0.iter().enumerate() {
-            let purpose = format!(" First used by `{table}`.");
-            items.push(kernel::items(&kernel_name(at), &purpose, field, kernel));
+            items.push(kernel::items(&kernel_name(at), table, field, kernel));
         }
         items
     }
@@ -129,10 +125,10 @@ impl<'a> Codec<'a> {
 
 /// The distinct kernels, each with the table that first uses it.
 #[derive(Default)]
-struct Kernels<'a>(Vec<(&'a Kernel, Ident)>);
+struct Kernels<'a>(Vec<(&'a Dataflow, Ident)>);
 
 impl<'a> Kernels<'a> {
-    fn name(&mut self, kernel: &'a Kernel, table: &Ident) -> Ident {
+    fn name(&mut self, kernel: &'a Dataflow, table: &Ident) -> Ident {
         let known = self.0.iter().position(|entry| entry.0 == kernel);
         kernel_name(known.unwrap_or_else(|| {
             self.0.push((kernel, table.clone()));
@@ -154,12 +150,4 @@ fn helper(reads: &[Symbol]) -> TokenStream {
 
 fn slice(items: impl Iterator<Item = TokenStream>) -> TokenStream {
     quote!(&[#(#items),*])
-}
-
-pub(crate) fn number(value: impl Into<usize>) -> Literal {
-    Literal::usize_unsuffixed(value.into())
-}
-
-pub(crate) fn field_name(field: Field) -> Ident {
-    format_ident!("Gf{}", field.order())
 }

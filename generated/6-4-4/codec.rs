@@ -98,22 +98,22 @@ static CODE: Generated = Generated {
 static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1)],
+        &[(2, 0), (3, 0), (0, 0), (1, 0), (1, 1), (2, 1)],
         &[(4, 0), (6, 0)],
     ),
     Step::new(
         &Kernel0,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0)],
+        &[(2, 1), (3, 1), (0, 1), (1, 1), (0, 0), (3, 0)],
         &[(4, 1), (6, 1)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 2), (1, 2), (2, 2), (3, 2), (1, 3), (2, 3), (6, 0)],
+        &[(2, 2), (3, 2), (0, 2), (1, 2), (1, 3), (2, 3), (6, 0)],
         &[(5, 2), (4, 2), (5, 0)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 3), (1, 3), (2, 3), (3, 3), (0, 2), (3, 2), (6, 1)],
+        &[(2, 3), (3, 3), (0, 3), (1, 3), (0, 2), (3, 2), (6, 1)],
         &[(5, 3), (4, 3), (5, 1)],
     ),
 ];
@@ -122,12 +122,12 @@ static ENCODE: &[Step] = &[
 static REPAIR_0: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(5, 0), (4, 1), (1, 0), (2, 0), (3, 1), (4, 0), (3, 0)],
-        &[(6, 0), (0, 1), (0, 0)],
+        &[(2, 0), (3, 1), (1, 0), (4, 0), (3, 0), (5, 0), (4, 1)],
+        &[(0, 1), (0, 0)],
     ),
     Step::new(
         &Kernel3,
-        &[(1, 1), (2, 1), (3, 3), (5, 1), (3, 2), (6, 0)],
+        &[(2, 1), (3, 3), (1, 1), (5, 1), (3, 2), (5, 0), (4, 1)],
         &[(0, 3), (0, 2)],
     ),
 ];
@@ -136,12 +136,12 @@ static REPAIR_0: &[Step] = &[
 static REPAIR_1: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(5, 0), (4, 1), (0, 0), (2, 0), (3, 0), (4, 0), (2, 1)],
-        &[(6, 0), (1, 0), (1, 1)],
+        &[(2, 0), (3, 0), (0, 0), (4, 0), (2, 1), (5, 0), (4, 1)],
+        &[(1, 0), (1, 1)],
     ),
     Step::new(
         &Kernel3,
-        &[(0, 1), (2, 2), (3, 1), (5, 1), (2, 3), (6, 0)],
+        &[(2, 2), (3, 1), (0, 1), (5, 1), (2, 3), (5, 0), (4, 1)],
         &[(1, 2), (1, 3)],
     ),
 ];
@@ -150,12 +150,12 @@ static REPAIR_1: &[Step] = &[
 static REPAIR_2: &[Step] = &[
     Step::new(
         &Kernel4,
-        &[(5, 0), (4, 1), (0, 0), (1, 0), (3, 0), (4, 0), (1, 1)],
-        &[(6, 0), (2, 0), (2, 1)],
+        &[(0, 0), (1, 0), (4, 0), (3, 0), (1, 1), (5, 0), (4, 1)],
+        &[(2, 0), (2, 1)],
     ),
     Step::new(
         &Kernel5,
-        &[(0, 1), (1, 2), (3, 1), (5, 1), (1, 3), (6, 0)],
+        &[(0, 1), (1, 2), (5, 1), (3, 1), (1, 3), (5, 0), (4, 1)],
         &[(2, 2), (2, 3)],
     ),
 ];
@@ -163,13 +163,13 @@ static REPAIR_2: &[Step] = &[
 /// Repair of node 3. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_3: &[Step] = &[
     Step::new(
-        &Kernel6,
-        &[(5, 0), (4, 1), (0, 1), (1, 0), (2, 0), (4, 0), (0, 0)],
-        &[(6, 0), (3, 1), (3, 0)],
+        &Kernel4,
+        &[(0, 1), (1, 0), (4, 0), (2, 0), (0, 0), (5, 0), (4, 1)],
+        &[(3, 1), (3, 0)],
     ),
     Step::new(
-        &Kernel7,
-        &[(0, 3), (1, 1), (2, 1), (5, 1), (0, 2), (6, 0)],
+        &Kernel5,
+        &[(0, 3), (1, 1), (5, 1), (2, 1), (0, 2), (5, 0), (4, 1)],
         &[(3, 3), (3, 2)],
     ),
 ];
@@ -177,13 +177,13 @@ static REPAIR_3: &[Step] = &[
 /// Repair of node 4. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_4: &[Step] = &[
     Step::new(
-        &Kernel8,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1), (5, 0)],
+        &Kernel6,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (5, 0), (1, 1), (2, 1)],
         &[(4, 0), (4, 2)],
     ),
     Step::new(
-        &Kernel8,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0), (5, 1)],
+        &Kernel6,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (5, 1), (0, 0), (3, 0)],
         &[(4, 1), (4, 3)],
     ),
 ];
@@ -191,18 +191,21 @@ static REPAIR_4: &[Step] = &[
 /// Repair of node 5. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_5: &[Step] = &[
     Step::new(
-        &Kernel9,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (1, 1), (2, 1), (4, 0)],
+        &Kernel7,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (1, 1), (2, 1)],
         &[(5, 2), (5, 0)],
     ),
     Step::new(
-        &Kernel9,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (0, 0), (3, 0), (4, 1)],
+        &Kernel7,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (0, 0), (3, 0)],
         &[(5, 3), (5, 1)],
     ),
 ];
 
-/// First used by `ENCODE`.
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 6·x0 + 6·x1 + x2 + x3 + x4 + x5
 struct Kernel0;
 impl Kernel for Kernel0 {
     type Field = Gf256;
@@ -212,17 +215,17 @@ impl Kernel for Kernel0 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
+        let y2 = y1.mul::<6>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = y2 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<6>();
+        let y2 = y2 ^ x3;
         let x4 = lane.load(4);
         let y2 = y2 ^ x4;
         let x5 = lane.load(5);
@@ -232,7 +235,11 @@ impl Kernel for Kernel0 {
     }
 }
 
-/// First used by `ENCODE`.
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 6·x0 + 6·x1 + x2 + x3 + x4 + x5 + x6
+/// - output 2 = 6·x0 + 6·x1 + x2 + x3 + x4 + x5 + 6·x6
 struct Kernel1;
 impl Kernel for Kernel1 {
     type Field = Gf256;
@@ -242,294 +249,241 @@ impl Kernel for Kernel1 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
+        let y2 = y1.mul::<6>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = y2 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<6>();
+        let y2 = y2 ^ x3;
         let x4 = lane.load(4);
         let y2 = y2 ^ x4;
         let x5 = lane.load(5);
         let y2 = y2 ^ x5;
-        let y3 = y2;
         let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = x6.mul::<7>();
-        let y4 = y4 ^ y3;
+        let y2 = y2 ^ x6;
+        let y3 = x6.mul::<7>();
+        let y3 = y3 ^ y2;
         lane.store(0, y0);
-        lane.store(1, y3);
-        lane.store(2, y4);
+        lane.store(1, y2);
+        lane.store(2, y3);
     }
 }
 
-/// First used by `REPAIR_0`.
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + x3 + x4 + 186·x5 + 186·x6
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<186>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = x3;
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4;
-        let y5 = y5 ^ y4.mul::<6>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y5 = y5 ^ y3;
-        let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y5);
-    }
-}
-
-/// First used by `REPAIR_0`.
-struct Kernel3;
-impl Kernel for Kernel3 {
-    type Field = Gf256;
-    const INPUTS: usize = 6;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = x1;
+        let y1 = y1 ^ x1;
+        let y3 = y1.mul::<7>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2;
-        let y2 = y2 ^ y1.mul::<6>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y2 = y2 ^ y0;
+        let y3 = y3 ^ x3;
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
+        let y2 = x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let y3 = y3 ^ y2.mul::<186>();
         lane.store(0, y0);
-        lane.store(1, y2);
+        lane.store(1, y3);
     }
 }
 
-/// First used by `REPAIR_2`.
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + x3 + x4 + 186·x5 + 187·x6
+struct Kernel3;
+impl Kernel for Kernel3 {
+    type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 2;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y1 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y1 = y1 ^ x1;
+        let y3 = y1.mul::<7>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y3 = y3 ^ x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let x5 = lane.load(5);
+        let y2 = x5;
+        let y3 = y3 ^ x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let y3 = y3 ^ y2.mul::<187>();
+        lane.store(0, y0);
+        lane.store(1, y3);
+    }
+}
+
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + 6·x2 + x4 + 186·x5 + 186·x6
 struct Kernel4;
 impl Kernel for Kernel4 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<186>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = y5 ^ x3;
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = x4;
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ y3;
-        let y5 = y5 ^ y4.mul::<6>();
-        let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y5);
-    }
-}
-
-/// First used by `REPAIR_2`.
-struct Kernel5;
-impl Kernel for Kernel5 {
-    type Field = Gf256;
-    const INPUTS: usize = 6;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
+        let y3 = y1.mul::<7>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y3 = y3 ^ x2.mul::<6>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0;
-        let y2 = y2 ^ y1.mul::<6>();
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
+        let y2 = x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let y3 = y3 ^ y2.mul::<186>();
         lane.store(0, y0);
-        lane.store(1, y2);
+        lane.store(1, y3);
     }
 }
 
-/// First used by `REPAIR_3`.
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + 6·x2 + x4 + 186·x5 + 187·x6
+struct Kernel5;
+impl Kernel for Kernel5 {
+    type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 2;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y1 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y1 = y1 ^ x1;
+        let y3 = y1.mul::<7>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y3 = y3 ^ x2.mul::<6>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let x5 = lane.load(5);
+        let y2 = x5;
+        let y3 = y3 ^ x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let y3 = y3 ^ y2.mul::<187>();
+        lane.store(0, y0);
+        lane.store(1, y3);
+    }
+}
+
+/// First used by `REPAIR_4`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + 18·x2 + 18·x3 + x4 + 7·x5 + 7·x6
 struct Kernel6;
 impl Kernel for Kernel6 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
+    const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<186>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
+        let y1 = y1 ^ x1;
         let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
+        let y0 = y0 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = y5 ^ x3;
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3;
+        let y3 = y2.mul::<18>();
         let x4 = lane.load(4);
         let y3 = y3 ^ x4;
-        let y4 = x4;
         let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ y3;
-        let y5 = y5 ^ y4.mul::<6>();
+        let y1 = y1 ^ x5;
         let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<7>();
+        lane.store(0, y0);
         lane.store(1, y3);
-        lane.store(2, y5);
     }
 }
 
-/// First used by `REPAIR_3`.
+/// First used by `REPAIR_5`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 7·x0 + 7·x1 + 18·x2 + 18·x3 + 6·x4 + 7·x5 + 7·x6
 struct Kernel7;
 impl Kernel for Kernel7 {
     type Field = Gf256;
-    const INPUTS: usize = 6;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0;
-        let y2 = y2 ^ y1.mul::<6>();
-        let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
-        let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        lane.store(0, y0);
-        lane.store(1, y2);
-    }
-}
-
-/// First used by `REPAIR_4`.
-struct Kernel8;
-impl Kernel for Kernel8 {
-    type Field = Gf256;
     const INPUTS: usize = 7;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<6>();
+        let y2 = y2 ^ x3;
+        let y3 = y2.mul::<18>();
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        let y3 = y2.mul::<7>();
+        let y1 = y1 ^ x5;
         let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        lane.store(0, y0);
-        lane.store(1, y3);
-    }
-}
-
-/// First used by `REPAIR_5`.
-struct Kernel9;
-impl Kernel for Kernel9 {
-    type Field = Gf256;
-    const INPUTS: usize = 7;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<6>();
-        let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
-        let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        let y3 = y2.mul::<7>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6.mul::<6>();
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<7>();
         lane.store(0, y0);
         lane.store(1, y3);
     }

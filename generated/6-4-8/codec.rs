@@ -102,42 +102,42 @@ static CODE: Generated = Generated {
 static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (3, 3)],
+        &[(2, 0), (3, 0), (0, 0), (1, 0), (0, 1), (3, 3)],
         &[(4, 0), (6, 0)],
     ),
     Step::new(
         &Kernel0,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 2)],
+        &[(2, 1), (3, 1), (0, 1), (1, 1), (1, 0), (3, 2)],
         &[(4, 1), (6, 1)],
     ),
     Step::new(
         &Kernel0,
-        &[(0, 2), (1, 2), (2, 2), (3, 2), (1, 3), (2, 1)],
+        &[(2, 2), (3, 2), (0, 2), (1, 2), (1, 3), (2, 1)],
         &[(4, 2), (6, 2)],
     ),
     Step::new(
         &Kernel0,
-        &[(0, 3), (1, 3), (2, 3), (3, 3), (0, 2), (2, 0)],
+        &[(2, 3), (3, 3), (0, 3), (1, 3), (0, 2), (2, 0)],
         &[(4, 3), (6, 3)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 4), (1, 4), (2, 4), (3, 4), (0, 5), (3, 7), (6, 0)],
+        &[(2, 4), (3, 4), (0, 4), (1, 4), (0, 5), (3, 7), (6, 0)],
         &[(5, 4), (4, 4), (5, 0)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 5), (1, 5), (2, 5), (3, 5), (1, 4), (3, 6), (6, 1)],
+        &[(2, 5), (3, 5), (0, 5), (1, 5), (1, 4), (3, 6), (6, 1)],
         &[(5, 5), (4, 5), (5, 1)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 6), (1, 6), (2, 6), (3, 6), (1, 7), (2, 5), (6, 2)],
+        &[(2, 6), (3, 6), (0, 6), (1, 6), (1, 7), (2, 5), (6, 2)],
         &[(5, 6), (4, 6), (5, 2)],
     ),
     Step::new(
         &Kernel1,
-        &[(0, 7), (1, 7), (2, 7), (3, 7), (0, 6), (2, 4), (6, 3)],
+        &[(2, 7), (3, 7), (0, 7), (1, 7), (0, 6), (2, 4), (6, 3)],
         &[(5, 7), (4, 7), (5, 3)],
     ),
 ];
@@ -146,22 +146,22 @@ static ENCODE: &[Step] = &[
 static REPAIR_0: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(5, 0), (4, 2), (1, 0), (2, 0), (3, 0), (4, 0), (3, 1)],
-        &[(6, 0), (0, 0), (0, 1)],
+        &[(2, 0), (3, 0), (1, 0), (4, 0), (3, 1), (5, 0), (4, 2)],
+        &[(0, 0), (0, 1)],
     ),
     Step::new(
         &Kernel3,
-        &[(1, 2), (2, 2), (3, 2), (5, 2), (3, 3), (6, 0)],
+        &[(2, 2), (3, 2), (1, 2), (5, 2), (3, 3), (4, 2), (5, 0)],
         &[(0, 4), (0, 5)],
     ),
     Step::new(
         &Kernel2,
-        &[(5, 1), (4, 3), (1, 1), (2, 1), (3, 1), (4, 1), (2, 0)],
-        &[(6, 0), (0, 3), (0, 2)],
+        &[(2, 1), (3, 1), (1, 1), (4, 1), (2, 0), (5, 1), (4, 3)],
+        &[(0, 3), (0, 2)],
     ),
     Step::new(
         &Kernel3,
-        &[(1, 3), (2, 3), (3, 3), (5, 3), (2, 2), (6, 0)],
+        &[(2, 3), (3, 3), (1, 3), (5, 3), (2, 2), (4, 3), (5, 1)],
         &[(0, 7), (0, 6)],
     ),
 ];
@@ -170,22 +170,22 @@ static REPAIR_0: &[Step] = &[
 static REPAIR_1: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(5, 0), (4, 2), (0, 0), (2, 0), (3, 0), (4, 0), (3, 1)],
-        &[(6, 0), (1, 1), (1, 0)],
+        &[(2, 0), (3, 0), (0, 0), (4, 0), (3, 1), (5, 0), (4, 2)],
+        &[(1, 1), (1, 0)],
     ),
     Step::new(
         &Kernel3,
-        &[(0, 2), (2, 2), (3, 2), (5, 2), (3, 3), (6, 0)],
+        &[(2, 2), (3, 2), (0, 2), (5, 2), (3, 3), (4, 2), (5, 0)],
         &[(1, 5), (1, 4)],
     ),
     Step::new(
         &Kernel2,
-        &[(5, 1), (4, 3), (0, 1), (2, 1), (3, 1), (4, 1), (2, 0)],
-        &[(6, 0), (1, 2), (1, 3)],
+        &[(2, 1), (3, 1), (0, 1), (4, 1), (2, 0), (5, 1), (4, 3)],
+        &[(1, 2), (1, 3)],
     ),
     Step::new(
         &Kernel3,
-        &[(0, 3), (2, 3), (3, 3), (5, 3), (2, 2), (6, 0)],
+        &[(2, 3), (3, 3), (0, 3), (5, 3), (2, 2), (4, 3), (5, 1)],
         &[(1, 6), (1, 7)],
     ),
 ];
@@ -194,22 +194,22 @@ static REPAIR_1: &[Step] = &[
 static REPAIR_2: &[Step] = &[
     Step::new(
         &Kernel4,
-        &[(5, 0), (4, 2), (0, 0), (1, 0), (3, 0), (4, 0), (1, 1)],
-        &[(6, 0), (2, 2), (2, 1)],
+        &[(0, 0), (1, 0), (4, 0), (3, 0), (1, 1), (5, 0), (4, 2)],
+        &[(2, 2), (2, 1)],
     ),
     Step::new(
         &Kernel5,
-        &[(0, 2), (1, 2), (3, 2), (5, 2), (1, 3), (6, 0)],
+        &[(0, 2), (1, 2), (5, 2), (3, 2), (1, 3), (4, 2), (5, 0)],
         &[(2, 6), (2, 5)],
     ),
     Step::new(
         &Kernel4,
-        &[(5, 1), (4, 3), (0, 1), (1, 1), (3, 1), (4, 1), (0, 0)],
-        &[(6, 0), (2, 3), (2, 0)],
+        &[(0, 1), (1, 1), (4, 1), (3, 1), (0, 0), (5, 1), (4, 3)],
+        &[(2, 3), (2, 0)],
     ),
     Step::new(
         &Kernel5,
-        &[(0, 3), (1, 3), (3, 3), (5, 3), (0, 2), (6, 0)],
+        &[(0, 3), (1, 3), (5, 3), (3, 3), (0, 2), (4, 3), (5, 1)],
         &[(2, 7), (2, 4)],
     ),
 ];
@@ -217,23 +217,23 @@ static REPAIR_2: &[Step] = &[
 /// Repair of node 3. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_3: &[Step] = &[
     Step::new(
-        &Kernel6,
-        &[(5, 0), (4, 2), (0, 0), (1, 0), (2, 0), (4, 0), (0, 1)],
-        &[(6, 0), (3, 0), (3, 3)],
+        &Kernel4,
+        &[(0, 0), (1, 0), (4, 0), (2, 0), (0, 1), (5, 0), (4, 2)],
+        &[(3, 0), (3, 3)],
     ),
     Step::new(
-        &Kernel7,
-        &[(0, 2), (1, 2), (2, 2), (5, 2), (0, 3), (6, 0)],
+        &Kernel5,
+        &[(0, 2), (1, 2), (5, 2), (2, 2), (0, 3), (4, 2), (5, 0)],
         &[(3, 4), (3, 7)],
     ),
     Step::new(
-        &Kernel6,
-        &[(5, 1), (4, 3), (0, 1), (1, 1), (2, 1), (4, 1), (1, 0)],
-        &[(6, 0), (3, 1), (3, 2)],
+        &Kernel4,
+        &[(0, 1), (1, 1), (4, 1), (2, 1), (1, 0), (5, 1), (4, 3)],
+        &[(3, 1), (3, 2)],
     ),
     Step::new(
-        &Kernel7,
-        &[(0, 3), (1, 3), (2, 3), (5, 3), (1, 2), (6, 0)],
+        &Kernel5,
+        &[(0, 3), (1, 3), (5, 3), (2, 3), (1, 2), (4, 3), (5, 1)],
         &[(3, 5), (3, 6)],
     ),
 ];
@@ -241,23 +241,23 @@ static REPAIR_3: &[Step] = &[
 /// Repair of node 4. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_4: &[Step] = &[
     Step::new(
-        &Kernel8,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (3, 3), (5, 0)],
+        &Kernel6,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (5, 0), (0, 1), (3, 3)],
         &[(4, 0), (4, 4)],
     ),
     Step::new(
-        &Kernel8,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 2), (5, 1)],
+        &Kernel6,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (5, 1), (1, 0), (3, 2)],
         &[(4, 1), (4, 5)],
     ),
     Step::new(
-        &Kernel8,
-        &[(0, 2), (1, 2), (2, 2), (3, 2), (1, 3), (2, 1), (5, 2)],
+        &Kernel6,
+        &[(0, 2), (1, 2), (2, 2), (3, 2), (5, 2), (1, 3), (2, 1)],
         &[(4, 2), (4, 6)],
     ),
     Step::new(
-        &Kernel8,
-        &[(0, 3), (1, 3), (2, 3), (3, 3), (0, 2), (2, 0), (5, 3)],
+        &Kernel6,
+        &[(0, 3), (1, 3), (2, 3), (3, 3), (5, 3), (0, 2), (2, 0)],
         &[(4, 3), (4, 7)],
     ),
 ];
@@ -265,28 +265,31 @@ static REPAIR_4: &[Step] = &[
 /// Repair of node 5. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_5: &[Step] = &[
     Step::new(
-        &Kernel9,
-        &[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (3, 3), (4, 0)],
+        &Kernel7,
+        &[(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (3, 3)],
         &[(5, 4), (5, 0)],
     ),
     Step::new(
-        &Kernel9,
-        &[(0, 1), (1, 1), (2, 1), (3, 1), (1, 0), (3, 2), (4, 1)],
+        &Kernel7,
+        &[(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (1, 0), (3, 2)],
         &[(5, 5), (5, 1)],
     ),
     Step::new(
-        &Kernel9,
-        &[(0, 2), (1, 2), (2, 2), (3, 2), (1, 3), (2, 1), (4, 2)],
+        &Kernel7,
+        &[(0, 2), (1, 2), (2, 2), (3, 2), (4, 2), (1, 3), (2, 1)],
         &[(5, 6), (5, 2)],
     ),
     Step::new(
-        &Kernel9,
-        &[(0, 3), (1, 3), (2, 3), (3, 3), (0, 2), (2, 0), (4, 3)],
+        &Kernel7,
+        &[(0, 3), (1, 3), (2, 3), (3, 3), (4, 3), (0, 2), (2, 0)],
         &[(5, 7), (5, 3)],
     ),
 ];
 
-/// First used by `ENCODE`.
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 80·x0 + 80·x1 + x2 + x3 + x4 + x5
 struct Kernel0;
 impl Kernel for Kernel0 {
     type Field = Gf256;
@@ -296,17 +299,17 @@ impl Kernel for Kernel0 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
+        let y2 = y1.mul::<80>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = y2 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<80>();
+        let y2 = y2 ^ x3;
         let x4 = lane.load(4);
         let y2 = y2 ^ x4;
         let x5 = lane.load(5);
@@ -316,7 +319,11 @@ impl Kernel for Kernel0 {
     }
 }
 
-/// First used by `ENCODE`.
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 80·x0 + 80·x1 + x2 + x3 + x4 + x5 + x6
+/// - output 2 = 80·x0 + 80·x1 + x2 + x3 + x4 + x5 + 80·x6
 struct Kernel1;
 impl Kernel for Kernel1 {
     type Field = Gf256;
@@ -326,74 +333,39 @@ impl Kernel for Kernel1 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
+        let y2 = y1.mul::<80>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = y2 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<80>();
+        let y2 = y2 ^ x3;
         let x4 = lane.load(4);
         let y2 = y2 ^ x4;
         let x5 = lane.load(5);
         let y2 = y2 ^ x5;
-        let y3 = y2;
         let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = x6.mul::<81>();
-        let y4 = y4 ^ y3;
+        let y2 = y2 ^ x6;
+        let y3 = x6.mul::<81>();
+        let y3 = y3 ^ y2;
         lane.store(0, y0);
-        lane.store(1, y3);
-        lane.store(2, y4);
+        lane.store(1, y2);
+        lane.store(2, y3);
     }
 }
 
-/// First used by `REPAIR_0`.
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + x3 + x4 + 35·x5 + 35·x6
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<35>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = x3;
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4;
-        let y5 = y5 ^ y4.mul::<80>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y5 = y5 ^ y3;
-        let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y5);
-    }
-}
-
-/// First used by `REPAIR_0`.
-struct Kernel3;
-impl Kernel for Kernel3 {
-    type Field = Gf256;
-    const INPUTS: usize = 6;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
@@ -402,65 +374,69 @@ impl Kernel for Kernel3 {
         let y2 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = x1;
+        let y2 = y2 ^ x1;
+        let y3 = y2.mul::<81>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2;
-        let y2 = y2 ^ y1.mul::<80>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y2 = y2 ^ y0;
+        let y3 = y3 ^ x3;
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
+        let y1 = x5;
+        let x6 = lane.load(6);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<35>();
         lane.store(0, y0);
-        lane.store(1, y2);
+        lane.store(1, y3);
     }
 }
 
-/// First used by `REPAIR_2`.
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + x3 + x4 + 34·x5 + 35·x6
+struct Kernel3;
+impl Kernel for Kernel3 {
+    type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 2;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1;
+        let y3 = y2.mul::<81>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y3 = y3 ^ x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let x5 = lane.load(5);
+        let y1 = x5;
+        let y3 = y3 ^ x5;
+        let x6 = lane.load(6);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<35>();
+        lane.store(0, y0);
+        lane.store(1, y3);
+    }
+}
+
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + 80·x2 + x4 + 35·x5 + 35·x6
 struct Kernel4;
 impl Kernel for Kernel4 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<35>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = y5 ^ x3;
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = x4;
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ y3;
-        let y5 = y5 ^ y4.mul::<80>();
-        let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y5);
-    }
-}
-
-/// First used by `REPAIR_2`.
-struct Kernel5;
-impl Kernel for Kernel5 {
-    type Field = Gf256;
-    const INPUTS: usize = 6;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
@@ -470,150 +446,128 @@ impl Kernel for Kernel5 {
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
         let y2 = y2 ^ x1;
+        let y3 = y2.mul::<81>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y3 = y3 ^ x2.mul::<80>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0;
-        let y2 = y2 ^ y1.mul::<80>();
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
+        let y1 = x5;
+        let x6 = lane.load(6);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<35>();
         lane.store(0, y0);
-        lane.store(1, y2);
+        lane.store(1, y3);
     }
 }
 
-/// First used by `REPAIR_3`.
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + 80·x2 + x4 + 34·x5 + 35·x6
+struct Kernel5;
+impl Kernel for Kernel5 {
+    type Field = Gf256;
+    const INPUTS: usize = 7;
+    const OUTPUTS: usize = 2;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0;
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1;
+        let y3 = y2.mul::<81>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y3 = y3 ^ x2.mul::<80>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let x4 = lane.load(4);
+        let y3 = y3 ^ x4;
+        let x5 = lane.load(5);
+        let y1 = x5;
+        let y3 = y3 ^ x5;
+        let x6 = lane.load(6);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<35>();
+        lane.store(0, y0);
+        lane.store(1, y3);
+    }
+}
+
+/// First used by `REPAIR_4`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + 128·x2 + 128·x3 + x4 + 81·x5 + 81·x6
 struct Kernel6;
 impl Kernel for Kernel6 {
     type Field = Gf256;
     const INPUTS: usize = 7;
-    const OUTPUTS: usize = 3;
+    const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<35>();
-        let y2 = y2 ^ y1;
-        let y5 = y1;
+        let y1 = y1 ^ x1;
         let x2 = lane.load(2);
-        let y3 = x2;
-        let y5 = y5 ^ x2;
+        let y0 = y0 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = y5 ^ x3;
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3;
+        let y3 = y2.mul::<128>();
         let x4 = lane.load(4);
         let y3 = y3 ^ x4;
-        let y4 = x4;
         let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ y3;
-        let y5 = y5 ^ y4.mul::<80>();
+        let y1 = y1 ^ x5;
         let x6 = lane.load(6);
-        let y5 = y5 ^ x6;
-        lane.store(0, y2);
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<81>();
+        lane.store(0, y0);
         lane.store(1, y3);
-        lane.store(2, y5);
     }
 }
 
-/// First used by `REPAIR_3`.
+/// First used by `REPAIR_5`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3
+/// - output 1 = 81·x0 + 81·x1 + 128·x2 + 128·x3 + 80·x4 + 81·x5 + 81·x6
 struct Kernel7;
 impl Kernel for Kernel7 {
     type Field = Gf256;
-    const INPUTS: usize = 6;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ y0;
-        let y2 = y2 ^ y1.mul::<80>();
-        let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
-        let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        lane.store(0, y0);
-        lane.store(1, y2);
-    }
-}
-
-/// First used by `REPAIR_4`.
-struct Kernel8;
-impl Kernel for Kernel8 {
-    type Field = Gf256;
     const INPUTS: usize = 7;
     const OUTPUTS: usize = 2;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
+        let y1 = y1 ^ x1;
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y2 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<80>();
+        let y2 = y2 ^ x3;
+        let y3 = y2.mul::<128>();
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        let y3 = y2.mul::<81>();
+        let y1 = y1 ^ x5;
         let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        lane.store(0, y0);
-        lane.store(1, y3);
-    }
-}
-
-/// First used by `REPAIR_5`.
-struct Kernel9;
-impl Kernel for Kernel9 {
-    type Field = Gf256;
-    const INPUTS: usize = 7;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = y2 ^ x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3;
-        let y2 = y2 ^ y1.mul::<80>();
-        let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
-        let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        let y3 = y2.mul::<81>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6.mul::<80>();
+        let y1 = y1 ^ x6;
+        let y3 = y3 ^ y1.mul::<81>();
         lane.store(0, y0);
         lane.store(1, y3);
     }

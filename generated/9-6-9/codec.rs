@@ -217,12 +217,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
         &[
-            (0, 0),
             (1, 0),
             (2, 0),
             (3, 0),
             (4, 0),
             (5, 0),
+            (0, 0),
             (3, 2),
             (5, 2),
             (3, 1),
@@ -233,12 +233,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
         &[
-            (0, 1),
             (1, 1),
             (2, 1),
             (3, 1),
             (4, 1),
             (5, 1),
+            (0, 1),
             (2, 0),
             (4, 2),
             (2, 2),
@@ -249,12 +249,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel0,
         &[
-            (0, 2),
             (1, 2),
             (2, 2),
             (3, 2),
             (4, 2),
             (5, 2),
+            (0, 2),
             (0, 0),
             (1, 1),
             (0, 1),
@@ -265,12 +265,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel1,
         &[
-            (0, 3),
             (1, 3),
             (2, 3),
             (3, 3),
             (4, 3),
             (5, 3),
+            (0, 3),
             (3, 5),
             (5, 5),
             (3, 4),
@@ -282,12 +282,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel1,
         &[
-            (0, 4),
             (1, 4),
             (2, 4),
             (3, 4),
             (4, 4),
             (5, 4),
+            (0, 4),
             (2, 3),
             (4, 5),
             (2, 5),
@@ -299,12 +299,12 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel1,
         &[
-            (0, 5),
             (1, 5),
             (2, 5),
             (3, 5),
             (4, 5),
             (5, 5),
+            (0, 5),
             (0, 3),
             (1, 4),
             (0, 4),
@@ -316,56 +316,56 @@ static ENCODE: &[Step] = &[
     Step::new(
         &Kernel2,
         &[
-            (0, 6),
             (1, 6),
             (2, 6),
             (3, 6),
             (4, 6),
             (5, 6),
+            (0, 6),
             (3, 8),
             (5, 8),
+            (9, 1),
             (3, 7),
             (5, 7),
-            (9, 1),
             (9, 6),
         ],
-        &[(8, 6), (6, 6), (8, 0), (7, 6), (8, 3)],
+        &[(8, 6), (6, 6), (7, 6), (8, 0), (8, 3)],
     ),
     Step::new(
         &Kernel2,
         &[
-            (0, 7),
             (1, 7),
             (2, 7),
             (3, 7),
             (4, 7),
             (5, 7),
+            (0, 7),
             (2, 6),
             (4, 8),
+            (9, 3),
             (2, 8),
             (4, 6),
-            (9, 3),
             (9, 0),
         ],
-        &[(8, 7), (6, 7), (8, 1), (7, 7), (8, 4)],
+        &[(8, 7), (6, 7), (7, 7), (8, 1), (8, 4)],
     ),
     Step::new(
         &Kernel2,
         &[
-            (0, 8),
             (1, 8),
             (2, 8),
             (3, 8),
             (4, 8),
             (5, 8),
+            (0, 8),
             (0, 6),
             (1, 7),
+            (9, 5),
             (0, 7),
             (1, 6),
-            (9, 5),
             (9, 2),
         ],
-        &[(8, 8), (6, 8), (8, 2), (7, 8), (8, 5)],
+        &[(8, 8), (6, 8), (7, 8), (8, 2), (8, 5)],
     ),
 ];
 
@@ -374,10 +374,6 @@ static REPAIR_0: &[Step] = &[
     Step::new(
         &Kernel3,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (1, 2),
             (2, 0),
             (3, 0),
@@ -385,15 +381,17 @@ static REPAIR_0: &[Step] = &[
             (5, 0),
             (6, 0),
             (1, 1),
+            (7, 0),
+            (6, 1),
             (1, 0),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (0, 2), (0, 0), (0, 1)],
+        &[(0, 2), (0, 0), (0, 1)],
     ),
     Step::new(
         &Kernel4,
         &[
-            (8, 1),
-            (7, 2),
             (1, 5),
             (2, 1),
             (3, 1),
@@ -401,10 +399,13 @@ static REPAIR_0: &[Step] = &[
             (5, 1),
             (7, 1),
             (1, 4),
+            (8, 1),
+            (7, 2),
             (1, 3),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (0, 5), (0, 3), (0, 4)],
+        &[(0, 5), (0, 3), (0, 4)],
     ),
     Step::new(
         &Kernel5,
@@ -416,9 +417,11 @@ static REPAIR_0: &[Step] = &[
             (5, 2),
             (8, 2),
             (1, 7),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (1, 6),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(0, 8), (0, 6), (0, 7)],
     ),
@@ -429,10 +432,6 @@ static REPAIR_1: &[Step] = &[
     Step::new(
         &Kernel6,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (0, 2),
             (2, 0),
             (3, 0),
@@ -440,15 +439,17 @@ static REPAIR_1: &[Step] = &[
             (5, 0),
             (6, 0),
             (0, 0),
+            (7, 0),
+            (6, 1),
             (0, 1),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (1, 2), (1, 1), (1, 0)],
+        &[(1, 2), (1, 1), (1, 0)],
     ),
     Step::new(
         &Kernel7,
         &[
-            (8, 1),
-            (7, 2),
             (0, 5),
             (2, 1),
             (3, 1),
@@ -456,10 +457,13 @@ static REPAIR_1: &[Step] = &[
             (5, 1),
             (7, 1),
             (0, 3),
+            (8, 1),
+            (7, 2),
             (0, 4),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (1, 5), (1, 4), (1, 3)],
+        &[(1, 5), (1, 4), (1, 3)],
     ),
     Step::new(
         &Kernel8,
@@ -471,9 +475,11 @@ static REPAIR_1: &[Step] = &[
             (5, 2),
             (8, 2),
             (0, 6),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (0, 7),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(1, 8), (1, 7), (1, 6)],
     ),
@@ -484,10 +490,6 @@ static REPAIR_2: &[Step] = &[
     Step::new(
         &Kernel9,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (0, 0),
             (1, 0),
             (3, 0),
@@ -495,15 +497,17 @@ static REPAIR_2: &[Step] = &[
             (5, 0),
             (6, 0),
             (4, 2),
+            (7, 0),
+            (6, 1),
             (4, 0),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (2, 1), (2, 0), (2, 2)],
+        &[(2, 1), (2, 0), (2, 2)],
     ),
     Step::new(
         &Kernel10,
         &[
-            (8, 1),
-            (7, 2),
             (0, 1),
             (1, 1),
             (3, 1),
@@ -511,10 +515,13 @@ static REPAIR_2: &[Step] = &[
             (5, 1),
             (7, 1),
             (4, 5),
+            (8, 1),
+            (7, 2),
             (4, 3),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (2, 4), (2, 3), (2, 5)],
+        &[(2, 4), (2, 3), (2, 5)],
     ),
     Step::new(
         &Kernel11,
@@ -526,9 +533,11 @@ static REPAIR_2: &[Step] = &[
             (5, 2),
             (8, 2),
             (4, 8),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (4, 6),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(2, 7), (2, 6), (2, 8)],
     ),
@@ -539,10 +548,6 @@ static REPAIR_3: &[Step] = &[
     Step::new(
         &Kernel12,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (0, 0),
             (1, 0),
             (2, 0),
@@ -550,15 +555,17 @@ static REPAIR_3: &[Step] = &[
             (5, 0),
             (6, 0),
             (5, 2),
+            (7, 0),
+            (6, 1),
             (5, 1),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (3, 0), (3, 2), (3, 1)],
+        &[(3, 0), (3, 2), (3, 1)],
     ),
     Step::new(
         &Kernel13,
         &[
-            (8, 1),
-            (7, 2),
             (0, 1),
             (1, 1),
             (2, 1),
@@ -566,10 +573,13 @@ static REPAIR_3: &[Step] = &[
             (5, 3),
             (7, 1),
             (5, 5),
+            (8, 1),
+            (7, 2),
             (5, 4),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (3, 3), (3, 5), (3, 4)],
+        &[(3, 3), (3, 5), (3, 4)],
     ),
     Step::new(
         &Kernel14,
@@ -581,9 +591,11 @@ static REPAIR_3: &[Step] = &[
             (5, 6),
             (8, 2),
             (5, 8),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (5, 7),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(3, 6), (3, 8), (3, 7)],
     ),
@@ -594,10 +606,6 @@ static REPAIR_4: &[Step] = &[
     Step::new(
         &Kernel15,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (0, 0),
             (1, 0),
             (2, 1),
@@ -605,15 +613,17 @@ static REPAIR_4: &[Step] = &[
             (5, 0),
             (6, 0),
             (2, 0),
+            (7, 0),
+            (6, 1),
             (2, 2),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (4, 1), (4, 2), (4, 0)],
+        &[(4, 1), (4, 2), (4, 0)],
     ),
     Step::new(
         &Kernel16,
         &[
-            (8, 1),
-            (7, 2),
             (0, 1),
             (1, 1),
             (2, 4),
@@ -621,10 +631,13 @@ static REPAIR_4: &[Step] = &[
             (5, 1),
             (7, 1),
             (2, 3),
+            (8, 1),
+            (7, 2),
             (2, 5),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (4, 4), (4, 5), (4, 3)],
+        &[(4, 4), (4, 5), (4, 3)],
     ),
     Step::new(
         &Kernel17,
@@ -636,9 +649,11 @@ static REPAIR_4: &[Step] = &[
             (5, 2),
             (8, 2),
             (2, 6),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (2, 8),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(4, 7), (4, 8), (4, 6)],
     ),
@@ -649,10 +664,6 @@ static REPAIR_5: &[Step] = &[
     Step::new(
         &Kernel18,
         &[
-            (7, 0),
-            (6, 1),
-            (8, 0),
-            (6, 2),
             (0, 0),
             (1, 0),
             (2, 0),
@@ -660,15 +671,17 @@ static REPAIR_5: &[Step] = &[
             (4, 0),
             (6, 0),
             (3, 2),
+            (7, 0),
+            (6, 1),
             (3, 1),
+            (8, 0),
+            (6, 2),
         ],
-        &[(9, 0), (9, 1), (5, 0), (5, 2), (5, 1)],
+        &[(5, 0), (5, 2), (5, 1)],
     ),
     Step::new(
         &Kernel19,
         &[
-            (8, 1),
-            (7, 2),
             (0, 1),
             (1, 1),
             (2, 1),
@@ -676,10 +689,13 @@ static REPAIR_5: &[Step] = &[
             (4, 1),
             (7, 1),
             (3, 5),
+            (8, 1),
+            (7, 2),
             (3, 4),
-            (9, 0),
+            (6, 1),
+            (7, 0),
         ],
-        &[(9, 2), (5, 3), (5, 5), (5, 4)],
+        &[(5, 3), (5, 5), (5, 4)],
     ),
     Step::new(
         &Kernel20,
@@ -691,9 +707,11 @@ static REPAIR_5: &[Step] = &[
             (4, 2),
             (8, 2),
             (3, 8),
-            (9, 1),
+            (6, 2),
+            (8, 0),
             (3, 7),
-            (9, 2),
+            (7, 2),
+            (8, 1),
         ],
         &[(5, 6), (5, 8), (5, 7)],
     ),
@@ -710,12 +728,12 @@ static REPAIR_6: &[Step] = &[
             (3, 0),
             (4, 0),
             (5, 0),
+            (7, 0),
             (3, 2),
             (5, 2),
-            (7, 0),
+            (8, 0),
             (3, 1),
             (5, 1),
-            (8, 0),
         ],
         &[(6, 0), (6, 3), (6, 6)],
     ),
@@ -728,12 +746,12 @@ static REPAIR_6: &[Step] = &[
             (3, 1),
             (4, 1),
             (5, 1),
+            (7, 1),
             (2, 0),
             (4, 2),
-            (7, 1),
+            (8, 1),
             (2, 2),
             (4, 0),
-            (8, 1),
         ],
         &[(6, 1), (6, 4), (6, 7)],
     ),
@@ -746,12 +764,12 @@ static REPAIR_6: &[Step] = &[
             (3, 2),
             (4, 2),
             (5, 2),
+            (7, 2),
             (0, 0),
             (1, 1),
-            (7, 2),
+            (8, 2),
             (0, 1),
             (1, 0),
-            (8, 2),
         ],
         &[(6, 2), (6, 5), (6, 8)],
     ),
@@ -768,12 +786,12 @@ static REPAIR_7: &[Step] = &[
             (3, 0),
             (4, 0),
             (5, 0),
+            (8, 0),
             (3, 2),
             (5, 2),
-            (8, 0),
+            (6, 0),
             (3, 1),
             (5, 1),
-            (6, 0),
         ],
         &[(7, 3), (7, 6), (7, 0)],
     ),
@@ -786,12 +804,12 @@ static REPAIR_7: &[Step] = &[
             (3, 1),
             (4, 1),
             (5, 1),
+            (8, 1),
             (2, 0),
             (4, 2),
-            (8, 1),
+            (6, 1),
             (2, 2),
             (4, 0),
-            (6, 1),
         ],
         &[(7, 4), (7, 7), (7, 1)],
     ),
@@ -804,12 +822,12 @@ static REPAIR_7: &[Step] = &[
             (3, 2),
             (4, 2),
             (5, 2),
+            (8, 2),
             (0, 0),
             (1, 1),
-            (8, 2),
+            (6, 2),
             (0, 1),
             (1, 0),
-            (6, 2),
         ],
         &[(7, 5), (7, 8), (7, 2)],
     ),
@@ -826,12 +844,12 @@ static REPAIR_8: &[Step] = &[
             (3, 0),
             (4, 0),
             (5, 0),
+            (6, 0),
             (3, 2),
             (5, 2),
-            (6, 0),
+            (7, 0),
             (3, 1),
             (5, 1),
-            (7, 0),
         ],
         &[(8, 6), (8, 0), (8, 3)],
     ),
@@ -844,12 +862,12 @@ static REPAIR_8: &[Step] = &[
             (3, 1),
             (4, 1),
             (5, 1),
+            (6, 1),
             (2, 0),
             (4, 2),
-            (6, 1),
+            (7, 1),
             (2, 2),
             (4, 0),
-            (7, 1),
         ],
         &[(8, 7), (8, 1), (8, 4)],
     ),
@@ -862,289 +880,24 @@ static REPAIR_8: &[Step] = &[
             (3, 2),
             (4, 2),
             (5, 2),
+            (6, 2),
             (0, 0),
             (1, 1),
-            (6, 2),
+            (7, 2),
             (0, 1),
             (1, 0),
-            (7, 2),
         ],
         &[(8, 8), (8, 2), (8, 5)],
     ),
 ];
 
-/// First used by `ENCODE`.
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 231·x0 + 99·x1 + 122·x2 + 61·x3 + 244·x4 + x5 + x6 + x7
+/// - output 2 = 243·x0 + 240·x1 + 252·x2 + 255·x3 + 253·x4 + x5 + x8 + x9
 struct Kernel0;
 impl Kernel for Kernel0 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y2 = y2 ^ x3.mul::<252>();
-        let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y2 = y2 ^ x4.mul::<255>();
-        let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y2 = y2 ^ x5.mul::<253>();
-        let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
-        let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
-        let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
-        let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
-        lane.store(0, y0);
-        lane.store(1, y1);
-        lane.store(2, y2);
-    }
-}
-
-/// First used by `ENCODE`.
-struct Kernel1;
-impl Kernel for Kernel1 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y2 = y2 ^ x3.mul::<252>();
-        let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y2 = y2 ^ x4.mul::<255>();
-        let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y2 = y2 ^ x5.mul::<253>();
-        let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
-        let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
-        let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
-        let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
-        let y3 = y2;
-        let x10 = lane.load(10);
-        let y3 = y3 ^ x10;
-        let y4 = x10.mul::<242>();
-        let y4 = y4 ^ y3;
-        lane.store(0, y0);
-        lane.store(1, y1);
-        lane.store(2, y3);
-        lane.store(3, y4);
-    }
-}
-
-/// First used by `ENCODE`.
-struct Kernel2;
-impl Kernel for Kernel2 {
-    type Field = Gf256;
-    const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y2 = y2 ^ x3.mul::<252>();
-        let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y2 = y2 ^ x4.mul::<255>();
-        let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y2 = y2 ^ x5.mul::<253>();
-        let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
-        let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
-        let y3 = y1;
-        let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
-        let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
-        let y5 = y2;
-        let x10 = lane.load(10);
-        let y3 = y3 ^ x10;
-        let y4 = x10.mul::<242>();
-        let y4 = y4 ^ y3;
-        let x11 = lane.load(11);
-        let y5 = y5 ^ x11;
-        let y6 = x11.mul::<242>();
-        let y6 = y6 ^ y5;
-        lane.store(0, y0);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-        lane.store(4, y6);
-    }
-}
-
-/// First used by `REPAIR_0`.
-struct Kernel3;
-impl Kernel for Kernel3 {
-    type Field = Gf256;
-    const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4.mul::<231>();
-        let y8 = y8 ^ x4.mul::<243>();
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<99>();
-        let y8 = y8 ^ x5.mul::<240>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<122>();
-        let y8 = y8 ^ x6.mul::<252>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<61>();
-        let y8 = y8 ^ x7.mul::<255>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<244>();
-        let y8 = y8 ^ x8.mul::<253>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6;
-        let y8 = y8 ^ y6;
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_0`.
-struct Kernel4;
-impl Kernel for Kernel4 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2.mul::<231>();
-        let y5 = x2.mul::<243>();
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<99>();
-        let y5 = y5 ^ x3.mul::<240>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<122>();
-        let y5 = y5 ^ x4.mul::<252>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<61>();
-        let y5 = y5 ^ x5.mul::<255>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<244>();
-        let y5 = y5 ^ x6.mul::<253>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3;
-        let y5 = y5 ^ y3;
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_0`.
-struct Kernel5;
-impl Kernel for Kernel5 {
     type Field = Gf256;
     const INPUTS: usize = 10;
     const OUTPUTS: usize = 3;
@@ -1172,8 +925,8 @@ impl Kernel for Kernel5 {
         let y2 = y2 ^ x4.mul::<253>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0;
-        let y2 = y2 ^ y0;
+        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         let x6 = lane.load(6);
         let y1 = y1 ^ x6;
         let x7 = lane.load(7);
@@ -1188,69 +941,14 @@ impl Kernel for Kernel5 {
     }
 }
 
-/// First used by `REPAIR_1`.
-struct Kernel6;
-impl Kernel for Kernel6 {
-    type Field = Gf256;
-    const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4;
-        let y8 = y8 ^ x4;
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<99>();
-        let y8 = y8 ^ x5.mul::<240>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<122>();
-        let y8 = y8 ^ x6.mul::<252>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<61>();
-        let y8 = y8 ^ x7.mul::<255>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<244>();
-        let y8 = y8 ^ x8.mul::<253>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6.mul::<231>();
-        let y8 = y8 ^ y6.mul::<243>();
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_1`.
-struct Kernel7;
-impl Kernel for Kernel7 {
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 231·x0 + 99·x1 + 122·x2 + 61·x3 + 244·x4 + x5 + x6 + x7
+/// - output 2 = 243·x0 + 240·x1 + 252·x2 + 255·x3 + 253·x4 + x5 + x8 + x9 + x10
+/// - output 3 = 243·x0 + 240·x1 + 252·x2 + 255·x3 + 253·x4 + x5 + x8 + x9 + 243·x10
+struct Kernel1;
+impl Kernel for Kernel1 {
     type Field = Gf256;
     const INPUTS: usize = 11;
     const OUTPUTS: usize = 4;
@@ -1258,61 +956,8 @@ impl Kernel for Kernel7 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2;
-        let y5 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<99>();
-        let y5 = y5 ^ x3.mul::<240>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<122>();
-        let y5 = y5 ^ x4.mul::<252>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<61>();
-        let y5 = y5 ^ x5.mul::<255>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<244>();
-        let y5 = y5 ^ x6.mul::<253>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3.mul::<231>();
-        let y5 = y5 ^ y3.mul::<243>();
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_1`.
-struct Kernel8;
-impl Kernel for Kernel8 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
+        let y1 = x0.mul::<231>();
+        let y2 = x0.mul::<243>();
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
         let y1 = y1 ^ x1.mul::<99>();
@@ -1331,8 +976,8 @@ impl Kernel for Kernel8 {
         let y2 = y2 ^ x4.mul::<253>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0.mul::<231>();
-        let y2 = y2 ^ y0.mul::<243>();
+        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         let x6 = lane.load(6);
         let y1 = y1 ^ x6;
         let x7 = lane.load(7);
@@ -1341,15 +986,26 @@ impl Kernel for Kernel8 {
         let y2 = y2 ^ x8;
         let x9 = lane.load(9);
         let y2 = y2 ^ x9;
+        let x10 = lane.load(10);
+        let y2 = y2 ^ x10;
+        let y3 = x10.mul::<242>();
+        let y3 = y3 ^ y2;
         lane.store(0, y0);
         lane.store(1, y1);
         lane.store(2, y2);
+        lane.store(3, y3);
     }
 }
 
-/// First used by `REPAIR_2`.
-struct Kernel9;
-impl Kernel for Kernel9 {
+/// First used by `ENCODE`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 231·x0 + 99·x1 + 122·x2 + 61·x3 + 244·x4 + x5 + x6 + x7 + x8
+/// - output 2 = 243·x0 + 240·x1 + 252·x2 + 255·x3 + 253·x4 + x5 + x9 + x10 + x11
+/// - output 3 = 231·x0 + 99·x1 + 122·x2 + 61·x3 + 244·x4 + x5 + x6 + x7 + 243·x8
+/// - output 4 = 243·x0 + 240·x1 + 252·x2 + 255·x3 + 253·x4 + x5 + x9 + x10 + 243·x11
+struct Kernel2;
+impl Kernel for Kernel2 {
     type Field = Gf256;
     const INPUTS: usize = 12;
     const OUTPUTS: usize = 5;
@@ -1357,125 +1013,12 @@ impl Kernel for Kernel9 {
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
+        let y1 = x0.mul::<231>();
+        let y2 = x0.mul::<243>();
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4;
-        let y8 = y8 ^ x4;
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<231>();
-        let y8 = y8 ^ x5.mul::<243>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<122>();
-        let y8 = y8 ^ x6.mul::<252>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<61>();
-        let y8 = y8 ^ x7.mul::<255>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<244>();
-        let y8 = y8 ^ x8.mul::<253>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6.mul::<99>();
-        let y8 = y8 ^ y6.mul::<240>();
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_2`.
-struct Kernel10;
-impl Kernel for Kernel10 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2;
-        let y5 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<231>();
-        let y5 = y5 ^ x3.mul::<243>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<122>();
-        let y5 = y5 ^ x4.mul::<252>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<61>();
-        let y5 = y5 ^ x5.mul::<255>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<244>();
-        let y5 = y5 ^ x6.mul::<253>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3.mul::<99>();
-        let y5 = y5 ^ y3.mul::<240>();
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_2`.
-struct Kernel11;
-impl Kernel for Kernel11 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
-    const OUTPUTS: usize = 3;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
+        let y1 = y1 ^ x1.mul::<99>();
+        let y2 = y2 ^ x1.mul::<240>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
         let y1 = y1 ^ x2.mul::<122>();
@@ -1490,500 +1033,1063 @@ impl Kernel for Kernel11 {
         let y2 = y2 ^ x4.mul::<253>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0.mul::<99>();
-        let y2 = y2 ^ y0.mul::<240>();
+        let y1 = y1 ^ x5;
+        let y2 = y2 ^ x5;
         let x6 = lane.load(6);
         let y1 = y1 ^ x6;
         let x7 = lane.load(7);
         let y1 = y1 ^ x7;
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y3 = x8.mul::<242>();
+        let y3 = y3 ^ y1;
         let x9 = lane.load(9);
         let y2 = y2 ^ x9;
+        let x10 = lane.load(10);
+        let y2 = y2 ^ x10;
+        let x11 = lane.load(11);
+        let y2 = y2 ^ x11;
+        let y4 = x11.mul::<242>();
+        let y4 = y4 ^ y2;
         lane.store(0, y0);
         lane.store(1, y1);
         lane.store(2, y2);
+        lane.store(3, y3);
+        lane.store(4, y4);
     }
 }
 
-/// First used by `REPAIR_3`.
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 98·x1 + 123·x2 + 60·x3 + 245·x4 + x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 242·x0 + 241·x1 + 253·x2 + 254·x3 + 252·x4 + x5 + x9 + 181·x10 + 181·x11
+struct Kernel3;
+impl Kernel for Kernel3 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<98>();
+        let y4 = y4 ^ x1.mul::<241>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<123>();
+        let y4 = y4 ^ x2.mul::<253>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<60>();
+        let y4 = y4 ^ x3.mul::<254>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<245>();
+        let y4 = y4 ^ x4.mul::<252>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5;
+        let y4 = y4 ^ x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 98·x1 + 123·x2 + 60·x3 + 245·x4 + x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 242·x0 + 241·x1 + 253·x2 + 254·x3 + 252·x4 + x5 + x9 + 180·x10 + 181·x11
+struct Kernel4;
+impl Kernel for Kernel4 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<98>();
+        let y4 = y4 ^ x1.mul::<241>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<123>();
+        let y4 = y4 ^ x2.mul::<253>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<60>();
+        let y4 = y4 ^ x3.mul::<254>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<245>();
+        let y4 = y4 ^ x4.mul::<252>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5;
+        let y4 = y4 ^ x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 98·x1 + 123·x2 + 60·x3 + 245·x4 + x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 242·x0 + 241·x1 + 253·x2 + 254·x3 + 252·x4 + x5 + x9 + 180·x10 + 181·x11
+struct Kernel5;
+impl Kernel for Kernel5 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<98>();
+        let y4 = y4 ^ x1.mul::<241>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<123>();
+        let y4 = y4 ^ x2.mul::<253>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<60>();
+        let y4 = y4 ^ x3.mul::<254>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<245>();
+        let y4 = y4 ^ x4.mul::<252>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5;
+        let y4 = y4 ^ x5;
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_1`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 132·x1 + 157·x2 + 218·x3 + 19·x4 + 231·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 242·x0 + 3·x1 + 15·x2 + 12·x3 + 14·x4 + 243·x5 + x9 + 181·x10 + 181·x11
+struct Kernel6;
+impl Kernel for Kernel6 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<157>();
+        let y4 = y4 ^ x2.mul::<15>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<218>();
+        let y4 = y4 ^ x3.mul::<12>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<19>();
+        let y4 = y4 ^ x4.mul::<14>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<231>();
+        let y4 = y4 ^ x5.mul::<243>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_1`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 132·x1 + 157·x2 + 218·x3 + 19·x4 + 231·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 242·x0 + 3·x1 + 15·x2 + 12·x3 + 14·x4 + 243·x5 + x9 + 180·x10 + 181·x11
+struct Kernel7;
+impl Kernel for Kernel7 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<157>();
+        let y4 = y4 ^ x2.mul::<15>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<218>();
+        let y4 = y4 ^ x3.mul::<12>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<19>();
+        let y4 = y4 ^ x4.mul::<14>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<231>();
+        let y4 = y4 ^ x5.mul::<243>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_1`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 230·x0 + 132·x1 + 157·x2 + 218·x3 + 19·x4 + 231·x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 242·x0 + 3·x1 + 15·x2 + 12·x3 + 14·x4 + 243·x5 + x9 + 180·x10 + 181·x11
+struct Kernel8;
+impl Kernel for Kernel8 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<230>();
+        let y4 = x0.mul::<242>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<157>();
+        let y4 = y4 ^ x2.mul::<15>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<218>();
+        let y4 = y4 ^ x3.mul::<12>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<19>();
+        let y4 = y4 ^ x4.mul::<14>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<231>();
+        let y4 = y4 ^ x5.mul::<243>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 98·x0 + 132·x1 + 25·x2 + 94·x3 + 151·x4 + 99·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 241·x0 + 3·x1 + 12·x2 + 15·x3 + 13·x4 + 240·x5 + x9 + 181·x10 + 181·x11
+struct Kernel9;
+impl Kernel for Kernel9 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<98>();
+        let y4 = x0.mul::<241>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<94>();
+        let y4 = y4 ^ x3.mul::<15>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<151>();
+        let y4 = y4 ^ x4.mul::<13>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<99>();
+        let y4 = y4 ^ x5.mul::<240>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 98·x0 + 132·x1 + 25·x2 + 94·x3 + 151·x4 + 99·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 241·x0 + 3·x1 + 12·x2 + 15·x3 + 13·x4 + 240·x5 + x9 + 180·x10 + 181·x11
+struct Kernel10;
+impl Kernel for Kernel10 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<98>();
+        let y4 = x0.mul::<241>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<94>();
+        let y4 = y4 ^ x3.mul::<15>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<151>();
+        let y4 = y4 ^ x4.mul::<13>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<99>();
+        let y4 = y4 ^ x5.mul::<240>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_2`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 98·x0 + 132·x1 + 25·x2 + 94·x3 + 151·x4 + 99·x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 241·x0 + 3·x1 + 12·x2 + 15·x3 + 13·x4 + 240·x5 + x9 + 180·x10 + 181·x11
+struct Kernel11;
+impl Kernel for Kernel11 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<98>();
+        let y4 = x0.mul::<241>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<132>();
+        let y4 = y4 ^ x1.mul::<3>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<94>();
+        let y4 = y4 ^ x3.mul::<15>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<151>();
+        let y4 = y4 ^ x4.mul::<13>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<99>();
+        let y4 = y4 ^ x5.mul::<240>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_3`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 123·x0 + 157·x1 + 25·x2 + 71·x3 + 142·x4 + 122·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 253·x0 + 15·x1 + 12·x2 + 3·x3 + x4 + 252·x5 + x9 + 181·x10 + 181·x11
 struct Kernel12;
 impl Kernel for Kernel12 {
     type Field = Gf256;
     const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4;
-        let y8 = y8 ^ x4;
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<231>();
-        let y8 = y8 ^ x5.mul::<243>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<99>();
-        let y8 = y8 ^ x6.mul::<240>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<61>();
-        let y8 = y8 ^ x7.mul::<255>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<244>();
-        let y8 = y8 ^ x8.mul::<253>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6.mul::<122>();
-        let y8 = y8 ^ y6.mul::<252>();
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_3`.
-struct Kernel13;
-impl Kernel for Kernel13 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2;
-        let y5 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<231>();
-        let y5 = y5 ^ x3.mul::<243>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<99>();
-        let y5 = y5 ^ x4.mul::<240>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<61>();
-        let y5 = y5 ^ x5.mul::<255>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<244>();
-        let y5 = y5 ^ x6.mul::<253>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3.mul::<122>();
-        let y5 = y5 ^ y3.mul::<252>();
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_3`.
-struct Kernel14;
-impl Kernel for Kernel14 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
     const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
+        let y2 = x0.mul::<123>();
+        let y4 = x0.mul::<253>();
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
+        let y2 = y2 ^ x1.mul::<157>();
+        let y4 = y4 ^ x1.mul::<15>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<61>();
-        let y2 = y2 ^ x3.mul::<255>();
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<244>();
-        let y2 = y2 ^ x4.mul::<253>();
+        let y2 = y2 ^ x4.mul::<142>();
+        let y4 = y4 ^ x4;
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0.mul::<122>();
-        let y2 = y2 ^ y0.mul::<252>();
+        let y2 = y2 ^ x5.mul::<122>();
+        let y4 = y4 ^ x5.mul::<252>();
         let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
+        let y1 = x7;
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
         let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
         lane.store(0, y0);
-        lane.store(1, y1);
-        lane.store(2, y2);
+        lane.store(1, y2);
+        lane.store(2, y4);
     }
 }
 
-/// First used by `REPAIR_4`.
+/// First used by `REPAIR_3`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 123·x0 + 157·x1 + 25·x2 + 71·x3 + 142·x4 + 122·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 253·x0 + 15·x1 + 12·x2 + 3·x3 + x4 + 252·x5 + x9 + 180·x10 + 181·x11
+struct Kernel13;
+impl Kernel for Kernel13 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<123>();
+        let y4 = x0.mul::<253>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<157>();
+        let y4 = y4 ^ x1.mul::<15>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<142>();
+        let y4 = y4 ^ x4;
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<122>();
+        let y4 = y4 ^ x5.mul::<252>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_3`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 123·x0 + 157·x1 + 25·x2 + 71·x3 + 142·x4 + 122·x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 253·x0 + 15·x1 + 12·x2 + 3·x3 + x4 + 252·x5 + x9 + 180·x10 + 181·x11
+struct Kernel14;
+impl Kernel for Kernel14 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<123>();
+        let y4 = x0.mul::<253>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<157>();
+        let y4 = y4 ^ x1.mul::<15>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<25>();
+        let y4 = y4 ^ x2.mul::<12>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<142>();
+        let y4 = y4 ^ x4;
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<122>();
+        let y4 = y4 ^ x5.mul::<252>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_4`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 60·x0 + 218·x1 + 94·x2 + 71·x3 + 201·x4 + 61·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 254·x0 + 12·x1 + 15·x2 + 3·x3 + 2·x4 + 255·x5 + x9 + 181·x10 + 181·x11
 struct Kernel15;
 impl Kernel for Kernel15 {
     type Field = Gf256;
     const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4;
-        let y8 = y8 ^ x4;
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<231>();
-        let y8 = y8 ^ x5.mul::<243>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<99>();
-        let y8 = y8 ^ x6.mul::<240>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<122>();
-        let y8 = y8 ^ x7.mul::<252>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<244>();
-        let y8 = y8 ^ x8.mul::<253>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6.mul::<61>();
-        let y8 = y8 ^ y6.mul::<255>();
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_4`.
-struct Kernel16;
-impl Kernel for Kernel16 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2;
-        let y5 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<231>();
-        let y5 = y5 ^ x3.mul::<243>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<99>();
-        let y5 = y5 ^ x4.mul::<240>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<122>();
-        let y5 = y5 ^ x5.mul::<252>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<244>();
-        let y5 = y5 ^ x6.mul::<253>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3.mul::<61>();
-        let y5 = y5 ^ y3.mul::<255>();
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_4`.
-struct Kernel17;
-impl Kernel for Kernel17 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
     const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
+        let y2 = x0.mul::<60>();
+        let y4 = x0.mul::<254>();
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
+        let y2 = y2 ^ x1.mul::<218>();
+        let y4 = y4 ^ x1.mul::<12>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<94>();
+        let y4 = y4 ^ x2.mul::<15>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y2 = y2 ^ x3.mul::<252>();
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<244>();
-        let y2 = y2 ^ x4.mul::<253>();
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0.mul::<61>();
-        let y2 = y2 ^ y0.mul::<255>();
+        let y2 = y2 ^ x5.mul::<61>();
+        let y4 = y4 ^ x5.mul::<255>();
         let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
+        let y1 = x7;
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
         let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
         lane.store(0, y0);
-        lane.store(1, y1);
-        lane.store(2, y2);
+        lane.store(1, y2);
+        lane.store(2, y4);
     }
 }
 
-/// First used by `REPAIR_5`.
+/// First used by `REPAIR_4`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 60·x0 + 218·x1 + 94·x2 + 71·x3 + 201·x4 + 61·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 254·x0 + 12·x1 + 15·x2 + 3·x3 + 2·x4 + 255·x5 + x9 + 180·x10 + 181·x11
+struct Kernel16;
+impl Kernel for Kernel16 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<60>();
+        let y4 = x0.mul::<254>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<218>();
+        let y4 = y4 ^ x1.mul::<12>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<94>();
+        let y4 = y4 ^ x2.mul::<15>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<61>();
+        let y4 = y4 ^ x5.mul::<255>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_4`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 60·x0 + 218·x1 + 94·x2 + 71·x3 + 201·x4 + 61·x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 254·x0 + 12·x1 + 15·x2 + 3·x3 + 2·x4 + 255·x5 + x9 + 180·x10 + 181·x11
+struct Kernel17;
+impl Kernel for Kernel17 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<60>();
+        let y4 = x0.mul::<254>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<218>();
+        let y4 = y4 ^ x1.mul::<12>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<94>();
+        let y4 = y4 ^ x2.mul::<15>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<71>();
+        let y4 = y4 ^ x3.mul::<3>();
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<61>();
+        let y4 = y4 ^ x5.mul::<255>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_5`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 245·x0 + 19·x1 + 151·x2 + 142·x3 + 201·x4 + 244·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 252·x0 + 14·x1 + 13·x2 + x3 + 2·x4 + 253·x5 + x9 + 181·x10 + 181·x11
 struct Kernel18;
 impl Kernel for Kernel18 {
     type Field = Gf256;
     const INPUTS: usize = 12;
-    const OUTPUTS: usize = 5;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y7 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y5 = x3;
-        let y4 = y3.mul::<181>();
-        let y5 = y5 ^ y4;
-        let y8 = y4;
-        let x4 = lane.load(4);
-        let y6 = x4;
-        let y7 = y7 ^ x4;
-        let y8 = y8 ^ x4;
-        let x5 = lane.load(5);
-        let y6 = y6 ^ x5;
-        let y7 = y7 ^ x5.mul::<231>();
-        let y8 = y8 ^ x5.mul::<243>();
-        let x6 = lane.load(6);
-        let y6 = y6 ^ x6;
-        let y7 = y7 ^ x6.mul::<99>();
-        let y8 = y8 ^ x6.mul::<240>();
-        let x7 = lane.load(7);
-        let y6 = y6 ^ x7;
-        let y7 = y7 ^ x7.mul::<122>();
-        let y8 = y8 ^ x7.mul::<252>();
-        let x8 = lane.load(8);
-        let y6 = y6 ^ x8;
-        let y7 = y7 ^ x8.mul::<61>();
-        let y8 = y8 ^ x8.mul::<255>();
-        let x9 = lane.load(9);
-        let y6 = y6 ^ x9;
-        let y7 = y7 ^ y6.mul::<244>();
-        let y8 = y8 ^ y6.mul::<253>();
-        let x10 = lane.load(10);
-        let y7 = y7 ^ x10;
-        let x11 = lane.load(11);
-        let y8 = y8 ^ x11;
-        lane.store(0, y2);
-        lane.store(1, y5);
-        lane.store(2, y6);
-        lane.store(3, y7);
-        lane.store(4, y8);
-    }
-}
-
-/// First used by `REPAIR_5`.
-struct Kernel19;
-impl Kernel for Kernel19 {
-    type Field = Gf256;
-    const INPUTS: usize = 11;
-    const OUTPUTS: usize = 4;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y2 = x1;
-        let y1 = y0.mul::<181>();
-        let y2 = y2 ^ y1;
-        let y4 = y1;
-        let x2 = lane.load(2);
-        let y3 = x2;
-        let y4 = y4 ^ x2;
-        let y5 = x2;
-        let x3 = lane.load(3);
-        let y3 = y3 ^ x3;
-        let y4 = y4 ^ x3.mul::<231>();
-        let y5 = y5 ^ x3.mul::<243>();
-        let x4 = lane.load(4);
-        let y3 = y3 ^ x4;
-        let y4 = y4 ^ x4.mul::<99>();
-        let y5 = y5 ^ x4.mul::<240>();
-        let x5 = lane.load(5);
-        let y3 = y3 ^ x5;
-        let y4 = y4 ^ x5.mul::<122>();
-        let y5 = y5 ^ x5.mul::<252>();
-        let x6 = lane.load(6);
-        let y3 = y3 ^ x6;
-        let y4 = y4 ^ x6.mul::<61>();
-        let y5 = y5 ^ x6.mul::<255>();
-        let x7 = lane.load(7);
-        let y3 = y3 ^ x7;
-        let y4 = y4 ^ y3.mul::<244>();
-        let y5 = y5 ^ y3.mul::<253>();
-        let x8 = lane.load(8);
-        let y4 = y4 ^ x8;
-        let x9 = lane.load(9);
-        let y5 = y5 ^ x9;
-        let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
-        lane.store(0, y2);
-        lane.store(1, y3);
-        lane.store(2, y4);
-        lane.store(3, y5);
-    }
-}
-
-/// First used by `REPAIR_5`.
-struct Kernel20;
-impl Kernel for Kernel20 {
-    type Field = Gf256;
-    const INPUTS: usize = 10;
     const OUTPUTS: usize = 3;
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
         let y0 = x0;
-        let y1 = x0;
-        let y2 = x0;
+        let y2 = x0.mul::<245>();
+        let y4 = x0.mul::<252>();
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y2 = y2 ^ x1.mul::<243>();
+        let y2 = y2 ^ x1.mul::<19>();
+        let y4 = y4 ^ x1.mul::<14>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y2 = y2 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<151>();
+        let y4 = y4 ^ x2.mul::<13>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y2 = y2 ^ x3.mul::<252>();
+        let y2 = y2 ^ x3.mul::<142>();
+        let y4 = y4 ^ x3;
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y2 = y2 ^ x4.mul::<255>();
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ y0.mul::<244>();
-        let y2 = y2 ^ y0.mul::<253>();
+        let y2 = y2 ^ x5.mul::<244>();
+        let y4 = y4 ^ x5.mul::<253>();
         let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
-        let y1 = y1 ^ x7;
+        let y1 = x7;
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
         let x9 = lane.load(9);
-        let y2 = y2 ^ x9;
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
         lane.store(0, y0);
-        lane.store(1, y1);
-        lane.store(2, y2);
+        lane.store(1, y2);
+        lane.store(2, y4);
     }
 }
 
-/// First used by `REPAIR_6`.
+/// First used by `REPAIR_5`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 245·x0 + 19·x1 + 151·x2 + 142·x3 + 201·x4 + 244·x5 + x6 + 181·x7 + 181·x8
+/// - output 2 = 252·x0 + 14·x1 + 13·x2 + x3 + 2·x4 + 253·x5 + x9 + 180·x10 + 181·x11
+struct Kernel19;
+impl Kernel for Kernel19 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<245>();
+        let y4 = x0.mul::<252>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<19>();
+        let y4 = y4 ^ x1.mul::<14>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<151>();
+        let y4 = y4 ^ x2.mul::<13>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<142>();
+        let y4 = y4 ^ x3;
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<244>();
+        let y4 = y4 ^ x5.mul::<253>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_5`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 245·x0 + 19·x1 + 151·x2 + 142·x3 + 201·x4 + 244·x5 + x6 + 180·x7 + 181·x8
+/// - output 2 = 252·x0 + 14·x1 + 13·x2 + x3 + 2·x4 + 253·x5 + x9 + 180·x10 + 181·x11
+struct Kernel20;
+impl Kernel for Kernel20 {
+    type Field = Gf256;
+    const INPUTS: usize = 12;
+    const OUTPUTS: usize = 3;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let y0 = x0;
+        let y2 = x0.mul::<245>();
+        let y4 = x0.mul::<252>();
+        let x1 = lane.load(1);
+        let y0 = y0 ^ x1;
+        let y2 = y2 ^ x1.mul::<19>();
+        let y4 = y4 ^ x1.mul::<14>();
+        let x2 = lane.load(2);
+        let y0 = y0 ^ x2;
+        let y2 = y2 ^ x2.mul::<151>();
+        let y4 = y4 ^ x2.mul::<13>();
+        let x3 = lane.load(3);
+        let y0 = y0 ^ x3;
+        let y2 = y2 ^ x3.mul::<142>();
+        let y4 = y4 ^ x3;
+        let x4 = lane.load(4);
+        let y0 = y0 ^ x4;
+        let y2 = y2 ^ x4.mul::<201>();
+        let y4 = y4 ^ x4.mul::<2>();
+        let x5 = lane.load(5);
+        let y0 = y0 ^ x5;
+        let y2 = y2 ^ x5.mul::<244>();
+        let y4 = y4 ^ x5.mul::<253>();
+        let x6 = lane.load(6);
+        let y2 = y2 ^ x6;
+        let x7 = lane.load(7);
+        let y1 = x7;
+        let y2 = y2 ^ x7;
+        let x8 = lane.load(8);
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<181>();
+        let x9 = lane.load(9);
+        let y4 = y4 ^ x9;
+        let x10 = lane.load(10);
+        let y3 = x10;
+        let y4 = y4 ^ x10;
+        let x11 = lane.load(11);
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<181>();
+        lane.store(0, y0);
+        lane.store(1, y2);
+        lane.store(2, y4);
+    }
+}
+
+/// First used by `REPAIR_6`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 242·x0 + 53·x1 + 118·x2 + 220·x3 + 110·x4 + 165·x5 + x6 + 242·x7 + 242·x8
+/// - output 2 = 242·x0 + 65·x1 + 74·x2 + 102·x3 + 109·x4 + 148·x5 + x9 + 242·x10 + 242·x11
 struct Kernel21;
 impl Kernel for Kernel21 {
     type Field = Gf256;
@@ -1997,45 +2103,49 @@ impl Kernel for Kernel21 {
         let y3 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y3 = y3 ^ x1.mul::<243>();
+        let y2 = x1.mul::<53>();
+        let y4 = x1.mul::<65>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y3 = y3 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<118>();
+        let y4 = y4 ^ x2.mul::<74>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y3 = y3 ^ x3.mul::<252>();
+        let y2 = y2 ^ x3.mul::<220>();
+        let y4 = y4 ^ x3.mul::<102>();
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y3 = y3 ^ x4.mul::<255>();
+        let y2 = y2 ^ x4.mul::<110>();
+        let y4 = y4 ^ x4.mul::<109>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y3 = y3 ^ x5.mul::<253>();
+        let y2 = y2 ^ x5.mul::<165>();
+        let y4 = y4 ^ x5.mul::<148>();
         let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
         let y1 = y1 ^ x7;
-        let y2 = y1.mul::<242>();
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<242>();
         let x9 = lane.load(9);
-        let y3 = y3 ^ x9;
+        let y4 = y4 ^ x9;
         let x10 = lane.load(10);
         let y3 = y3 ^ x10;
-        let y4 = y3.mul::<242>();
         let x11 = lane.load(11);
-        let y4 = y4 ^ x11;
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<242>();
         lane.store(0, y0);
         lane.store(1, y2);
         lane.store(2, y4);
     }
 }
 
-/// First used by `REPAIR_7`.
+/// First used by `REPAIR_7`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 242·x0 + 53·x1 + 118·x2 + 220·x3 + 110·x4 + 165·x5 + x6 + 242·x7 + 242·x8
+/// - output 2 = 242·x0 + 65·x1 + 74·x2 + 102·x3 + 109·x4 + 148·x5 + 243·x9 + 242·x10 + 242·x11
 struct Kernel22;
 impl Kernel for Kernel22 {
     type Field = Gf256;
@@ -2049,45 +2159,50 @@ impl Kernel for Kernel22 {
         let y3 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y3 = y3 ^ x1.mul::<243>();
+        let y2 = x1.mul::<53>();
+        let y4 = x1.mul::<65>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y3 = y3 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<118>();
+        let y4 = y4 ^ x2.mul::<74>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y3 = y3 ^ x3.mul::<252>();
+        let y2 = y2 ^ x3.mul::<220>();
+        let y4 = y4 ^ x3.mul::<102>();
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y3 = y3 ^ x4.mul::<255>();
+        let y2 = y2 ^ x4.mul::<110>();
+        let y4 = y4 ^ x4.mul::<109>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y3 = y3 ^ x5.mul::<253>();
+        let y2 = y2 ^ x5.mul::<165>();
+        let y4 = y4 ^ x5.mul::<148>();
         let x6 = lane.load(6);
-        let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
         let y1 = y1 ^ x7;
-        let y2 = y1.mul::<242>();
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8;
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<242>();
         let x9 = lane.load(9);
         let y3 = y3 ^ x9;
+        let y4 = y4 ^ x9;
         let x10 = lane.load(10);
         let y3 = y3 ^ x10;
-        let y4 = y3.mul::<242>();
         let x11 = lane.load(11);
-        let y4 = y4 ^ x11.mul::<243>();
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<242>();
         lane.store(0, y0);
         lane.store(1, y2);
         lane.store(2, y4);
     }
 }
 
-/// First used by `REPAIR_8`.
+/// First used by `REPAIR_8`. From its inputs x0, x1, … it computes:
+///
+/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5
+/// - output 1 = 242·x0 + 53·x1 + 118·x2 + 220·x3 + 110·x4 + 165·x5 + 243·x6 + 242·x7 + 242·x8
+/// - output 2 = 242·x0 + 65·x1 + 74·x2 + 102·x3 + 109·x4 + 148·x5 + 243·x9 + 242·x10 + 242·x11
 struct Kernel23;
 impl Kernel for Kernel23 {
     type Field = Gf256;
@@ -2101,38 +2216,40 @@ impl Kernel for Kernel23 {
         let y3 = x0;
         let x1 = lane.load(1);
         let y0 = y0 ^ x1;
-        let y1 = y1 ^ x1.mul::<231>();
-        let y3 = y3 ^ x1.mul::<243>();
+        let y2 = x1.mul::<53>();
+        let y4 = x1.mul::<65>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
-        let y1 = y1 ^ x2.mul::<99>();
-        let y3 = y3 ^ x2.mul::<240>();
+        let y2 = y2 ^ x2.mul::<118>();
+        let y4 = y4 ^ x2.mul::<74>();
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y1 = y1 ^ x3.mul::<122>();
-        let y3 = y3 ^ x3.mul::<252>();
+        let y2 = y2 ^ x3.mul::<220>();
+        let y4 = y4 ^ x3.mul::<102>();
         let x4 = lane.load(4);
         let y0 = y0 ^ x4;
-        let y1 = y1 ^ x4.mul::<61>();
-        let y3 = y3 ^ x4.mul::<255>();
+        let y2 = y2 ^ x4.mul::<110>();
+        let y4 = y4 ^ x4.mul::<109>();
         let x5 = lane.load(5);
         let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5.mul::<244>();
-        let y3 = y3 ^ x5.mul::<253>();
+        let y2 = y2 ^ x5.mul::<165>();
+        let y4 = y4 ^ x5.mul::<148>();
         let x6 = lane.load(6);
         let y1 = y1 ^ x6;
+        let y2 = y2 ^ x6;
         let x7 = lane.load(7);
         let y1 = y1 ^ x7;
-        let y2 = y1.mul::<242>();
         let x8 = lane.load(8);
-        let y2 = y2 ^ x8.mul::<243>();
+        let y1 = y1 ^ x8;
+        let y2 = y2 ^ y1.mul::<242>();
         let x9 = lane.load(9);
         let y3 = y3 ^ x9;
+        let y4 = y4 ^ x9;
         let x10 = lane.load(10);
         let y3 = y3 ^ x10;
-        let y4 = y3.mul::<242>();
         let x11 = lane.load(11);
-        let y4 = y4 ^ x11.mul::<243>();
+        let y3 = y3 ^ x11;
+        let y4 = y4 ^ y3.mul::<242>();
         lane.store(0, y0);
         lane.store(1, y2);
         lane.store(2, y4);

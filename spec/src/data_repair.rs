@@ -22,7 +22,7 @@ use itertools::Itertools;
 use crate::{
     code::{Code, Symbol},
     field::{self, Element},
-    program::{Assignment, Program, Slot},
+    program::{Assignment, Program},
     transform,
 };
 
@@ -44,7 +44,6 @@ pub fn repair_data_node(code: &Code, node: usize) -> Option<Program> {
 
     let mut steps = Vec::new();
     for &i in &repair.repair_rows {
-        steps.extend(repair.unpair(i)?);
         for v in 0..code.instances() {
             steps.push(repair.solve_row(v, i)?);
         }
@@ -81,47 +80,30 @@ impl Repair<'_> {
             && terms.iter().all(|term| self.repair_rows.contains(&term.row))
     }
 
-    /// The steps that leave each slot's base parity in the place of the symbol that it carries.
-    fn unpair(&self, i: usize) -> Option<Vec<Vec<Assignment>>> {
+    /// Row i of B(l, v), from the two stored symbols of its pair.
+    fn unpaired(&self, l: usize, v: usize, i: usize) -> Option<[(Symbol, Element); 2]> {
         let r = self.code.shape().r();
-        let mut steps = Vec::new();
-        for (v, a) in (0..self.code.instances()).tuple_combinations() {
-            // Q(a, v) = B(l, v) has the weight θ, and its partner is Q(v, a) = B(r − l, a).
-            let l = a - v;
-            let (high, low) = (self.carried_by(l, v, i), self.carried_by(r - l, a, i));
-            if (high.is_some() && self.partner_is_computed(l, i))
-                || (low.is_some() && self.partner_is_computed(r - l, i))
-            {
-                continue;
-            }
-            let (stored_high, stored_low) = (self.holder(l, v, i), self.holder(r - l, a, i));
-            let separator = self.code.pairing()?.separator();
-            let high = high.map_or(Slot::Scratch(0), Slot::Stored);
-            let low = low.map_or(Slot::Scratch(1), Slot::Stored);
-            steps.push(vec![
-                Assignment::new(high, [(stored_high, separator), (stored_low, separator)]),
-                Assignment::new(low, [(stored_low.into(), 1), (high, 1)]),
-            ]);
-        }
-        Some(steps)
+        let a = transform::holder(r, l, v);
+        let [own, other] = self.code.pairing()?.unpair(a, v);
+        Some([(self.holder(l, v, i), own), (self.holder(r - l, a, i), other)])
     }
 
     /// The step that solves row i of instance v, and the rows that its slots carry.
     fn solve_row(&self, v: usize, i: usize) -> Option<Vec<Assignment>> {
         let (code, r) = (self.code, self.code.shape().r());
         let own = code.symbol(self.node, v, i);
-        let mut step = vec![self.solve(own, 0, v, i, (self.holder(0, v, i), 1))?];
+        let mut step = vec![self.solve(own, 0, v, i, &[(self.holder(0, v, i), 1)])?];
         for l in 1..r {
             let a = transform::holder(r, l, v);
             let stored = self.holder(l, v, i);
             if let Some(lost) = self.carried_by(l, v, i) {
                 step.push(if code.theta().is_none() {
-                    self.solve(lost, l, v, i, (stored, 1))?
+                    self.solve(lost, l, v, i, &[(stored, 1)])?
                 } else if self.partner_is_computed(l, i) {
                     let weight = code.pairing()?.inverse_weight(a, v);
-                    add_if(a < v, self.solve(lost, l, v, i, (stored, weight))?)
+                    add_if(a < v, self.solve(lost, l, v, i, &[(stored, weight)])?)
                 } else {
-                    self.solve(lost, l, v, i, (lost, 1))?
+                    self.solve(lost, l, v, i, &self.unpaired(l, v, i)?)?
                 });
             } else if let Some(pairing) = code.pairing()
                 && let Some(lost) = self.carried_by(r - l, a, i)
@@ -145,10 +127,14 @@ impl Repair<'_> {
         l: usize,
         v: usize,
         i: usize,
-        parity: (Symbol, Element),
+        parity: &[(Symbol, Element)],
     ) -> Option<Assignment> {
         let known = self.code.base_terms(l, v, i).filter(|term| term.0 != lost);
-        Some(self.scaled(lost, self.inverse_coefficient(lost, l, v, i)?, known.chain([parity])))
+        Some(self.scaled(
+            lost,
+            self.inverse_coefficient(lost, l, v, i)?,
+            known.chain(parity.iter().copied()),
+        ))
     }
 
     fn inverse_coefficient(&self, lost: Symbol, l: usize, v: usize, i: usize) -> Option<Element> {

@@ -1,4 +1,11 @@
-//! Decoding from any k nodes, by the blocks that [`crate::mds`] describes.
+//! Decoding from k or more nodes, by the blocks that [`crate::mds`] describes.
+//!
+//! With e data nodes unknown, each instance is solved from e of its base parities. In an MDS code
+//! any e will do, so it takes those that are cheapest to come by:
+//!
+//! 1. Parity node v holds base parity 0 of instance v unpaired.
+//! 2. Where both nodes of a pair are available, its two symbols serve two instances.
+//! 3. Otherwise the partner is computed, in the steps that load its instance's rows anyway.
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
@@ -13,33 +20,40 @@ use crate::{
     encode::encode,
     field::{self, Element},
     matrix::Matrix,
-    mds::{LossPattern, Minor},
-    program::{Assignment, Program, Slot},
+    mds::Minor,
+    program::{Assignment, MAX_SUMS, Program, Slot},
     transform,
 };
 
-/// The program that computes the nodes `wanted`, all in `loss`, from the k nodes outside `loss`.
+/// The program that computes the nodes `wanted` from some of the nodes `available`.
 ///
-/// It computes nothing that they do not need. `None` if the loss is singular.
-pub fn decode(code: &Code, loss: &LossPattern, wanted: &[usize]) -> Option<Program> {
+/// It computes nothing that they do not need. `None` if the loss is singular, or if fewer than k
+/// nodes are available.
+pub fn decode(code: &Code, available: &[usize], wanted: &[usize]) -> Option<Program> {
     let shape = code.shape();
-    let lost = loss.minor(shape);
+    let (k, r) = (shape.k(), shape.r());
+    let lost = Minor {
+        data: (0..k).filter(|node| !available.contains(node)).collect(),
+        parities: (0..r).filter(|a| available.contains(&(k + a))).collect(),
+    };
     let mut steps = Vec::new();
     if !lost.data.is_empty() {
+        let (sources, mut shared) = (sources(code, &lost)?, Shared::default());
         // The instances of surviving parity nodes come first: the others need their partners.
-        let instances = (0..code.instances()).sorted_by_key(|v| !lost.parities.contains(v));
-        let mut inverses = BTreeMap::new();
-        for v in instances {
-            let base = lost.in_instance(shape.r(), v);
-            let instance = Instance { code, lost: &lost, base, v };
+        for v in (0..code.instances()).sorted_by_key(|v| !lost.parities.contains(v)) {
+            let base = sources[v].in_instance(r, v);
+            let waits =
+                |&w: &usize| !lost.parities.contains(&w) && sources[w].parities.contains(&v);
+            let served = code.theta().into_iter().flat_map(|_| (0..r).filter(waits)).collect();
+            let instance = Instance { code, lost: &lost, base, v, served };
             for block in instance.base.all_blocks(code.equations()) {
-                steps.extend(instance.solve(&block, &mut inverses)?);
+                steps.extend(instance.solve(&block, &mut shared)?);
             }
         }
     }
 
     // Wanted parities are encoded again. Whatever else is computed on the way is a temporary.
-    let first_free = code.beta() * shape.r();
+    let first_free = code.beta() * r * (1 + code.instances());
     let temporary = |slot: Slot, stays: &dyn Fn(usize) -> bool| match slot.stored() {
         Some(Symbol { node, sub_chunk }) if !wanted.contains(&node) && !stays(node) => {
             Slot::Scratch(first_free + node * shape.alpha() + sub_chunk)
@@ -50,15 +64,44 @@ pub fn decode(code: &Code, loss: &LossPattern, wanted: &[usize]) -> Option<Progr
         steps.extend(encode(code).rename(|slot| temporary(slot, &|node| node < shape.k())).steps);
     }
     let program =
-        Program { steps }.rename(|slot| temporary(slot, &|node| !loss.nodes().contains(&node)));
+        Program { steps }.rename(|slot| temporary(slot, &|node| available.contains(&node)));
     Some(program.without_dead_code(wanted))
 }
 
-/// The most unknowns that are solved in one step, from values that fit in registers.
-pub const SMALL_BLOCK: usize = 6;
+/// For each instance, the unknown data nodes and as many parity nodes to solve it from.
+fn sources(code: &Code, lost: &Minor) -> Option<Vec<Minor>> {
+    let e = lost.data.len();
+    let mut chosen = vec![lost.parities.get(..e)?.to_vec(); code.instances()];
+    if code.theta().is_some() {
+        lost.parities.iter().for_each(|&v| chosen[v] = vec![v]);
+        for &v in &lost.parities {
+            while chosen[v].len() < e {
+                let others = lost.parities.iter().filter(|a| !chosen[v].contains(a));
+                let &a = others.min_by_key(|&&a| chosen[a].len())?;
+                chosen[v].push(a);
+                if chosen[a].len() < e {
+                    chosen[a].push(v);
+                }
+            }
+        }
+    }
+    let minor = |parities: Vec<usize>| Minor {
+        data: lost.data.clone(),
+        parities: parities.into_iter().sorted().collect(),
+    };
+    Some(chosen.into_iter().map(minor).collect())
+}
 
 /// The inverse of each block met so far, by its parities and rows. Instances often share them.
 type Inverses = BTreeMap<(Vec<usize>, Vec<usize>), Option<Matrix>>;
+
+/// What earlier instances leave for later ones.
+#[derive(Default)]
+struct Shared {
+    inverses: Inverses,
+    /// The terms of row i of Q(v, a), by `[v, a, i]`, where parity node v is not available.
+    partners: BTreeMap<[usize; 3], Vec<(Slot, Element)>>,
+}
 
 /// One instance of the base code, while it is being solved.
 struct Instance<'a> {
@@ -68,6 +111,8 @@ struct Instance<'a> {
     /// The lost data nodes and the base parities that those nodes hold in this instance.
     base: Minor,
     v: usize,
+    /// The instances that wait for a partner from this one.
+    served: Vec<usize>,
 }
 
 impl Instance<'_> {
@@ -77,22 +122,40 @@ impl Instance<'_> {
     }
 
     /// Row `row` of B(l, v), in terms of stored symbols and of instances already solved.
-    fn base_parity(&self, l: usize, row: usize) -> Option<Vec<(Symbol, Element)>> {
+    fn base_parity(&self, l: usize, row: usize, shared: &Shared) -> Option<Vec<(Slot, Element)>> {
         let (code, v) = (self.code, self.v);
         let (k, r) = (code.shape().k(), code.shape().r());
         let a = transform::holder(r, l, v);
-        let stored = code.symbol(k + a, v, row);
+        let stored = code.symbol(k + a, v, row).into();
         if code.theta().is_none() || a == v {
             return Some(vec![(stored, 1)]);
         }
         let pairing = code.pairing()?;
         if self.lost.parities.contains(&v) {
             let [own, other] = pairing.unpair(a, v);
-            return Some(vec![(stored, own), (code.symbol(k + v, a, row), other)]);
+            return Some(vec![(stored, own), (code.symbol(k + v, a, row).into(), other)]);
         }
-        let partner = code.base_terms(transform::base_parity(r, v, a), a, row);
+        let partner = shared.partners.get(&[v, a, row])?.iter().copied();
         let scale = |(x, c)| (x, field::mul(code.field(), pairing.inverse_weight(a, v), c));
         Some(partner.chain([(stored, 1)]).map(scale).collect())
+    }
+
+    /// Sums one row of the partners that other instances wait for, as far as the step that loads the
+    /// row can: the surviving nodes' terms, and if it `solves` the row, that row's unknowns.
+    fn partners(&self, row: usize, solves: bool, shared: &mut Shared) -> Vec<Assignment> {
+        let (code, r) = (self.code, self.code.shape().r());
+        let in_reach = |&(x, _): &(Symbol, Element)| {
+            !self.base.data.contains(&x.node) || (solves && self.row_of(x) == row)
+        };
+        let partner = |&w: &usize| {
+            let terms = code.base_terms(transform::base_parity(r, w, self.v), self.v, row);
+            let (now, later): (Vec<_>, Vec<_>) = terms.partition(in_reach);
+            let sum = Slot::Scratch(((1 + self.v) * code.beta() + row) * r + w);
+            let later = later.into_iter().map(|(x, c)| (x.into(), c));
+            shared.partners.insert([w, self.v, row], later.chain([(sum, 1)]).collect());
+            Assignment::new(sum, now)
+        };
+        self.served.iter().map(partner).collect()
     }
 
     fn row_of(&self, symbol: Symbol) -> usize {
@@ -104,11 +167,12 @@ impl Instance<'_> {
     }
 
     /// The step that subtracts from a row's parities everything but the unknowns of its block.
-    fn syndromes(&self, row: usize, block: &[usize]) -> Option<Vec<Assignment>> {
+    fn syndromes(&self, row: usize, block: &[usize], shared: &Shared) -> Option<Vec<Assignment>> {
         let syndrome = |&l: &usize| {
             let known =
                 self.code.base_terms(l, self.v, row).filter(|t| !self.is_unknown(t.0, block));
-            Some(Assignment::new(self.syndrome(l, row), known.chain(self.base_parity(l, row)?)))
+            let terms = known.map(|(x, c)| (x.into(), c)).chain(self.base_parity(l, row, shared)?);
+            Some(Assignment::new(self.syndrome(l, row), terms))
         };
         self.base.parities.iter().map(syndrome).collect()
     }
@@ -122,19 +186,24 @@ impl Instance<'_> {
     ///
     /// Its inverse is dense, so in a large block that gives only the few unknowns that some row
     /// needs before their turn. With those, each row in turn is a small system of its own.
-    fn solve(&self, block: &[usize], inverses: &mut Inverses) -> Option<Vec<Vec<Assignment>>> {
+    fn solve(&self, block: &[usize], shared: &mut Shared) -> Option<Vec<Vec<Assignment>>> {
         let mut steps: Vec<_> =
-            block.iter().map(|&row| self.syndromes(row, block)).collect::<Option<_>>()?;
+            block.iter().map(|&row| self.syndromes(row, block, shared)).collect::<Option<_>>()?;
         let syndromes = block.iter().cartesian_product(&self.base.parities);
         let syndromes = syndromes.map(|(&row, &l)| self.syndrome(l, row)).collect_vec();
-        let mut solutions = self.solutions(block, self.inverse(block, inverses)?, &syndromes);
-
-        let (e, rest) = (self.base.data.len(), &block[1..]);
-        let is_small = |rows: &[usize]| rows.len() == 1 || rows.len() * e <= SMALL_BLOCK;
-        if block.len() == 1 || (is_small(block) && e <= 2) {
-            return Some(vec![steps.into_iter().flatten().chain(solutions).collect()]);
+        let inverse = self.inverse(block, &mut shared.inverses)?;
+        let mut solutions = self.solutions(block, inverse, &syndromes);
+        if let [row] = *block {
+            steps[0].extend(solutions.into_iter().chain(self.partners(row, true, shared)));
+            return Some(steps);
         }
-        if is_small(rest) && self.inverse(rest, inverses).is_some() {
+        for (step, &row) in steps.iter_mut().zip(block) {
+            step.extend(self.partners(row, false, shared));
+        }
+
+        let (e, rest, inverses) = (self.base.data.len(), &block[1..], &mut shared.inverses);
+        if (rest.len() == 1 || rest.len() * e <= MAX_SUMS) && self.inverse(rest, inverses).is_some()
+        {
             // The first row's syndromes are needed for nothing else, so they need not be stored.
             solutions.truncate(e);
             steps[0].extend(solutions);
@@ -148,7 +217,7 @@ impl Instance<'_> {
             (order, early) = self.order(block);
             solutions.retain(|x| x.target.stored().is_some_and(|x| early.contains(&x)));
         }
-        steps.extend(solutions.chunks(SMALL_BLOCK).map(<[_]>::to_vec));
+        steps.extend(solutions.chunks(MAX_SUMS).map(<[_]>::to_vec));
         for row in order {
             steps.push(self.solve_part(&[row], block, inverses)?);
         }

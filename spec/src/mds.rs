@@ -55,14 +55,6 @@ impl LossPattern {
         LossPattern(nodes)
     }
 
-    /// The pattern that leaves the first k distinct nodes of `survivors`, if there are that many.
-    pub fn leaving(shape: Shape, survivors: &[usize]) -> Option<LossPattern> {
-        let mut kept = (0..shape.n()).filter(|node| survivors.contains(node));
-        let last = kept.nth(shape.k() - 1)?;
-        let lost = (0..shape.n()).filter(|node| *node > last || !survivors.contains(node));
-        Some(LossPattern(lost.collect()))
-    }
-
     /// The lost nodes.
     pub fn nodes(&self) -> &[usize] {
         &self.0

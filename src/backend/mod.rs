@@ -11,9 +11,13 @@ mod loops;
 mod stripe;
 
 #[cfg(feature = "alloc")]
-pub(crate) use self::loops::Passes;
+pub(crate) use self::loops::{KernelTable, Tables};
 pub use self::{
     arch::Backend,
     loops::{Gf4, Gf16, Gf256, Gf65536, Kernel, Lane, Step, Symbols},
 };
-pub(crate) use self::{arch::Engine, loops::Loops, stripe::Stripe};
+pub(crate) use self::{
+    arch::{CACHE_LINE, Engine},
+    loops::Loops,
+    stripe::Stripe,
+};

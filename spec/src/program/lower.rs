@@ -2,47 +2,35 @@
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
+    vec,
     vec::Vec,
 };
 
 use itertools::Itertools;
 
-use super::{Assignment, Program, Slot};
+use super::{
+    Assignment, Kernel, Program, Slot,
+    arrange::{Arranged, Row, arrange},
+};
 use crate::{
-    field::{Element, Field},
-    form::Form,
+    field::{self, Field},
     limits::MAX_OPERANDS,
 };
 
-/// The arithmetic of a loop, apart from where its operands are. Loops of one shape share it.
-///
-/// Values are numbered: first the inputs, then the sums.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Kernel {
-    /// The number of inputs.
-    pub inputs: usize,
-    /// Each sum's terms, which are earlier values.
-    pub sums: Vec<Vec<(usize, Element)>>,
-    /// The value of each output. Several may have the same.
-    pub outputs: Vec<usize>,
+/// A program as loops over sub-chunks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lowered {
+    /// The distinct kernels.
+    pub kernels: Vec<Kernel>,
+    /// In the order in which they run.
+    pub loops: Vec<Loop>,
 }
 
-impl Kernel {
-    /// Each output in terms of the inputs alone.
-    pub fn flatten(&self, field: Field) -> Vec<Form<usize>> {
-        let mut values = (0..self.inputs).map(Form::variable).collect_vec();
-        for sum in &self.sums {
-            values.push(Form::combine(field, sum.iter().map(|&(value, c)| (&values[value], c))));
-        }
-        self.outputs.iter().map(|&value| values[value].clone()).collect()
-    }
-}
-
-/// A kernel with its operands. At each offset it loads all inputs before it stores any output.
+/// A kernel with its operands. No output is among the inputs, so running it twice does no harm.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Loop {
-    /// The arithmetic.
-    pub kernel: Kernel,
+    /// The place of its arithmetic in [`Lowered::kernels`].
+    pub kernel: usize,
     /// Where each input is.
     pub inputs: Vec<Slot>,
     /// Where each output goes.
@@ -52,68 +40,91 @@ pub struct Loop {
 impl Program {
     /// The loops that run this program, none with over [`MAX_OPERANDS`] operands.
     ///
-    /// A temporary that no later step reads is never stored. The others are renumbered from 0, and
-    /// share a number where their lives do not overlap.
-    pub fn lower(self) -> Vec<Loop> {
-        let mut live = BTreeSet::new();
-        let mut loops = Vec::new();
-        for step in self.with_narrow_steps(MAX_OPERANDS).steps.iter().rev() {
-            let lowered = lower_step(step, |slot| slot.stored().is_some() || live.contains(slot));
-            lowered.outputs.iter().for_each(|slot| _ = live.remove(slot));
-            live.extend(lowered.inputs.iter().filter(|slot| slot.stored().is_none()).copied());
-            loops.push(lowered);
-        }
-        loops.retain(|lowered| !lowered.outputs.is_empty());
-        loops.reverse();
-        reuse_scratch(&mut loops);
-        loops
-    }
-}
-
-fn lower_step(step: &[Assignment], must_store: impl Fn(&Slot) -> bool) -> Loop {
-    let mut inputs = Vec::new();
-    let mut seen = BTreeSet::new();
-    for Assignment { target, sum } in step {
-        inputs.extend(sum.iter().map(|term| term.0).filter(|&slot| seen.insert(slot)));
-        seen.insert(*target);
-    }
-    let mut values: BTreeMap<Slot, usize> = inputs.iter().copied().zip(0..).collect();
-    let mut sums = Vec::new();
-    let mut outputs = Vec::new();
-    for Assignment { target, sum } in step {
-        let value = match sum[..] {
-            [(copied, 1)] => values[&copied],
-            _ => {
-                sums.push(sum.iter().map(|(slot, c)| (values[slot], *c)).collect());
-                inputs.len() + sums.len() - 1
+    /// Each stored symbol is written once. A temporary that no later step reads is never stored.
+    /// The others are renumbered from 0, and share a number where their lives do not overlap.
+    pub fn lower(self, field: Field) -> Lowered {
+        let steps = self.with_narrow_steps(MAX_OPERANDS).single_assignment().steps;
+        let mut is_read = vec![false; steps.iter().map(Vec::len).sum()];
+        let mut matrices = Vec::new();
+        for step in steps.iter().rev() {
+            let matrix =
+                Matrix::of(field, step, |slot| slot.temporary().is_none_or(|t| is_read[t]));
+            if !matrix.outputs.is_empty() {
+                matrix.inputs.iter().filter_map(|x| x.temporary()).for_each(|t| is_read[t] = true);
+                matrices.push(matrix);
             }
-        };
-        values.insert(*target, value);
-        if must_store(target) && !outputs.contains(target) {
-            outputs.push(*target);
         }
+
+        let (mut numbers, mut loops) = (BTreeMap::<Kernel, usize>::new(), Vec::new());
+        let mut arranged = BTreeMap::new();
+        for Matrix { inputs, outputs, rows } in matrices.into_iter().rev() {
+            let number = |Arranged { kernel, inputs, outputs }| {
+                let next = numbers.len();
+                (*numbers.entry(kernel).or_insert(next), inputs, outputs)
+            };
+            let parts = arranged.entry(rows).or_insert_with_key(|rows| {
+                arrange(field, rows).into_iter().map(number).collect_vec()
+            });
+            loops.extend(parts.iter().map(|(kernel, columns, rows)| Loop {
+                kernel: *kernel,
+                inputs: columns.iter().map(|&at| inputs[at]).collect(),
+                outputs: rows.iter().map(|&at| outputs[at]).collect(),
+            }));
+        }
+        reuse_temporaries(&mut loops, is_read.len());
+        let kernels = numbers.into_iter().sorted_by_key(|entry| entry.1).map(|entry| entry.0);
+        Lowered { kernels: kernels.collect(), loops }
     }
-    let results = outputs.iter().map(|slot| values[slot]).collect();
-    Loop { kernel: Kernel { inputs: inputs.len(), sums, outputs: results }, inputs, outputs }
 }
 
-fn reuse_scratch(loops: &mut [Loop]) {
-    let mut last_use = BTreeMap::new();
+/// What a step stores, in terms of what it loads.
+struct Matrix {
+    inputs: Vec<Slot>,
+    outputs: Vec<Slot>,
+    rows: Vec<Row>,
+}
+
+impl Matrix {
+    /// Each assignment of the step has a target of its own.
+    fn of(field: Field, step: &[Assignment], must_store: impl Fn(Slot) -> bool) -> Matrix {
+        let terms = step.iter().map(|assignment| assignment.sum.len()).sum::<usize>();
+        let (mut inputs, mut rows) = (Vec::new(), Vec::<Row>::with_capacity(step.len()));
+        for Assignment { sum, .. } in step {
+            let mut row = vec![0; terms.min(MAX_OPERANDS)];
+            for &(slot, c) in sum {
+                if let Some(earlier) = step[..rows.len()].iter().position(|a| a.target == slot) {
+                    field::add_scaled(field, &mut row, c, &rows[earlier][..inputs.len()]);
+                } else {
+                    let at = inputs.iter().position(|&known| known == slot).unwrap_or(inputs.len());
+                    inputs.extend((at == inputs.len()).then_some(slot));
+                    row[at] ^= c;
+                }
+            }
+            rows.push(row);
+        }
+        rows.iter_mut().for_each(|row| row.truncate(inputs.len()));
+        let stored = step.iter().map(|a| a.target).zip(rows).filter(|row| must_store(row.0));
+        let (outputs, rows) = stored.unzip();
+        Matrix { inputs, outputs, rows }
+    }
+}
+
+/// Renumbers the temporaries, which are all below `count`.
+fn reuse_temporaries(loops: &mut [Loop], count: usize) {
+    let mut last_use = vec![0; count];
     for (at, Loop { inputs, outputs, .. }) in loops.iter().enumerate() {
-        let scratch = inputs.iter().chain(outputs).filter(|slot| slot.stored().is_none());
-        last_use.extend(scratch.map(|&slot| (slot, at)));
+        inputs.iter().chain(outputs).filter_map(|x| x.temporary()).for_each(|t| last_use[t] = at);
     }
     let (mut numbers, mut free) = (BTreeMap::new(), Vec::new());
     for (at, Loop { inputs, outputs, .. }) in loops.iter_mut().enumerate() {
         let mut ending = BTreeSet::new();
-        for slot in inputs.iter_mut().chain(outputs).filter(|slot| slot.stored().is_none()) {
+        for slot in inputs.iter_mut().chain(outputs) {
+            let Some(old) = slot.temporary() else { continue };
             let unused = numbers.len();
-            let number = *numbers.entry(*slot).or_insert_with(|| free.pop().unwrap_or(unused));
-            if last_use[slot] == at {
-                ending.insert(*slot);
-            }
+            let number = *numbers.entry(old).or_insert_with(|| free.pop().unwrap_or(unused));
+            ending.extend((last_use[old] == at).then_some(old));
             *slot = Slot::Scratch(number);
         }
-        free.extend(ending.iter().filter_map(|slot| numbers.remove(slot)));
+        free.extend(ending.iter().filter_map(|old| numbers.remove(old)));
     }
 }

@@ -4,6 +4,8 @@
 //! offset of a sub-chunk independently. Assignments are grouped into steps, which changes nothing
 //! in their meaning: a step is what one loop computes, with its own values in registers.
 
+mod arrange;
+mod kernel;
 mod lower;
 mod passes;
 
@@ -15,7 +17,10 @@ use core::fmt;
 
 use itertools::Itertools;
 
-pub use self::lower::{Kernel, Loop};
+pub use self::{
+    kernel::{Kernel, MAX_SUMS, Sum, Terms},
+    lower::{Loop, Lowered},
+};
 use crate::{
     code::{Code, Symbol},
     field::Element,
@@ -152,6 +157,13 @@ impl Slot {
         match self {
             Slot::Stored(symbol) => Some(symbol),
             Slot::Scratch(_) => None,
+        }
+    }
+
+    fn temporary(self) -> Option<usize> {
+        match self {
+            Slot::Stored(_) => None,
+            Slot::Scratch(index) => Some(index),
         }
     }
 

@@ -42,7 +42,7 @@ impl Program {
 
     /// Gives every assignment a target of its own: the last one of a stored symbol keeps it, and
     /// the others get temporaries. So each output is written once.
-    pub fn single_assignment(mut self) -> Program {
+    pub(super) fn single_assignment(mut self) -> Program {
         let last: BTreeMap<Slot, usize> = self.assignments().map(|a| a.target).zip(0..).collect();
         let mut latest = BTreeMap::new();
         for (at, Assignment { target, sum }) in self.steps.iter_mut().flatten().enumerate() {
@@ -53,34 +53,6 @@ impl Program {
             *target = own;
         }
         self
-    }
-
-    /// Joins the small steps that pair and unpair parities to the steps that make or use their
-    /// values, which then pass in registers. The program must be in [`Program::single_assignment`].
-    pub fn with_pairs_fused(self) -> Program {
-        let stored_inputs = |step: &[Assignment]| {
-            let own: BTreeSet<Slot> = step.iter().map(|a| a.target).collect();
-            let terms = step.iter().flat_map(|a| &a.sum).map(|term| term.0);
-            terms
-                .filter(|x| x.stored().is_some() && !own.contains(x))
-                .collect::<BTreeSet<_>>()
-                .len()
-        };
-        let mut steps: Vec<Vec<Assignment>> = Vec::new();
-        // Steps that unpair: they read two given symbols, and wait for the first step to need them.
-        let mut waiting: Vec<Vec<Assignment>> = Vec::new();
-        for step in self.steps {
-            let reads: BTreeSet<Slot> = step.iter().flat_map(|a| &a.sum).map(|t| t.0).collect();
-            let needed =
-                waiting.extract_if(.., |early| early.iter().any(|a| reads.contains(&a.target)));
-            let step = needed.flatten().chain(step).collect_vec();
-            match (stored_inputs(&step), steps.last_mut()) {
-                (0, Some(last)) => last.extend(step),
-                (2, _) if step.iter().all(|a| a.target.stored().is_none()) => waiting.push(step),
-                _ => steps.push(step),
-            }
-        }
-        Program { steps }
     }
 
     /// Numbers each of the sorted `reads` by its place among those of its node, which is where it
@@ -98,8 +70,9 @@ impl Program {
     pub(super) fn with_narrow_steps(self, most: usize) -> Program {
         let mut steps = Vec::new();
         for step in self.steps {
-            let inputs: BTreeSet<_> = step.iter().flat_map(|a| &a.sum).map(|term| term.0).collect();
-            if inputs.len() + step.len() <= most {
+            let terms = || step.iter().flat_map(|a| &a.sum).map(|term| term.0);
+            let fits = |inputs: usize| inputs + step.len() <= most;
+            if fits(terms().count()) || fits(terms().sorted_unstable().dedup().count()) {
                 steps.push(step);
                 continue;
             }

@@ -9,7 +9,7 @@ use hashtag_plus_spec::{
     limits::MAX_OPERANDS,
     mds::LossPattern,
     params::{Construction, Params},
-    program::{Assignment, Program, ProgramFault, Slot},
+    program::{Assignment, Lowered, Program, ProgramFault, Slot},
     reference, repair,
 };
 use proptest::{prelude::*, sample::select};
@@ -26,23 +26,20 @@ pub fn small_params() -> impl Strategy<Value = Params> {
 
 /// The program that a list of loops carries out: load everything, then store everything.
 fn relowered(field: Field, program: &Program) -> Program {
-    let steps = program.clone().lower().into_iter().map(|lowered| {
+    let Lowered { kernels, loops } = program.clone().lower(field);
+    let steps = loops.into_iter().map(|lowered| {
+        assert!(lowered.outputs.iter().all(|output| !lowered.inputs.contains(output)));
         assert!(lowered.inputs.len() + lowered.outputs.len() <= MAX_OPERANDS);
         let register = |at| Slot::Scratch(usize::MAX - at);
         let loads =
             (0..).zip(&lowered.inputs).map(|(at, &x)| Assignment::new(register(at), [(x, 1)]));
-        let stores = lowered.outputs.iter().zip(lowered.kernel.flatten(field)).map(|(&x, form)| {
-            Assignment::new(x, form.terms().iter().map(|&(at, c)| (register(at), c)))
-        });
+        let stores =
+            lowered.outputs.iter().zip(kernels[lowered.kernel].flatten(field)).map(|(&x, form)| {
+                Assignment::new(x, form.terms().iter().map(|&(at, c)| (register(at), c)))
+            });
         loads.chain(stores).collect()
     });
     Program { steps: steps.collect() }
-}
-
-/// The program after each prefix of the passes, and after lowering.
-fn optimised(field: Field, program: &Program) -> [Program; 3] {
-    let single = program.clone().single_assignment();
-    [program, &single, &single.clone().with_pairs_fused()].map(|program| relowered(field, program))
 }
 
 proptest! {
@@ -59,9 +56,7 @@ proptest! {
             let repair = repair::by_the_paper(&code, node).unwrap();
             let listed = |x: Symbol| code.repair_lists().unwrap()[node].contains(&x);
             prop_assert_eq!(repair.program.prove(&code, listed, &[node]), Ok(()));
-            for optimised in optimised(field, &repair.program) {
-                prop_assert_eq!(optimised.prove(&code, listed, &[node]), Ok(()));
-            }
+            prop_assert_eq!(relowered(field, &repair.program).prove(&code, listed, &[node]), Ok(()));
             let read = |x: Symbol| listed(x).then(|| stripe[x.node][x.sub_chunk * len..][..len].to_vec());
             let rebuilt = reference::run(field, &repair.program, len, read).unwrap();
             prop_assert_eq!(rebuilt, BTreeMap::from([(node, stripe[node].clone())]));
@@ -79,13 +74,12 @@ proptest! {
         let (code, rng) = (proved.code(), &mut fastrand::Rng::with_seed(seed));
         for loss in LossPattern::all(code.shape()) {
             let some = loss.nodes().iter().copied().filter(|_| rng.bool()).collect::<Vec<_>>();
-            for wanted in [loss.nodes(), &some] {
-                let program = decode(code, &loss, wanted).unwrap();
-                let survives = |x: Symbol| !loss.nodes().contains(&x.node);
+            let others = |absent: &[usize]| Vec::from_iter((0..code.shape().n()).filter(|x| !absent.contains(x)));
+            for (absent, wanted) in [(loss.nodes(), loss.nodes()), (loss.nodes(), &some), (&some, &some)] {
+                let program = decode(code, &others(absent), wanted).unwrap();
+                let survives = |x: Symbol| !absent.contains(&x.node);
                 prop_assert_eq!(program.prove(code, survives, wanted), Ok(()));
-                for optimised in optimised(field, &program) {
-                    prop_assert_eq!(optimised.prove(code, survives, wanted), Ok(()));
-                }
+                prop_assert_eq!(relowered(field, &program).prove(code, survives, wanted), Ok(()));
             }
         }
     }

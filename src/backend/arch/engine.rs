@@ -95,25 +95,35 @@ impl Engine {
         self.backend
     }
 
+    /// The bytes in two of this back end's vectors, which is the least that a loop can take.
+    pub(in crate::backend) fn pair_bytes(self) -> usize {
+        match self.backend {
+            Backend::Avx2 | Backend::Avx2Gfni | Backend::Neon => 64,
+            Backend::Avx512Gfni | Backend::Portable => 128,
+        }
+    }
+
     /// Runs a job with this back end's vectors.
     ///
     /// # Safety
-    /// As for [`Job::run`], apart from the processor's support.
+    /// For `operands.len` bytes the job's inputs can be read and its outputs written, and no other
+    /// thread uses the outputs. That length is at least [`Engine::pair_bytes`], and in gf65536 a
+    /// multiple of [`BLOCK`](super::BLOCK).
     #[inline]
-    pub(crate) unsafe fn run(self, job: &impl Job, operands: &Operands, len: usize) {
+    pub(crate) unsafe fn run(self, job: &impl Job, operands: &Operands) {
         // SAFETY: an `Engine` is made only for a back end that `is_supported`, which tests for the
         // features that its function enables. The rest is the caller's promise.
         unsafe {
             match self.backend {
                 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                Backend::Avx512Gfni => super::x86::with_avx512_gfni(job, operands, len),
+                Backend::Avx512Gfni => super::x86::with_avx512_gfni(job, operands),
                 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                Backend::Avx2Gfni => super::x86::with_avx2_gfni(job, operands, len),
+                Backend::Avx2Gfni => super::x86::with_avx2_gfni(job, operands),
                 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                Backend::Avx2 => super::x86::with_avx2(job, operands, len),
+                Backend::Avx2 => super::x86::with_avx2(job, operands),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-                Backend::Neon => job.run::<super::neon::Neon>(operands, len),
-                _ => job.run::<Portable>(operands, len),
+                Backend::Neon => job.run::<super::neon::Neon>(operands),
+                _ => job.run::<Portable>(operands),
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Each processor's instructions, and the choice among them. Nothing here knows of codes or shards.
 
+mod cache;
 mod engine;
 mod factor;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
@@ -10,8 +11,9 @@ mod vector;
 mod x86;
 
 pub use self::engine::Backend;
-pub(crate) use self::engine::Engine;
 pub(super) use self::{
+    cache::second_level_bytes,
     factor::Factor,
-    vector::{BLOCK, CACHE_LINE, Job, Operands, Vector, finish_streaming, prefetch},
+    vector::{BLOCK, Job, Operands, Vector, prefetch},
 };
+pub(crate) use self::{engine::Engine, vector::CACHE_LINE};

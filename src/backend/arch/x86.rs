@@ -10,11 +10,11 @@ use super::{
 macro_rules! entry_point {
     ($name:ident, $features:literal, $vector:ty) => {
         /// # Safety
-        /// As for [`Job::run`].
+        /// The processor has these features, and the operands meet the terms of [`Job::run`].
         #[target_feature(enable = $features)]
-        pub(super) unsafe fn $name(job: &impl Job, operands: &Operands, len: usize) {
+        pub(super) unsafe fn $name(job: &impl Job, operands: &Operands) {
             // SAFETY: the caller's promise.
-            unsafe { job.run::<$vector>(operands, len) }
+            unsafe { job.run::<$vector>(operands) }
         }
     };
 }
@@ -23,34 +23,12 @@ entry_point!(with_avx2, "avx2", Ymm<false>);
 entry_point!(with_avx2_gfni, "avx2,gfni", Ymm<true>);
 entry_point!(with_avx512_gfni, "avx512f,avx512bw,gfni", Zmm);
 
-// The intrinsics for these stores forbid even this thread to touch the bytes again before a fence.
-// The instruction itself does not, and the last block of a sub-chunk may overlap the one before.
-macro_rules! stream {
-    ($name:ident, $features:literal, $vector:ty, $class:ident) => {
-        /// # Safety
-        /// As for [`Vector::stream`].
-        #[inline]
-        #[target_feature(enable = $features)]
-        unsafe fn $name(to: *mut u8, value: $vector) {
-            // SAFETY: the caller's promise.
-            unsafe {
-                asm!("vmovntdq [{}], {}", in(reg) to, in($class) value, options(nostack, preserves_flags));
-            }
-        }
-    };
-}
-
-stream!(stream_256, "avx", __m256i, ymm_reg);
-stream!(stream_512, "avx512f", __m512i, zmm_reg);
-
 /// 256 bits, multiplied by one affine instruction with GFNI, and by two nibble shuffles without.
 #[derive(Clone, Copy)]
 struct Ymm<const GFNI: bool>(__m256i);
 
 impl<const GFNI: bool> Vector for Ymm<GFNI> {
     const BYTES: usize = 32;
-    const SPARE_REGISTERS: usize = 8;
-    const STREAMS: bool = true;
 
     #[inline(always)]
     unsafe fn zero() -> Self {
@@ -68,12 +46,6 @@ impl<const GFNI: bool> Vector for Ymm<GFNI> {
     unsafe fn store(self, to: *mut u8) {
         // SAFETY: the caller promises 32 writable bytes.
         unsafe { to.cast::<__m256i>().write_unaligned(self.0) }
-    }
-
-    #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
-        // SAFETY: `self` proves the instruction. The caller promises the bytes and their alignment.
-        unsafe { stream_256(to, self.0) }
     }
 
     #[inline(always)]
@@ -121,8 +93,6 @@ struct Zmm(__m512i);
 
 impl Vector for Zmm {
     const BYTES: usize = 64;
-    const SPARE_REGISTERS: usize = 20;
-    const STREAMS: bool = true;
 
     #[inline(always)]
     unsafe fn zero() -> Self {
@@ -140,12 +110,6 @@ impl Vector for Zmm {
     unsafe fn store(self, to: *mut u8) {
         // SAFETY: the caller promises 64 writable bytes.
         unsafe { to.cast::<__m512i>().write_unaligned(self.0) }
-    }
-
-    #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
-        // SAFETY: `self` proves the instruction. The caller promises the bytes and their alignment.
-        unsafe { stream_512(to, self.0) }
     }
 
     #[inline(always)]

@@ -1,193 +1,167 @@
-//! Running the passes of programs that are planned at run time.
+//! The loop that runs any kernel from its table. Only the number of sums is compiled in.
 
 use core::marker::PhantomData;
 
-use hashtag_plus_spec::field::PLANE_BYTES;
-
 use super::{
     Gf256, Gf65536,
-    pass::{Pass, Source},
-    symbols::{FieldType, Pair},
+    symbols::{FieldType, Offsets, Pair},
+    tables::{KernelTable, Multiplier, Terms},
 };
-use crate::backend::arch::{Engine, Factor, Job, Operands, Vector};
+use crate::backend::arch::{BLOCK, Engine, Job, Operands, Vector};
 
-/// How far ahead of its loads a pass prefetches.
-const PREFETCH_BYTES: usize = 256;
-
-/// `for index in 0..COUNT`, written out: values stay in registers only if every index is constant.
+/// `for index in FIRST..COUNT`, written out: sums stay in registers only if every index is constant.
 macro_rules! unrolled {
-    ($index:ident < $count:ident, $body:expr) => {
-        unrolled!($index < $count, $body, 0 1 2 3 4 5)
+    ($index:ident in $first:literal..$count:ident, $body:expr) => {
+        unrolled!($index in $first..$count, $body, 0 1 2 3 4 5)
     };
-    ($index:ident < $count:ident, $body:expr, $($value:literal)*) => {
-        $(if const { $value < $count } {
+    ($index:ident in $first:literal..$count:ident, $body:expr, $($value:literal)*) => {
+        $(if const { matches!($value, $first..=5) && $value < $count } {
             let $index: usize = const { $value % $count };
             $body;
         })*
     };
 }
 
-impl Pass {
+impl KernelTable {
+    /// Runs it on inputs and outputs that lie one after another, each of `len` bytes in whole blocks.
+    pub(crate) fn apply(&self, engine: Engine, len: usize, inputs: &[u8], outputs: &mut [u8]) {
+        assert!(len > 0 && len.is_multiple_of(BLOCK));
+        assert!(inputs.len() / len == self.inputs && outputs.len() / len == self.outputs);
+        let mut operands = Operands::new(len);
+        let inputs = inputs.chunks_exact(len).map(|input| input.as_ptr().cast_mut());
+        let starts = inputs.chain(outputs.chunks_exact_mut(len).map(<[u8]>::as_mut_ptr));
+        operands.starts.iter_mut().zip(starts).for_each(|(operand, start)| *operand = start);
+        // SAFETY: each operand is a borrowed slice of whole blocks, and the outputs are held uniquely.
+        unsafe { self.run(engine, &operands) }
+    }
+
     /// # Safety
-    /// As for [`Engine::run`], with operands for this pass's inputs and outputs.
-    pub(crate) unsafe fn run(&self, engine: Engine, operands: &Operands, len: usize) {
+    /// The operands are this kernel's inputs and outputs, and meet the terms of [`Engine::run`].
+    pub(in crate::backend) unsafe fn run(&self, engine: Engine, operands: &Operands) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.wide {
+                true => self.run_in::<Gf65536>(engine, operands),
+                // The multipliers are the table's own, so one loop serves all the byte fields.
+                false => self.run_in::<Gf256>(engine, operands),
+            }
+        }
+    }
+
+    /// # Safety
+    /// That of [`KernelTable::run`], and `F` is wide exactly if the kernel is.
+    unsafe fn run_in<F: FieldType>(&self, engine: Engine, operands: &Operands) {
         // SAFETY: the caller's promise.
         unsafe {
             match self.sums.len() {
-                1 => engine.run(&WithSums::<1>(self), operands, len),
-                2 => engine.run(&WithSums::<2>(self), operands, len),
-                3 => engine.run(&WithSums::<3>(self), operands, len),
-                4 => engine.run(&WithSums::<4>(self), operands, len),
-                5 => engine.run(&WithSums::<5>(self), operands, len),
-                6 => engine.run(&WithSums::<6>(self), operands, len),
-                _ => unreachable!("`compile` gives a pass 1 to MAX_SUMS sums"),
+                1 => engine.run(&Interpreted::<F, 1>(self, PhantomData), operands),
+                2 => engine.run(&Interpreted::<F, 2>(self, PhantomData), operands),
+                3 => engine.run(&Interpreted::<F, 3>(self, PhantomData), operands),
+                4 => engine.run(&Interpreted::<F, 4>(self, PhantomData), operands),
+                5 => engine.run(&Interpreted::<F, 5>(self, PhantomData), operands),
+                6 => engine.run(&Interpreted::<F, 6>(self, PhantomData), operands),
+                _ => unreachable!("a table has 1 to MAX_SUMS sums"),
             }
         }
     }
 }
 
-/// A pass that has `S` sums.
-struct WithSums<'a, const S: usize>(&'a Pass);
+/// A kernel that has `S` sums.
+struct Interpreted<'a, F, const S: usize>(&'a KernelTable, PhantomData<F>);
 
-impl<const S: usize> Job for WithSums<'_, S> {
-    /// The field only decides which two vectors make a pair: the factors are the pass's own. Where a
-    /// vector is a whole plane of gf65536 that is the same in every field, and one loop serves all.
+impl<F: FieldType, const S: usize> Job for Interpreted<'_, F, S> {
     #[inline(always)]
-    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if const { V::BYTES < PLANE_BYTES } && !self.0.wide {
-                return Sweep::<Gf256, S>(self.0, PhantomData).run::<V>(operands, len);
-            }
-            Sweep::<Gf65536, S>(self.0, PhantomData).run::<V>(operands, len);
-        }
-    }
-}
-
-struct Sweep<'a, F, const S: usize>(&'a Pass, PhantomData<F>);
-
-impl<F: FieldType, const S: usize> Job for Sweep<'_, F, S> {
-    /// Takes as many pairs at a time as the registers hold, to spread the cost of the bookkeeping,
-    /// but none beyond what the last round has prefetched.
-    #[inline(always)]
-    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
-        // SAFETY: the caller's promise. Each sweep starts where the last one stopped.
-        unsafe {
-            let done = if const { 8 * S <= V::SPARE_REGISTERS && 8 * V::BYTES <= PREFETCH_BYTES } {
-                self.sweep::<V, 4>(operands, 0, len)
-            } else if const { 4 * S <= V::SPARE_REGISTERS } {
-                self.sweep::<V, 2>(operands, 0, len)
-            } else {
-                0
-            };
-            self.sweep::<V, 1>(operands, done, len);
-        }
-    }
-}
-
-impl<F: FieldType, const S: usize> Sweep<'_, F, S> {
-    /// Goes on from `offset` while `W` pairs are left, and returns where it stopped.
-    ///
-    /// # Safety
-    /// As for [`Job::run`], and `offset` is a multiple of a block.
-    #[inline(always)]
-    unsafe fn sweep<V: Vector, const W: usize>(
-        &self,
-        operands: &Operands,
-        mut offset: usize,
-        len: usize,
-    ) -> usize {
-        let pass = self.0;
-        let (factors, _) = pass.factors.as_chunks::<S>();
-        let (own, mix) = (&pass.sums[..S], pass.mix.as_chunks::<S>().0.first_chunk::<S>());
-        let first_output = pass.inputs.len();
-        assert!(first_output + S <= operands.starts.len());
-        while offset + Run::<V, F, W>::place(W - 1) < len {
-            // SAFETY: the caller promises `V`, and `len` bytes of each operand. The last pair
-            // starts below `len`, so its block ends within that.
+    unsafe fn run<V: Vector>(&self, operands: &Operands) {
+        let (kernel, starts) = (self.0, &operands.starts);
+        let columns = starts.iter().zip(kernel.columns.as_chunks::<S>().0);
+        let compounds = kernel.compounds.iter().zip(kernel.compound_columns.as_chunks::<S>().0);
+        let (own, outputs) = (&kernel.sums[..S], &starts[kernel.inputs..][..S]);
+        for offset in Offsets::<V, F>::new(operands) {
+            // SAFETY: the caller promises `V` and the operands, within which `Offsets` keeps. A table
+            // has no more columns than inputs, and its terms name only its own operands.
             unsafe {
-                let mut sums = [Run::<V, F, W>([Pair::zero(); W]); S];
-                for (source, factors) in pass.shared.iter().zip(factors) {
-                    let x = Run::load(*source, operands, offset);
-                    unrolled!(s < S, sums[s].add(x.scale(factors[s])));
-                }
-                unrolled!(s < S, {
-                    for source in &own[s].added {
-                        sums[s].add(Run::load(*source, operands, offset));
+                let zero = Pair::<V, F>::zero();
+                let mut sums = [zero; S];
+                if S > 1 && kernel.plain {
+                    for (&start, column) in columns.clone() {
+                        let x = Pair::load(start, offset);
+                        sums[0] = sums[0] ^ x;
+                        unrolled!(s in 1..S, sums[s] = sums[s] ^ column[s].times(x));
                     }
-                    for (source, factor) in &own[s].scaled {
-                        sums[s].add(Run::load(*source, operands, offset).scale(factor));
-                    }
-                });
-                if let Some(mix) = mix {
-                    for (output, factors) in (first_output..).zip(mix) {
-                        let mut result = Run([Pair::zero(); W]);
-                        unrolled!(s < S, result.add(sums[s].scale(factors[s])));
-                        result.store(operands, output, offset);
+                    for (terms, column) in compounds.clone() {
+                        let x = terms.added_to(zero, operands, offset);
+                        unrolled!(s in 1..S, sums[s] = sums[s] ^ column[s].times(x));
                     }
                 } else {
-                    unrolled!(s < S, sums[s].store(operands, first_output + s, offset));
+                    for (&start, column) in columns.clone() {
+                        let x = Pair::load(start, offset);
+                        unrolled!(s in 0..S, sums[s] = sums[s] ^ column[s].times(x));
+                    }
+                    for (terms, column) in compounds.clone() {
+                        let x = terms.added_to(zero, operands, offset);
+                        unrolled!(s in 0..S, sums[s] = sums[s] ^ column[s].times(x));
+                    }
                 }
+                unrolled!(s in 0..S, sums[s] = own[s].own.added_to(sums[s], operands, offset));
+                if kernel.folds {
+                    unrolled!(s in 1..S, sums[0] = sums[0] ^ sums[s]);
+                }
+                unrolled!(s in 0..S, {
+                    sums[s].store(outputs[s], offset);
+                    if let Some((terms, output)) = &own[s].second {
+                        let to = *starts.get_unchecked(usize::from(*output));
+                        terms.added_to(sums[s], operands, offset).store(to, offset);
+                    }
+                });
             }
-            offset = match W {
-                1 => Pair::<V, F>::after(offset),
-                _ => offset + Run::<V, F, W>::place(W),
-            };
         }
-        offset
     }
 }
 
-/// `W` pairs that follow each other. Two or more cover whole blocks.
-#[derive(Clone, Copy)]
-struct Run<V, F, const W: usize>([Pair<V, F>; W]);
-
-impl<V: Vector, F: FieldType, const W: usize> Run<V, F, W> {
-    /// Where a pair lies, from the start of a block.
+impl Multiplier {
     #[inline(always)]
-    fn place(pair: usize) -> usize {
-        (0..pair).fold(0, |offset, _| Pair::<V, F>::after(offset))
+    fn times<V: Vector, F: FieldType>(&self, x: Pair<V, F>) -> Pair<V, F> {
+        match self.high {
+            Some(high) if F::WIDE => x.scale(&self.low) ^ x.times_y().scale(high),
+            _ => x.scale(&self.low),
+        }
     }
+}
 
+impl Terms {
     /// # Safety
-    /// As for [`Pair::load`], of each of the pairs in the source's operand.
+    /// Each input that the terms name can be read for a pair at `offset`.
     #[inline(always)]
-    unsafe fn load(source: Source, operands: &Operands, offset: usize) -> Self {
-        // SAFETY: `input` is below `MAX_OPERANDS`, as lowering ensures. The rest is the caller's.
+    unsafe fn added_to<V: Vector, F: FieldType>(
+        &self,
+        sum: Pair<V, F>,
+        operands: &Operands,
+        offset: usize,
+    ) -> Pair<V, F> {
+        // SAFETY: the caller's promise, and `sum` proves `V`.
         unsafe {
-            let start = *operands.starts.get_unchecked(usize::from(source.input));
-            let mut run = Run([Pair::zero(); W]);
-            unrolled!(w < W, {
-                // One instruction loads from every input in turn, which hides their strides from
-                // the processor's own prefetcher.
-                Pair::<V, F>::prefetch(start, offset + Self::place(w) + PREFETCH_BYTES);
-                run.0[w] = Pair::load(start, offset + Self::place(w));
-            });
-            if F::WIDE && source.times_y {
-                unrolled!(w < W, run.0[w] = run.0[w].times_y());
+            let mut sum = add_inputs(sum, &self.added, operands, offset);
+            for (multiplier, group) in &self.scaled {
+                sum = sum ^ multiplier.times(add_inputs(Pair::zero(), group, operands, offset));
             }
-            run
+            sum
         }
     }
+}
 
-    /// # Safety
-    /// As for [`Pair::store`], of each of the pairs.
-    #[inline(always)]
-    unsafe fn store(self, operands: &Operands, output: usize, offset: usize) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            unrolled!(w < W, self.0[w].store(operands, output, offset + Self::place(w)));
-        }
+/// # Safety
+/// Each of the `inputs` is an operand that can be read for a pair at `offset`.
+#[inline(always)]
+unsafe fn add_inputs<V: Vector, F: FieldType>(
+    mut sum: Pair<V, F>,
+    inputs: &[u8],
+    operands: &Operands,
+    offset: usize,
+) -> Pair<V, F> {
+    for &input in inputs {
+        // SAFETY: the caller's promise, and `sum` proves `V`.
+        sum =
+            sum ^ unsafe { Pair::load(*operands.starts.get_unchecked(usize::from(input)), offset) };
     }
-
-    #[inline(always)]
-    fn add(&mut self, other: Self) {
-        unrolled!(w < W, self.0[w] = self.0[w] ^ other.0[w]);
-    }
-
-    #[inline(always)]
-    fn scale(mut self, factor: &Factor) -> Self {
-        unrolled!(w < W, self.0[w] = self.0[w].scale(factor));
-        self
-    }
+    sum
 }

@@ -3,14 +3,14 @@
 #[cfg(feature = "alloc")]
 mod interpreted;
 #[cfg(feature = "alloc")]
-mod pass;
-#[cfg(feature = "alloc")]
 mod patch;
 mod symbols;
+#[cfg(feature = "alloc")]
+mod tables;
 mod unrolled;
 
 #[cfg(feature = "alloc")]
-pub(crate) use self::pass::Passes;
+pub(crate) use self::tables::{KernelTable, Tables};
 pub use self::{
     symbols::{Gf4, Gf16, Gf256, Gf65536, Symbols},
     unrolled::{Kernel, Lane, Step},
@@ -21,9 +21,9 @@ pub use self::{
 pub(crate) enum Loops<'a> {
     /// Generated code.
     Unrolled(&'a [Step]),
-    /// Matrices for the executor.
+    /// Tables for the interpreter.
     #[cfg(feature = "alloc")]
-    Interpreted(&'a Passes),
+    Interpreted(&'a Tables),
 }
 
 impl Loops<'_> {
@@ -32,7 +32,7 @@ impl Loops<'_> {
         let last = match self {
             Loops::Unrolled(steps) => steps.iter().map(|step| step.last_output).max(),
             #[cfg(feature = "alloc")]
-            Loops::Interpreted(passes) => passes.last_output,
+            Loops::Interpreted(tables) => tables.last_output,
         };
         last.filter(|last| usize::from(last.0) == n).map_or(0, |last| last.1 as usize + 1)
     }

@@ -19,12 +19,12 @@ impl Engine {
         let len = target.len().min(old.len()).min(new.len());
         let whole = len - len % BLOCK;
         if whole > 0 {
-            let mut operands = Operands::new();
+            let mut operands = Operands::new(whole);
             operands.starts[..2]
                 .copy_from_slice(&[old.as_ptr().cast_mut(), new.as_ptr().cast_mut()]);
             operands.starts[2] = target.as_mut_ptr();
             // SAFETY: each slice has `whole` bytes, and only `target`, held uniquely, is written.
-            unsafe { self.run(&AddDifference(factor), &operands, whole) };
+            unsafe { self.run(&AddDifference(factor), &operands) };
         }
         for at in whole..len {
             target[at] ^= factor.apply(old[at] ^ new[at]);
@@ -37,10 +37,10 @@ struct AddDifference<'a>(&'a Factor);
 
 impl Job for AddDifference<'_> {
     #[inline(always)]
-    unsafe fn run<V: Vector>(&self, operands: &Operands, len: usize) {
+    unsafe fn run<V: Vector>(&self, operands: &Operands) {
         let (factor, [old, new, target, ..]) = (*self.0, operands.starts);
-        for at in (0..len).step_by(V::BYTES) {
-            // SAFETY: the caller promises `V` and `len` bytes of each, a multiple of `V::BYTES`.
+        for at in (0..operands.len - operands.len % V::BYTES).step_by(V::BYTES) {
+            // SAFETY: the caller promises `V` and these bytes of each.
             unsafe {
                 let change = V::load(old.add(at)).xor(V::load(new.add(at))).mul(&factor);
                 V::load(target.add(at)).xor(change).store(target.add(at));

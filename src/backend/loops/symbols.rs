@@ -5,7 +5,12 @@ use core::{marker::PhantomData, ops::BitXor};
 use hashtag_plus_spec::field::{PLANE_BYTES, Y_SQUARED_LOW};
 
 use crate::Field;
-use crate::backend::arch::{CACHE_LINE, Factor, Operands, Vector, prefetch};
+use crate::backend::arch::{BLOCK, CACHE_LINE, Factor, Operands, Vector, prefetch};
+
+/// How far ahead of each load and store its line is asked for. A loop follows twenty streams or more
+/// for a few KiB each, too briefly for the processor's own prefetcher. Lines that are asked for
+/// much earlier are pushed out again where shards share cache sets.
+const PREFETCH_BYTES: usize = 256;
 
 /// A field, as a type.
 pub trait FieldType: Copy {
@@ -46,13 +51,6 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
     /// From the first vector to the second.
     const GAP: usize = if F::WIDE { PLANE_BYTES } else { V::BYTES };
 
-    /// The offset of the pair after the one at `offset`. From 0, these cover every block.
-    #[inline(always)]
-    pub(super) fn after(offset: usize) -> usize {
-        let next = offset + V::BYTES;
-        if next.is_multiple_of(Self::GAP) || !F::WIDE { next + Self::GAP } else { next }
-    }
-
     /// # Safety
     /// The processor supports `V`.
     #[inline(always)]
@@ -62,40 +60,33 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
     }
 
     /// # Safety
-    /// The processor supports `V`, `offset` comes from [`Pair::after`] or is 0, and the block in
-    /// which it lies can be read from `start`.
+    /// The processor supports `V`, and both vectors of the pair at `offset` can be read from `start`.
     #[inline(always)]
     pub(super) unsafe fn load(start: *const u8, offset: usize) -> Self {
-        // SAFETY: both vectors at such an offset lie in its block.
+        Self::prefetch(start, offset);
+        // SAFETY: the caller's promise.
         unsafe {
             Pair(V::load(start.add(offset)), V::load(start.add(offset + Self::GAP)), PhantomData)
         }
     }
 
     /// # Safety
-    /// As for [`Pair::load`], of the operand `output`, whose block can be written.
+    /// Both vectors of the pair at `offset` can be written from `start`.
     #[inline(always)]
-    pub(super) unsafe fn store(self, operands: &Operands, output: usize, offset: usize) {
-        // SAFETY: both vectors at such an offset lie in its block, at multiples of their size from
-        // its start. An operand that streams starts on a cache line.
+    pub(super) unsafe fn store(self, start: *mut u8, offset: usize) {
+        Self::prefetch(start, offset);
+        // SAFETY: the caller's promise.
         unsafe {
-            let to = operands.starts[output].add(offset);
-            if V::STREAMS && operands.streams[output] {
-                self.0.stream(to);
-                self.1.stream(to.add(Self::GAP));
-            } else {
-                self.0.store(to);
-                self.1.store(to.add(Self::GAP));
-            }
+            self.0.store(start.add(offset));
+            self.1.store(start.add(offset + Self::GAP));
         }
     }
 
-    /// Asks for the pair at `offset` to be brought into cache. It may lie anywhere.
     #[inline(always)]
-    pub(super) fn prefetch(start: *const u8, offset: usize) {
-        prefetch(start.wrapping_add(offset));
+    fn prefetch(start: *const u8, offset: usize) {
+        prefetch(start.wrapping_add(offset + PREFETCH_BYTES));
         if Self::GAP >= CACHE_LINE {
-            prefetch(start.wrapping_add(offset + Self::GAP));
+            prefetch(start.wrapping_add(offset + PREFETCH_BYTES + Self::GAP));
         }
     }
 
@@ -110,6 +101,47 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
     pub(super) fn times_y(self) -> Self {
         let low = self.1.mul(&const { *Factor::of(Field::Gf256, Y_SQUARED_LOW) });
         Pair(low, self.0.xor(self.1), PhantomData)
+    }
+}
+
+/// The offsets of pairs that cover a loop's operands, and lie within them.
+///
+/// Where each byte is coded by itself, pairs may overlap: the second goes back to a cache line, and
+/// the last ends where the operands do.
+pub(super) struct Offsets<V, F> {
+    current: Option<usize>,
+    next: usize,
+    last: usize,
+    pair: PhantomData<(V, F)>,
+}
+
+impl<V: Vector, F: FieldType> Offsets<V, F> {
+    /// The operands have at least two vectors, and in gf65536 whole blocks.
+    #[inline(always)]
+    pub(super) fn new(operands: &Operands) -> Self {
+        let next = Self::after(0) - if F::WIDE { 0 } else { operands.skew };
+        let last = operands.len - V::BYTES - Pair::<V, F>::GAP;
+        Offsets { current: Some(0), next, last, pair: PhantomData }
+    }
+
+    #[inline(always)]
+    fn after(offset: usize) -> usize {
+        match offset + V::BYTES {
+            next if F::WIDE && next % BLOCK < PLANE_BYTES => next,
+            next => next + Pair::<V, F>::GAP,
+        }
+    }
+}
+
+impl<V: Vector, F: FieldType> Iterator for Offsets<V, F> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let offset = self.current?;
+        self.current = (offset < self.last).then_some(self.next.min(self.last));
+        self.next = Self::after(self.next);
+        Some(offset)
     }
 }
 

@@ -12,13 +12,10 @@ use core::{marker::PhantomData, ops::Range};
 use arrayvec::ArrayVec;
 use hashtag_plus_spec::limits::MAX_NODES;
 
-use self::{
-    tile::{Place, Tile},
-    tuning::Tuning,
-};
+use self::tile::{Place, Tile};
 use super::{
     Engine, Loops,
-    arch::{self, BLOCK, CACHE_LINE},
+    arch::{BLOCK, CACHE_LINE},
 };
 use crate::{
     Error,
@@ -115,15 +112,10 @@ impl<'a> Stripe<'a> {
         self.set(node, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
     }
 
-    /// What the routine reads and writes, in all.
-    fn bytes(&self) -> usize {
-        self.touched.saturating_mul(self.len)
-    }
-
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
     pub(crate) fn run(&mut self, engine: Engine, loops: Loops<'_>) -> Result<bool, Error> {
         #[cfg(feature = "rayon")]
-        if engine.parallel && self.bytes() >= tuning::PARALLEL_BYTES {
+        if engine.parallel && self.touched.saturating_mul(self.len) >= tuning::PARALLEL_BYTES {
             use rayon::prelude::*;
             let width = tuning::task_width(self.touched);
             let (stripe, len) = (&*self, self.len);
@@ -148,17 +140,22 @@ impl<'a> Stripe<'a> {
     ) -> Result<bool, Error> {
         let own_temporaries = loops.temporaries(self.layout.shape.n());
         let temporaries = self.expected + own_temporaries;
-        let tuning = Tuning::new(self.bytes(), temporaries);
-        let width = tuning.tile.min(columns.len().next_multiple_of(BLOCK)).max(BLOCK);
-        // The extra line keeps the temporaries from all falling into the same cache sets.
+        let most = tuning::tile_width(self.touched / self.layout.shape.r(), temporaries);
+        // Tiles of equal width leave no short one at the end.
+        let tiles = columns.len().div_ceil(most).max(1);
+        let width = columns.len().div_ceil(tiles).next_multiple_of(BLOCK).max(BLOCK);
+        // The extra line keeps the temporaries from all falling into the same cache sets, and lets
+        // them start as far past a line as the shards do.
         let stride = width + CACHE_LINE;
         scratch::with(temporaries * stride, |scratch| {
+            let scratch = scratch.wrapping_add(self.skew());
             let mut places = ArrayVec::<Place<'_>, { MAX_NODES + 1 }>::new();
-            places.extend(self.buffers.iter().map(|&b| self.place(b, scratch, stride, tuning)));
+            places.extend(self.buffers.iter().map(|&buffer| self.place(buffer, scratch, stride)));
             let own = scratch.wrapping_add(self.expected * stride);
             places.push(Place::temporaries(own, stride, own_temporaries));
             let planes = self.layout.field.unit_bytes();
-            let matched = self.tiles(columns, width).all(|columns| {
+            columns.clone().step_by(width).all(|from| {
+                let columns = from..columns.end.min(from + width);
                 // SAFETY: each place has its sub-chunks of `self.len` bytes, or its temporaries of
                 // `width`, and the caller has these columns to itself.
                 let tile = unsafe { Tile::new(&places, columns, planes) };
@@ -168,59 +165,28 @@ impl<'a> Stripe<'a> {
                     Buffer::Expect { start, .. } => unsafe { tile.matches(node, start, self.len) },
                     _ => true,
                 })
-            });
-            if tuning.streams {
-                arch::finish_streaming();
-            }
-            matched
+            })
         })
     }
 
-    fn place(
-        &self,
-        buffer: Buffer<'a>,
-        scratch: *mut u8,
-        stride: usize,
-        tuning: Tuning,
-    ) -> Place<'a> {
+    fn place(&self, buffer: Buffer<'a>, scratch: *mut u8, stride: usize) -> Place<'a> {
         let (alpha, len) = (self.layout.shape.alpha(), self.len);
         match buffer {
             Buffer::Absent => Place::input(scratch, len, 0, None),
             Buffer::Read { start, count, picks } => Place::input(start, len, count, picks),
-            Buffer::Write { start } => Place::output(start, len, alpha, tuning.streams),
+            Buffer::Write { start } => Place::output(start, len, alpha),
             Buffer::Expect { first, .. } => {
                 Place::temporaries(scratch.wrapping_add(first * stride), stride, alpha)
             }
         }
     }
 
-    /// Tiles of at most `width` bytes that cover the columns.
-    ///
-    /// Where each byte is coded by itself, a column may be computed twice. Then a whole block at
-    /// each end lets all the tiles between start on a cache line of the output.
-    fn tiles(&self, columns: Range<usize>, width: usize) -> impl Iterator<Item = Range<usize>> {
-        let Range { mut start, mut end } = columns;
-        let mut ends = [None, None];
-        if self.layout.field.unit_bytes() == 1 && end - start >= BLOCK {
-            let skew = match end - start >= 16 * BLOCK && self.len.is_multiple_of(CACHE_LINE) {
-                true => self.first_output().wrapping_add(start).wrapping_neg() % CACHE_LINE,
-                false => 0,
-            };
-            let rest = (end - start - skew) % BLOCK;
-            ends = [(skew > 0).then(|| start..start + BLOCK), (rest > 0).then(|| end - BLOCK..end)];
-            (start, end) = (start + skew, end - rest);
-        }
-        let middle = (start..end).step_by(width).map(move |from| from..end.min(from + width));
-        ends.into_iter().flatten().chain(middle)
-    }
-
-    /// The address of the first shard that is written or compared.
-    fn first_output(&self) -> usize {
-        let output = |buffer: &Buffer<'_>| match *buffer {
-            Buffer::Write { start } => Some(start.addr()),
-            Buffer::Expect { start, .. } => Some(start.addr()),
+    /// How far the first shard that is read starts past a cache line.
+    fn skew(&self) -> usize {
+        let skew = |buffer: &Buffer<'_>| match *buffer {
+            Buffer::Read { start, .. } => Some(start.addr() % CACHE_LINE),
             _ => None,
         };
-        self.buffers.iter().find_map(output).unwrap_or(0)
+        self.buffers.iter().find_map(skew).unwrap_or(0)
     }
 }

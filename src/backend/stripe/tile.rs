@@ -20,7 +20,6 @@ pub(super) struct Place<'a> {
     readable: u32,
     writable: u32,
     picks: Option<&'a [u16]>,
-    streams: bool,
 }
 
 impl<'a> Place<'a> {
@@ -30,24 +29,16 @@ impl<'a> Place<'a> {
         count: usize,
         picks: Option<&'a [u16]>,
     ) -> Self {
-        Place { writable: 0, picks, ..Place::output(start.cast_mut(), len, count, false) }
+        Place { writable: 0, picks, ..Place::output(start.cast_mut(), len, count) }
     }
 
-    pub(super) fn output(start: *mut u8, len: usize, count: usize, streams: bool) -> Self {
-        Place { moves: usize::MAX, streams, ..Place::temporaries(start, len, count) }
+    pub(super) fn output(start: *mut u8, len: usize, count: usize) -> Self {
+        Place { moves: usize::MAX, ..Place::temporaries(start, len, count) }
     }
 
     pub(super) fn temporaries(start: *mut u8, stride: usize, count: usize) -> Self {
         let count = u32::try_from(count).unwrap_or(u32::MAX);
-        Place {
-            start,
-            stride,
-            moves: 0,
-            readable: count,
-            writable: count,
-            picks: None,
-            streams: false,
-        }
+        Place { start, stride, moves: 0, readable: count, writable: count, picks: None }
     }
 }
 
@@ -73,31 +64,31 @@ impl<'a> Tile<'a> {
     }
 
     pub(super) fn run(&self, engine: Engine, loops: Loops<'_>) {
-        let operands = &mut Operands::new();
+        let operands = &mut Operands::new(self.len);
+        let in_blocks = |needed: bool| needed || self.len < engine.pair_bytes();
         match loops {
             Loops::Unrolled(steps) => steps.iter().for_each(|step| {
-                self.step(step.inputs, step.outputs, true, operands, |operands, len| {
-                    // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
-                    unsafe { (step.run)(engine, operands, len) }
+                self.step(step.inputs, step.outputs, in_blocks(step.in_blocks), operands, |x| {
+                    // SAFETY: `step` has found these operands, which `Step::new` has counted. They
+                    // hold a pair at least, and whole blocks if the kernel needs them.
+                    unsafe { (step.run)(engine, x) }
                 });
             }),
             #[cfg(feature = "alloc")]
-            Loops::Interpreted(passes) => passes.passes.iter().for_each(|pass| {
-                self.step(
-                    &pass.inputs,
-                    &pass.outputs,
-                    !pass.read_back,
-                    operands,
-                    |operands, len| {
-                        // SAFETY: `step` passes `len` bytes of each of these inputs and outputs.
-                        unsafe { pass.run(engine, operands, len) }
-                    },
-                );
+            Loops::Interpreted(tables) => tables.steps.iter().for_each(|step| {
+                let (kernel, inputs, outputs) =
+                    (&tables.kernels[step.kernel], &step.inputs, &step.outputs);
+                assert!(inputs.len() == kernel.inputs() && outputs.len() == kernel.outputs());
+                self.step(inputs, outputs, in_blocks(kernel.is_wide()), operands, |x| {
+                    // SAFETY: `step` has found the kernel's operands. They hold a pair at least,
+                    // and whole blocks if the kernel needs them.
+                    unsafe { kernel.run(engine, x) }
+                });
             }),
         }
     }
 
-    /// Calls `run` on the operands, with lengths that are multiples of [`BLOCK`].
+    /// Calls `run` on the tile of each operand: whole, or `in_blocks` with the last one padded.
     ///
     /// The assertions hold for every routine that was proved. They are what keeps a codec that was
     /// edited by hand within its buffers.
@@ -106,9 +97,9 @@ impl<'a> Tile<'a> {
         &self,
         inputs: &[(u16, I)],
         outputs: &[(u16, I)],
-        may_stream: bool,
+        in_blocks: bool,
         operands: &mut Operands,
-        run: impl Fn(&Operands, usize),
+        run: impl Fn(&Operands),
     ) {
         let count = inputs.len() + outputs.len();
         let (for_inputs, for_outputs) = operands.starts[..count].split_at_mut(inputs.len());
@@ -119,19 +110,20 @@ impl<'a> Tile<'a> {
             assert!(index < place.readable, "a step reads a sub-chunk that was not given");
             *start = self.find(place, index);
         }
-        let streams = &mut operands.streams[inputs.len()..];
-        for ((start, streams), &(node, index)) in for_outputs.iter_mut().zip(streams).zip(outputs) {
+        for (start, &(node, index)) in for_outputs.iter_mut().zip(outputs) {
             let place = &self.places[usize::from(node)];
             assert!(index.into() < place.writable, "a step writes what is not an output");
             *start = self.find(place, index.into());
-            *streams = may_stream & place.streams & start.addr().is_multiple_of(CACHE_LINE);
         }
-        let whole = self.len - self.len % BLOCK;
-        if whole > 0 {
-            run(operands, whole);
+        (operands.len, operands.skew) = match in_blocks {
+            true => (self.len - self.len % BLOCK, 0),
+            false => (self.len, common_skew(&operands.starts[..count], self.len)),
+        };
+        if operands.len > 0 {
+            run(operands);
         }
-        if whole < self.len {
-            self.last_block(&operands.starts[..count], inputs.len(), whole, &run);
+        if operands.len < self.len {
+            self.last_block(&operands.starts[..count], inputs.len(), operands.len, &run);
         }
     }
 
@@ -147,7 +139,7 @@ impl<'a> Tile<'a> {
         operands: &[*mut u8],
         inputs: usize,
         done: usize,
-        run: &dyn Fn(&Operands, usize),
+        run: &dyn Fn(&Operands),
     ) {
         // In gf65536 the two halves go to where the two planes of a whole block would be.
         let planes = self.planes;
@@ -155,7 +147,7 @@ impl<'a> Tile<'a> {
         let mut blocks: ArrayVec<[u8; BLOCK], MAX_OPERANDS> = ArrayVec::new();
         blocks.extend(operands.iter().map(|_| [0; BLOCK]));
         let blocks = blocks.as_mut_ptr();
-        let mut copies = Operands::new();
+        let mut copies = Operands::new(BLOCK);
         for (at, operand) in operands.iter().enumerate() {
             // Operands that are one sub-chunk share one copy.
             let first = operands[..at].iter().position(|other| other == operand).unwrap_or(at);
@@ -173,9 +165,9 @@ impl<'a> Tile<'a> {
             // SAFETY: the parts lie within the tile and within a block, which is on this stack.
             unsafe { ptr::copy_nonoverlapping(real, copy, part) };
         }
-        run(&copies, BLOCK);
+        run(&copies);
         for (real, copy) in parts(inputs..operands.len()) {
-            // SAFETY: as above, and `step` has checked that outputs can be written.
+            // SAFETY: the parts lie within both, and `step` has checked that outputs can be written.
             unsafe { ptr::copy_nonoverlapping(copy, real, part) };
         }
     }
@@ -196,4 +188,16 @@ impl<'a> Tile<'a> {
             }
         })
     }
+}
+
+/// How far most operands start past a cache line, if it is worth a round of the loop to align them.
+///
+/// A load that straddles two lines fetches both. Where shards share cache sets, the second is gone
+/// by the next round and is fetched again.
+fn common_skew(starts: &[*mut u8], len: usize) -> usize {
+    let skew = |start: &*mut u8| start.addr() % CACHE_LINE;
+    let first = starts.first().map_or(0, skew);
+    let is_common =
+        || 3 * starts.iter().filter(|start| skew(start) == first).count() > starts.len();
+    if first > 0 && len >= 16 * CACHE_LINE && is_common() { first } else { 0 }
 }

@@ -1,43 +1,31 @@
-//! The choices that change speed and nothing else. `docs/benchmarks.md` says what else was tried.
+//! The choices that change speed and nothing else.
 
-use crate::backend::arch::BLOCK;
+use crate::backend::arch::{BLOCK, second_level_bytes};
 
-/// Shorter tiles keep restarting the processor's prefetcher. Longer ones push the sub-chunks that
-/// are read twice out of the second level of cache.
-const TILE: usize = 8192;
-/// Tiles shrink, down to this, to keep a thread's temporaries within [`CACHED_SCRATCH`].
-const SHORT_TILE: usize = 1024;
-const CACHED_SCRATCH: usize = 512 << 10;
-/// Tiles shrink further, down to a block, to keep them within this. Without `std` it is stack.
+/// Shorter tiles spend their time starting loops, and restarting the processor's prefetcher.
+const SHORT_TILE: usize = 4096;
+/// Longer tiles gain nothing.
+const LONG_TILE: usize = 32 << 10;
+/// Tiles shrink, down to a block, to keep the temporaries within this. Without `std` it is stack.
 const MOST_SCRATCH: usize = if cfg!(feature = "std") { 8 << 20 } else { 10 << 10 };
-/// A call that touches this many bytes will not find its outputs in cache anyway, so it writes them
-/// without first reading their lines.
-const STREAMING_BYTES: usize = 8 << 20;
 
 /// A call that touches less is over before other threads have woken.
 #[cfg(feature = "rayon")]
 pub(super) const PARALLEL_BYTES: usize = 12 << 20;
 
-#[derive(Clone, Copy)]
-pub(super) struct Tuning {
-    /// The bytes of each sub-chunk in a tile: a multiple of [`BLOCK`].
-    pub(super) tile: usize,
-    /// Whether outputs are written past the cache.
-    pub(super) streams: bool,
-}
-
-impl Tuning {
-    /// For a call that reads and writes `bytes` in all.
-    pub(super) fn new(bytes: usize, temporaries: usize) -> Tuning {
-        let within = |scratch: usize| scratch / temporaries.max(1) / BLOCK * BLOCK;
-        let tile = within(CACHED_SCRATCH).clamp(SHORT_TILE, TILE).min(within(MOST_SCRATCH));
-        Tuning { tile: tile.max(BLOCK), streams: bytes >= STREAMING_BYTES }
-    }
+/// The bytes of each sub-chunk in a tile: a multiple of [`BLOCK`].
+///
+/// A routine comes back to the sub-chunks of one instance, `reused` of them, and to its temporaries.
+/// A tile of each should still be in the second level of cache by then.
+pub(super) fn tile_width(reused: usize, temporaries: usize) -> usize {
+    let cached = second_level_bytes() / (reused + temporaries).max(1);
+    let width = cached.clamp(SHORT_TILE, LONG_TILE).min(MOST_SCRATCH / temporaries.max(1));
+    (width / BLOCK * BLOCK).max(BLOCK)
 }
 
 /// The bytes of each of `sub_chunks` that are worth a task of their own.
 #[cfg(feature = "rayon")]
 pub(super) fn task_width(sub_chunks: usize) -> usize {
     const TASK_BYTES: usize = 1 << 20;
-    (TASK_BYTES / sub_chunks.max(1) + 1).next_multiple_of(TILE)
+    (TASK_BYTES / sub_chunks.max(1) + 1).next_multiple_of(2 * SHORT_TILE)
 }

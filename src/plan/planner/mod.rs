@@ -15,7 +15,6 @@ use hashtag_plus_spec::{
     code::{Code, Symbol},
     code_file,
     decode::decode,
-    mds::LossPattern,
     program::Program,
     repair::{self, Repair},
 };
@@ -25,7 +24,7 @@ use self::{cache::Cache, update::Columns};
 use crate::{
     __v1::Generated,
     Error,
-    backend::Passes,
+    backend::Tables,
     layout::{Layout, Loss},
     routine::{Interpreted, Routine},
 };
@@ -36,7 +35,7 @@ fn interpreted(code: &Code, program: Program, reads: &[Symbol]) -> Routine {
     let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk as u16).collect());
     Routine::Interpreted(Arc::new(Interpreted {
         reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
-        passes: Passes::compile(layout, program.packed(reads)),
+        tables: Tables::new(layout, &program.packed(reads).lower(layout.field)),
     }))
 }
 
@@ -100,17 +99,15 @@ impl Planner {
         Some(code_file::write(if implied { &bare } else { &full }, None))
     }
 
-    /// A decoding from the first k available nodes.
+    /// A decoding from whichever of the available nodes make the least work.
     pub(crate) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
         self.cache.get_or_plan(loss, || {
             let code = self.code()?;
             let [lost, available] =
                 [loss.lost, loss.available].map(|set| Vec::from_iter(set.iter()));
-            let program = LossPattern::leaving(code.shape(), &available)
-                .and_then(|pattern| decode(code, &pattern, &lost))
-                .ok_or_else(|| {
-                    Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
-                })?;
+            let program = decode(code, &available, &lost).ok_or_else(|| {
+                Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
+            })?;
             let reads = program.reads();
             Ok(interpreted(code, program, &reads))
         })

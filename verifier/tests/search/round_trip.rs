@@ -62,7 +62,8 @@ proptest! {
             }
         }
         for loss in LossPattern::all(shape) {
-            let program = decode(code, &loss, loss.nodes()).unwrap();
+            let others = Vec::from_iter((0..code.shape().n()).filter(|x| !loss.nodes().contains(x)));
+            let program = decode(code, &others, loss.nodes()).unwrap();
             prop_assert_eq!(run(program, &|x| !loss.nodes().contains(&x.node)), shards(loss.nodes()));
         }
     }
