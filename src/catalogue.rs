@@ -1,6 +1,6 @@
 //! The codes in `generated/`.
 //!
-//! Each runs as unrolled code if its cargo feature is on, and on the executor if not. The bytes are
+//! Each runs as unrolled code if its cargo feature is on, and on the interpreter if not. The bytes are
 //! the same.
 
 #[cfg(feature = "alloc")]
@@ -90,7 +90,7 @@ pub(crate) fn find(n: usize, k: usize, alpha: usize) -> Result<Codec, Error> {
     (entry.open)()
 }
 
-/// An entry on the executor. The tests prove every entry, so that is not repeated here.
+/// An entry on the interpreter. The tests prove every entry, so that is not repeated here.
 #[cfg(feature = "alloc")]
 #[allow(dead_code, reason = "with every feature on, all entries are unrolled")]
 fn loaded(certificate: &[u8]) -> Result<Codec, Error> {
@@ -100,7 +100,8 @@ fn loaded(certificate: &[u8]) -> Result<Codec, Error> {
     let repairs: Vec<_> = repairs
         .collect::<Option<_>>()
         .ok_or_else(|| Error::BadCertificate("it is not a HashTag+ code".into()))?;
-    Ok(Codec::loaded(crate::plan::planner::Loaded::new(&code, encode(&code), &repairs), code))
+    let encode = encode(&code);
+    Codec::loaded(code, |planner| planner.load(encode, &repairs))
 }
 
 #[cfg(not(feature = "alloc"))]

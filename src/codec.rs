@@ -24,6 +24,7 @@ use crate::{
 };
 #[cfg(feature = "alloc")]
 use crate::{
+    check::Generator,
     layout::{check_len, check_node},
     plan::planner::{
         Loaded, Planner,
@@ -91,7 +92,7 @@ impl Codec {
             NotProved::Refuted(refutation) => Error::Refuted(refutation.to_string()),
             other => Error::BadCertificate(other.to_string()),
         })?;
-        Ok(Codec::loaded(Loaded::new(&code, proved.encode().clone(), proved.repairs()), code))
+        Codec::loaded(code, |planner| planner.load(proved.encode().clone(), proved.repairs()))
     }
 
     pub(crate) fn generated(generated: &'static Generated) -> Codec {
@@ -106,14 +107,20 @@ impl Codec {
     }
 
     #[cfg(feature = "alloc")]
-    pub(crate) fn loaded(loaded: Loaded, code: Code) -> Codec {
-        Codec {
-            layout: Layout { shape: code.shape(), field: code.field() },
-            engine: Engine::fastest(),
-            encode: loaded.encode.clone(),
-            origin: Origin::Loaded(Arc::new(loaded)),
-            planner: Arc::new(Planner::new(Ok(code))),
-        }
+    pub(crate) fn loaded(
+        code: Code,
+        load: impl FnOnce(&Planner) -> Result<Loaded, Error>,
+    ) -> Result<Codec, Error> {
+        let layout = Layout { shape: code.shape(), field: code.field() };
+        let planner = Arc::new(Planner::new(Ok(code)));
+        let loaded = Arc::new(load(&planner)?);
+        let (engine, encode) = (Engine::fastest(), loaded.encode.clone());
+        Ok(Codec { layout, engine, origin: Origin::Loaded(loaded), encode, planner })
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn generator(&self) -> Result<&Generator, Error> {
+        self.planner.generator().map(Arc::as_ref)
     }
 
     /// The same code on another back end. All back ends give the same bytes.
@@ -212,7 +219,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
-        stripe.run(self.engine, self.encode.loops()).map(drop)
+        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
     }
 
     /// Whether these are the parity shards of these data shards.
@@ -226,7 +233,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
-        stripe.run(self.engine, self.encode.loops())
+        stripe.run(self.engine, self.encode.loops(self.engine)?)
     }
 
     fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
@@ -254,6 +261,7 @@ impl Codec {
 
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
         let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss, self.k())?);
+        routine.loops(self.engine)?;
         Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
     }
 
@@ -304,7 +312,7 @@ impl Codec {
         for (node, shard) in wanted {
             stripe.write(*node, shard.as_mut())?;
         }
-        stripe.run(self.engine, routine.loops()).map(drop)
+        stripe.run(self.engine, routine.loops(self.engine)?).map(drop)
     }
 
     /// Patches the parity shards for a change to data shard `node`, without the other data shards.
@@ -325,7 +333,7 @@ impl Codec {
         let mut shards = parity.iter_mut().map(AsMut::as_mut).collect();
         update::patch(
             self.layout,
-            self.planner.columns()?,
+            self.planner.columns(self.engine)?,
             self.engine,
             Change { node, offset, old, new },
             &mut shards,

@@ -34,6 +34,11 @@ pub enum Error {
     #[error("refuted certificate: {0}")]
     #[cfg(feature = "alloc")]
     Refuted(String),
+    /// A routine does not compute what the code's equations say, so it was not run. That is a fault
+    /// of this library, of the compiler or of the processor. The text says which routine.
+    #[error("a check of the library's own work failed: {0}")]
+    #[cfg(feature = "alloc")]
+    FailedCheck(String),
     /// The call has to plan at run time, or needs over 80 KiB of temporaries, in a build without the
     /// feature `alloc`.
     #[error("this needs an allocator: turn on the feature `alloc` of hashtag-plus")]

@@ -96,14 +96,20 @@ impl NodeSet {
     /// Its `count` lowest nodes.
     #[cfg(feature = "alloc")]
     pub(crate) fn first(self, count: usize) -> NodeSet {
-        let mut first = NodeSet::default();
-        self.iter().take(count).for_each(|node| first.insert(node));
-        first
+        self.iter().take(count).collect()
     }
 
     pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
         let end = self.0.iter().rposition(|&word| word != 0);
         let end = end.map_or(0, |at| 64 * (at + 1) - self.0[at].leading_zeros() as usize);
         (0..end).filter(move |&node| self.contains(node))
+    }
+}
+
+impl FromIterator<usize> for NodeSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(nodes: I) -> NodeSet {
+        let mut set = NodeSet::default();
+        nodes.into_iter().for_each(|node| set.insert(node));
+        set
     }
 }

@@ -39,7 +39,7 @@
 //! | `alloc` | all that is planned at run time: decoding, parity update, certificates, the whole catalogue |
 //! | `std` (default) | the same, with temporaries kept by each thread instead of on the stack |
 //! | `rayon` | `Codec::in_parallel` |
-//! | `code-N-K-ALPHA` | unrolled code for that catalogue entry, which otherwise runs on the executor |
+//! | `code-N-K-ALPHA` | unrolled code for that catalogue entry, which otherwise runs on the interpreter |
 
 #![no_std]
 
@@ -52,15 +52,23 @@ extern crate std;
 extern crate self as hashtag_plus;
 
 #[allow(unsafe_code)]
-#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "some serves the executor alone"))]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "some serves the interpreter alone"))]
 mod backend;
 mod catalogue;
+#[cfg(feature = "alloc")]
+mod check;
 mod codec;
 mod error;
 mod layout;
 mod plan;
 mod routine;
+#[cfg(feature = "alloc")]
+mod self_test;
 
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+#[path = "audit.rs"]
+pub mod __audit;
 #[doc(hidden)]
 #[path = "v1.rs"]
 pub mod __v1;

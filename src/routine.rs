@@ -1,50 +1,49 @@
-//! A routine: one encoding, repair or decoding, ready to run.
+//! A routine: one encoding, repair or decoding.
 
 #[cfg(feature = "alloc")]
-use alloc::{sync::Arc, vec::Vec};
+use alloc::sync::Arc;
 
 #[cfg(feature = "alloc")]
-use crate::backend::Tables;
-use crate::backend::{Loops, Step};
+use crate::check::Interpreted;
+use crate::{
+    Error,
+    backend::{Engine, Loops, Step},
+};
 
 /// Some loops, and the sub-chunks that they read. A clone is cheap.
 #[derive(Clone)]
 pub(crate) enum Routine {
-    /// Part of a generated codec.
+    /// Part of a generated codec, which was proved when it was generated.
     Unrolled { reads: &'static [(u16, &'static [u16])], steps: &'static [Step] },
-    /// Made at run time.
+    /// Made at run time, and checked before its first use.
     #[cfg(feature = "alloc")]
     Interpreted(Arc<Interpreted>),
-}
-
-#[cfg(feature = "alloc")]
-pub(crate) struct Interpreted {
-    pub(crate) reads: Vec<(usize, Vec<u16>)>,
-    pub(crate) tables: Tables,
 }
 
 impl Routine {
     /// Each helper, with the sub-chunks that are fetched from it. Both are in rising order.
     ///
-    /// An encoding has no helpers: it is given the data shards whole.
+    /// An encoding is given the data shards whole, whatever this says.
     pub(crate) fn reads(&self) -> impl ExactSizeIterator<Item = (usize, &[u16])> {
         let count = match self {
             Routine::Unrolled { reads, .. } => reads.len(),
             #[cfg(feature = "alloc")]
-            Routine::Interpreted(routine) => routine.reads.len(),
+            Routine::Interpreted(routine) => routine.reads().len(),
         };
         (0..count).map(move |at| match self {
             Routine::Unrolled { reads, .. } => (reads[at].0.into(), reads[at].1),
             #[cfg(feature = "alloc")]
-            Routine::Interpreted(routine) => (routine.reads[at].0, &routine.reads[at].1[..]),
+            Routine::Interpreted(routine) => (routine.reads()[at].0, &routine.reads()[at].1[..]),
         })
     }
 
-    pub(crate) fn loops(&self) -> Loops<'_> {
+    /// Its loops, unless they fail their check on this back end.
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
+    pub(crate) fn loops(&self, engine: Engine) -> Result<Loops<'_>, Error> {
         match self {
-            Routine::Unrolled { steps, .. } => Loops::Unrolled(steps),
+            Routine::Unrolled { steps, .. } => Ok(Loops::Unrolled(steps)),
             #[cfg(feature = "alloc")]
-            Routine::Interpreted(routine) => Loops::Interpreted(&routine.tables),
+            Routine::Interpreted(routine) => routine.checked(engine).map(Loops::Interpreted),
         }
     }
 }

@@ -60,6 +60,7 @@ fn every_entry_encodes_repairs_and_decodes() {
         let mut parity = vec![vec![0xaa; len]; n - k];
         codec.encode(&shards[..k], &mut parity).unwrap();
         assert!(parity == shards[k..], "{name}");
+        assert_eq!(codec.self_test(), Ok(()), "{name}");
 
         let spread = [1, 2, 3]
             .map(|step| (0..n - k).map(|at| (at * step + 1) % n).sorted().dedup().collect());

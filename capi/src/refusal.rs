@@ -68,7 +68,7 @@ impl Refusal {
                 Error::NotInCatalogue { .. } => Status::ErrorNotInCatalogue,
                 Error::BadCertificate(_) => Status::ErrorBadCertificate,
                 Error::Refuted(_) => Status::ErrorRefuted,
-                // The others need a choice of back end, or a build without an allocator.
+                // A failed check is a bug. The others need a choice of back end, or no allocator.
                 _ => Status::ErrorInternal,
             },
         }

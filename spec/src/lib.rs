@@ -12,7 +12,7 @@
 //! | the MDS property | [`mds`], [`decode`] |
 //!
 //! [`code_file`] reads a [`code::Code`], and [`proof::check`] proves or refutes it. Encoding, repair
-//! and decoding are [`program::Program`]s, which the prover, the generator and the executor share.
+//! and decoding are [`program::Program`]s, which the prover, the generator and the interpreter share.
 //!
 //! This crate serves the other crates of the project, which pin its exact version. Applications
 //! use `hashtag-plus`.

@@ -11,6 +11,8 @@ mod loops;
 mod stripe;
 
 #[cfg(feature = "alloc")]
+pub(crate) use self::arch::BLOCK;
+#[cfg(feature = "alloc")]
 pub(crate) use self::loops::{KernelTable, Tables};
 pub use self::{
     arch::Backend,

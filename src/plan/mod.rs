@@ -59,7 +59,7 @@ impl RepairPlan {
         for (&node, output) in self.lost.iter().zip(outputs) {
             stripe.write(node, output.as_mut())?;
         }
-        stripe.run(self.engine, self.routine.loops()).map(drop)
+        stripe.run(self.engine, self.routine.loops(self.engine)?).map(drop)
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Subject {
     pub code: Code,
 }
 
-/// A code of each field, and one without the transform: each as generated code and on the executor.
+/// A code of each field, and one without the transform: each as generated code and on the interpreter.
 pub fn small_subjects() -> Vec<Subject> {
     let generated = [
         (
@@ -79,6 +79,8 @@ pub struct Trial {
     pub codec: Codec,
     pub shards: Vec<Vec<u8>>,
     pub skew: usize,
+    /// Whether every input starts at `skew`, as large vectors do. Otherwise each has its own.
+    pub alike: bool,
 }
 
 impl Subject {
@@ -91,13 +93,14 @@ impl Subject {
             codec: self.codec.with_backend(backend).unwrap(),
             shards: shards.clone(),
             skew,
+            alike: false,
         })
     }
 }
 
 impl Trial {
     fn input(&self, node: usize) -> Skewed {
-        Skewed::new(&self.shards[node], self.skew * (node + 1) % 64)
+        Skewed::new(&self.shards[node], self.skew * if self.alike { 1 } else { node + 1 } % 64)
     }
 
     /// An output that is dirty, in one of two ways.

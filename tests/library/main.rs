@@ -5,6 +5,7 @@ mod exercise;
 mod misuse;
 mod multiply;
 mod round_trips;
+mod self_test;
 #[path = "../../spec/tests/support/mod.rs"]
 mod support;
 mod update;

@@ -2,7 +2,7 @@
 
 use std::env;
 
-use hashtag_plus::{Codec, Field};
+use hashtag_plus::{Codec, Error, Field};
 use hashtag_plus_spec::{
     code_file,
     params::{Construction, Params},
@@ -11,18 +11,36 @@ use itertools::Itertools;
 use proptest::{prelude::*, sample::Index};
 
 use crate::{
-    exercise::{Subject, backends, small_subjects},
+    exercise::{Subject, Trial, backends, small_subjects},
     support,
 };
+
+/// What the standard library, which asks the processor by itself, says should run.
+fn expected_back_ends() -> Vec<&'static str> {
+    let mut names = Vec::new();
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        let gfni = is_x86_feature_detected!("gfni");
+        names.extend((gfni && is_x86_feature_detected!("avx512bw")).then_some("avx512-gfni"));
+        names.extend(gfni.then_some("avx2-gfni"));
+        names.push("avx2");
+    }
+    #[cfg(target_arch = "aarch64")]
+    names.extend(std::arch::is_aarch64_feature_detected!("neon").then_some("neon"));
+    names.push("portable");
+    names
+}
 
 /// A run under an emulator names the back end that it is there to test.
 #[test]
 fn the_fastest_back_end_is_the_default() {
     println!("back ends under test: {}", backends().join(", "));
-    let default = Codec::new(6, 4, 8).unwrap().backend();
-    assert_eq!(Some(default), backends().next());
-    if let Ok(expected) = env::var("HASHTAG_EXPECT_BACKEND") {
-        assert_eq!(default.to_string(), expected);
+    let expected = expected_back_ends();
+    assert_eq!(backends().map(|backend| backend.to_string()).collect_vec(), expected);
+    let default = Codec::new(6, 4, 8).unwrap().backend().to_string();
+    assert_eq!(default, expected[0]);
+    if let Ok(named) = env::var("HASHTAG_EXPECT_BACKEND") {
+        assert_eq!(default, named);
     }
 }
 
@@ -72,26 +90,37 @@ fn tails_and_misalignments_stay_in_their_buffers() {
 fn shards_of_many_tiles_are_whole() {
     for subject in &small_subjects() {
         let units = 40_001 / subject.code.field().unit_bytes();
-        subject.trials(units, 16).take(2).for_each(|trial| trial.everything());
+        subject.trials(units, 16).for_each(|trial| trial.everything());
     }
 }
 
-/// Past a few MiB, outputs that start on a cache line are written by other instructions.
+/// A loop goes back to a cache line once it is long enough, if its operands start alike.
 #[test]
-fn large_stripes_agree_with_their_own_small_parts() {
-    const SHARD_BYTES: usize = 3 << 20;
-    for subject in small_subjects().iter().filter(|subject| subject.codec.k() == 4) {
-        let units = 128 / subject.code.field().unit_bytes();
-        for (skew, mut trial) in [0, 16, 5].into_iter().zip(subject.trials(units, 0)) {
-            let repeats = SHARD_BYTES / trial.shards[0].len();
-            for shard in &mut trial.shards {
-                *shard = shard.chunks(128).map(|part| part.repeat(repeats)).collect_vec().concat();
-            }
-            trial.skew = skew;
-            trial.encode();
-            trial.lose(&[1]);
-            trial.lose(&[0, 3]);
+fn every_back_end_takes_shards_that_start_alike_at_any_skew() {
+    for subject in small_subjects() {
+        for (units, skew) in [1024, 1100].into_iter().cartesian_product([0, 5, 16, 48, 63]) {
+            subject
+                .trials(units, skew)
+                .for_each(|trial| Trial { alike: true, ..trial }.everything());
         }
+    }
+}
+
+#[test]
+fn shards_of_the_fast_length_hold_the_payload_and_round_trip() {
+    for subject in small_subjects() {
+        let (codec, unit) = (&subject.codec, subject.code.field().unit_bytes());
+        let lines = 64 * unit * codec.alpha();
+        assert_eq!(codec.fast_shard_len(0), Ok(0));
+        for payload in [1, lines * codec.k(), lines * codec.k() + 1, 1 << 22] {
+            let (len, least) =
+                (codec.fast_shard_len(payload).unwrap(), codec.shard_len(payload).unwrap());
+            assert!((least..least + 2 * lines).contains(&len) && len % (2 * lines) == lines);
+        }
+        let too_long = usize::MAX - lines;
+        assert_eq!(codec.fast_shard_len(too_long), Err(Error::PayloadTooLong(too_long)));
+        let units = codec.fast_shard_len(1).unwrap() / codec.alpha() / unit;
+        subject.trials(units, 0).for_each(|trial| trial.everything());
     }
 }
 
@@ -110,7 +139,7 @@ fn a_change_to_any_sub_chunk_fails_the_parity_check() {
 }
 
 #[test]
-fn wide_scalar_codes_run_on_the_executor() {
+fn wide_scalar_codes_run_on_the_interpreter() {
     for (n, k) in [(14, 10), (11, 3), (256, 254)] {
         let code = support::powers(n, k);
         let codec = Codec::from_certificate(code_file::write(&code, None)).unwrap();
@@ -122,14 +151,26 @@ fn wide_scalar_codes_run_on_the_executor() {
     }
 }
 
+/// A call is spread over threads from 12 MiB on. Here the smallest call, a repair, touches more.
 #[test]
-fn threads_give_the_same_bytes() {
-    let Subject { codec, code } = small_subjects().swap_remove(0);
-    let subject = Subject { codec: codec.in_parallel(), code };
-    let mut trial = subject.trials(270_003, 5).next().unwrap();
-    trial.everything();
-    *trial.shards[5].last_mut().unwrap() ^= 1;
-    assert!(!trial.codec.verify(&trial.shards[..4], &trial.shards[4..]).unwrap());
+fn large_stripes_give_the_same_bytes_on_threads() {
+    const SHARD_BYTES: usize = 4 << 20;
+    for subject in small_subjects().iter().filter(|subject| subject.codec.k() == 4) {
+        let mut trial = subject.trials(128 / subject.code.field().unit_bytes(), 5).next().unwrap();
+        trial.codec = trial.codec.in_parallel();
+        // Whole blocks are coded alike, so the reference need only code one.
+        let repeats = SHARD_BYTES / trial.shards[0].len() + 1;
+        for shard in &mut trial.shards {
+            *shard = shard.chunks(128).map(|part| part.repeat(repeats)).collect_vec().concat();
+        }
+        trial.encode();
+        let sub_chunk = trial.shards[0].len() / trial.codec.alpha();
+        for lost in [&[1][..], &[5], &[0, 3]] {
+            assert!((trial.lose(lost) + trial.codec.alpha()) * sub_chunk >= 12 << 20);
+        }
+        *trial.shards[5].last_mut().unwrap() ^= 1;
+        assert!(!trial.codec.verify(&trial.shards[..4], &trial.shards[4..]).unwrap());
+    }
 }
 
 proptest! {

@@ -14,6 +14,9 @@ pub use self::engine::Backend;
 pub(super) use self::{
     cache::second_level_bytes,
     factor::Factor,
-    vector::{BLOCK, Job, Operands, Vector, prefetch},
+    vector::{Job, Operands, Vector, prefetch},
 };
-pub(crate) use self::{engine::Engine, vector::CACHE_LINE};
+pub(crate) use self::{
+    engine::Engine,
+    vector::{BLOCK, CACHE_LINE},
+};

@@ -28,7 +28,7 @@ pub(crate) enum Loops<'a> {
 
 impl Loops<'_> {
     /// How many temporaries it writes, in a stripe of n nodes.
-    pub(super) fn temporaries(self, n: usize) -> usize {
+    pub(crate) fn temporaries(self, n: usize) -> usize {
         let last = match self {
             Loops::Unrolled(steps) => steps.iter().map(|step| step.last_output).max(),
             #[cfg(feature = "alloc")]

@@ -20,24 +20,15 @@ use hashtag_plus_spec::{
 };
 use once_cell::race::OnceBox;
 
-use self::{cache::Cache, update::Columns};
+use self::cache::Cache;
 use crate::{
     __v1::Generated,
     Error,
-    backend::Tables,
-    layout::{Layout, Loss},
-    routine::{Interpreted, Routine},
+    backend::Engine,
+    check::{Column, Columns, Generator, Interpreted},
+    layout::Loss,
+    routine::Routine,
 };
-
-/// The routine of a program that is given the sorted `reads`.
-fn interpreted(code: &Code, program: Program, reads: &[Symbol]) -> Routine {
-    let layout = Layout { shape: code.shape(), field: code.field() };
-    let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk as u16).collect());
-    Routine::Interpreted(Arc::new(Interpreted {
-        reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
-        tables: Tables::new(layout, &program.packed(reads).lower(layout.field)),
-    }))
-}
 
 /// What a generated codec has as code, for a code that has none.
 pub(crate) struct Loaded {
@@ -46,28 +37,18 @@ pub(crate) struct Loaded {
     pub(crate) repairs: Vec<Routine>,
 }
 
-impl Loaded {
-    pub(crate) fn new(code: &Code, encode: Program, repairs: &[Repair]) -> Loaded {
-        let routine = |repair: &Repair| interpreted(code, repair.program.clone(), &repair.reads);
-        Loaded {
-            fingerprint: code.fingerprint(),
-            encode: interpreted(code, encode, &[]),
-            repairs: repairs.iter().map(routine).collect(),
-        }
-    }
-}
-
 /// A code's equations, and what has been worked out from them so far.
 pub(crate) struct Planner {
     /// An error only for a generated codec whose tables were edited.
     code: Result<Code, Error>,
+    generator: OnceBox<Arc<Generator>>,
     columns: OnceBox<Columns>,
     cache: Cache,
 }
 
 impl Planner {
     pub(crate) fn new(code: Result<Code, Error>) -> Planner {
-        Planner { code, columns: OnceBox::new(), cache: Cache::new() }
+        Planner { code, generator: OnceBox::new(), columns: OnceBox::new(), cache: Cache::new() }
     }
 
     pub(crate) fn of(generated: &Generated) -> Planner {
@@ -87,8 +68,40 @@ impl Planner {
         self.code.as_ref().map_err(Error::clone)
     }
 
-    pub(crate) fn columns(&self) -> Result<&Columns, Error> {
-        self.columns.get_or_try_init(|| Ok(Box::new(Columns::new(self.code()?))))
+    /// What routines are checked against.
+    pub(crate) fn generator(&self) -> Result<&Arc<Generator>, Error> {
+        self.generator.get_or_try_init(|| Ok(Box::new(Arc::new(Generator::new(self.code()?)))))
+    }
+
+    pub(crate) fn columns(&self, engine: Engine) -> Result<&[Column], Error> {
+        let code = self.code()?;
+        let columns = self.columns.get_or_init(|| Box::new(Columns::new(update::columns(code))));
+        columns.checked(self.generator()?, engine)
+    }
+
+    /// The routine of a program that is given the sorted `reads`, and computes the nodes `writes`.
+    fn routine(
+        &self,
+        program: Program,
+        reads: &[Symbol],
+        writes: &[usize],
+    ) -> Result<Routine, Error> {
+        let loops = program.packed(reads).lower(self.code()?.field());
+        let routine = Interpreted::new(self.generator()?.clone(), &loops, reads, writes);
+        Ok(Routine::Interpreted(Arc::new(routine)))
+    }
+
+    /// The routines of an encoding, and of a repair for each node.
+    pub(crate) fn load(&self, encode: Program, repairs: &[Repair]) -> Result<Loaded, Error> {
+        let code = self.code()?;
+        let data = Vec::from_iter((0..code.shape().k()).flat_map(|node| code.symbols(node)));
+        let repair =
+            |(node, x): (usize, &Repair)| self.routine(x.program.clone(), &x.reads, &[node]);
+        Ok(Loaded {
+            fingerprint: code.fingerprint(),
+            encode: self.routine(encode, &data, &Vec::from_iter(code.shape().parity_nodes()))?,
+            repairs: repairs.iter().enumerate().map(repair).collect::<Result<_, _>>()?,
+        })
     }
 
     /// A code file for these repair lists. `None` only for a codec whose tables were edited.
@@ -100,16 +113,18 @@ impl Planner {
     }
 
     /// A decoding from whichever of the available nodes make the least work.
+    pub(crate) fn decode(&self, available: &[usize], lost: &[usize]) -> Result<Routine, Error> {
+        let program = decode(self.code()?, available, lost).ok_or_else(|| {
+            Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
+        })?;
+        let reads = program.reads();
+        self.routine(program, &reads, lost)
+    }
+
+    /// [`Planner::decode`], unless it is remembered.
     pub(crate) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
         self.cache.get_or_plan(loss, || {
-            let code = self.code()?;
-            let [lost, available] =
-                [loss.lost, loss.available].map(|set| Vec::from_iter(set.iter()));
-            let program = decode(code, &available, &lost).ok_or_else(|| {
-                Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
-            })?;
-            let reads = program.reads();
-            Ok(interpreted(code, program, &reads))
+            self.decode(&Vec::from_iter(loss.available.iter()), &Vec::from_iter(loss.lost.iter()))
         })
     }
 }
