@@ -215,7 +215,8 @@ impl Codec {
         parity: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
         check_outputs(self.n() - self.k(), parity.len())?;
-        let mut stripe = self.stripe_of(data)?;
+        let mut stripe = Stripe::new(self.layout);
+        self.give_data(&mut stripe, data)?;
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
@@ -229,20 +230,24 @@ impl Codec {
         parity: &[impl AsRef<[u8]>],
     ) -> Result<bool, Error> {
         check_inputs(self.n() - self.k(), parity.len())?;
-        let mut stripe = self.stripe_of(data)?;
+        let mut stripe = Stripe::new(self.layout);
+        self.give_data(&mut stripe, data)?;
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
         stripe.run(self.engine, self.encode.loops(self.engine)?)
     }
 
-    fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
+    fn give_data<'a>(
+        &self,
+        stripe: &mut Stripe<'a>,
+        data: &'a [impl AsRef<[u8]>],
+    ) -> Result<(), Error> {
         check_inputs(self.k(), data.len())?;
-        let mut stripe = Stripe::new(self.layout, data[0].as_ref().len())?;
-        for (node, shard) in data.iter().enumerate() {
-            stripe.read(node, shard.as_ref(), None)?;
-        }
-        Ok(stripe)
+        stripe.start(data[0].as_ref().len())?;
+        data.iter()
+            .enumerate()
+            .try_for_each(|(node, shard)| stripe.read(node, shard.as_ref(), None))
     }
 
     /// The cheap plan for one lost node, when all the others are available.
@@ -304,7 +309,8 @@ impl Codec {
         let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
         let routine = self.routine(loss, self.n())?;
-        let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
+        let mut stripe = Stripe::new(layout);
+        stripe.start(available[0].1.as_ref().len())?;
         for (node, shard) in available {
             let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
             stripe.read(*node, shard.as_ref(), Some(picks))?;

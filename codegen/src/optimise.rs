@@ -44,6 +44,10 @@ impl Dataflow {
     fn of(kernel: &Kernel) -> Dataflow {
         let mut flow = Dataflow { inputs: kernel.inputs, sums: Vec::new(), outputs: Vec::new() };
         let mut shared: Vec<(usize, &Vec<Element>)> = kernel.columns.iter().enumerate().collect();
+        let ones = vec![1; kernel.sums.len()];
+        if !kernel.common.is_empty() {
+            shared.push((flow.sum(kernel.common.iter().map(|&input| (input, 1))), &ones));
+        }
         for (terms, column) in &kernel.compounds {
             shared.push((flow.sum(each(terms)), column));
         }

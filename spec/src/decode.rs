@@ -46,7 +46,7 @@ pub fn decode(code: &Code, available: &[usize], wanted: &[usize]) -> Option<Prog
                 |&w: &usize| !lost.parities.contains(&w) && sources[w].parities.contains(&v);
             let served = code.theta().into_iter().flat_map(|_| (0..r).filter(waits)).collect();
             let instance = Instance { code, lost: &lost, base, v, served };
-            for block in instance.base.all_blocks(code.equations()) {
+            for block in instance.blocks() {
                 steps.extend(instance.solve(&block, &mut shared)?);
             }
         }
@@ -116,6 +116,26 @@ struct Instance<'a> {
 }
 
 impl Instance<'_> {
+    /// Its blocks, each after those that it depends on, and otherwise as they lie in memory.
+    fn blocks(&self) -> Vec<Vec<usize>> {
+        let equations = self.code.equations();
+        let blocks = self.base.all_blocks(equations);
+        let mut block_of = vec![0; self.code.beta()];
+        blocks
+            .iter()
+            .enumerate()
+            .for_each(|(at, rows)| rows.iter().for_each(|&row| block_of[row] = at));
+        // A block is due at its first row, or as soon as one that depends on it is due.
+        let mut due = blocks.iter().map(|rows| rows[0]).collect_vec();
+        let edges = self.base.dependencies(equations, &(0..self.code.beta()).collect_vec());
+        for (from, to) in
+            edges.iter().map(|edge| (block_of[edge.0], block_of[edge.1])).sorted().rev()
+        {
+            due[to] = due[to].min(due[from]);
+        }
+        due.into_iter().zip(blocks).sorted_by_key(|block| block.0).map(|block| block.1).collect()
+    }
+
     /// Where row `row` of base parity l is kept, less its known terms.
     fn syndrome(&self, l: usize, row: usize) -> Slot {
         Slot::Scratch(row * self.code.shape().r() + l)

@@ -52,7 +52,8 @@ impl RepairPlan {
         check_inputs(self.helpers().len(), fetched.len())?;
         check_outputs(self.lost.len(), outputs.len())?;
         let Some(first) = outputs.first_mut() else { return Ok(()) };
-        let mut stripe = Stripe::new(self.layout, first.as_mut().len())?;
+        let mut stripe = Stripe::new(self.layout);
+        stripe.start(first.as_mut().len())?;
         for (helper, bytes) in self.helpers().zip(fetched) {
             stripe.read_packed(helper.node, bytes.as_ref(), helper.sub_chunks.len())?;
         }

@@ -79,6 +79,7 @@ fn one_kernel(field: Field, all: &[Row], sums: &mut [(usize, Option<usize>)]) ->
     let mut builder = Builder {
         field,
         plain: rows.len() > 1 && saving(rows[0]) > 0,
+        common: Vec::new(),
         columns: BTreeMap::new(),
         compounds: Vec::new(),
         own: vec![Vec::new(); rows.len()],
@@ -91,6 +92,7 @@ fn one_kernel(field: Field, all: &[Row], sums: &mut [(usize, Option<usize>)]) ->
     let (mut inputs, columns): (Vec<_>, _) = builder.columns.into_iter().unzip();
     let mut kernel = Kernel {
         inputs: 0,
+        common: builder.common,
         columns,
         compounds: builder.compounds,
         plain: builder.plain,
@@ -138,6 +140,7 @@ fn classes(field: Field, rows: &[&Row]) -> Vec<Class> {
 struct Builder {
     field: Field,
     plain: bool,
+    common: Vec<usize>,
     columns: BTreeMap<usize, Vec<Element>>,
     compounds: Vec<(Terms, Vec<Element>)>,
     own: Vec<Vec<(usize, Element)>>,
@@ -145,8 +148,16 @@ struct Builder {
 
 impl Builder {
     /// Adds a class in the cheapest of three ways: as columns, as a compound, or to each sum apart.
-    fn add(&mut self, Class { mut column, members }: Class) {
+    fn add(&mut self, Class { mut column, mut members }: Class) {
         let field = self.field;
+        if column.iter().all(|&c| c == column[0]) {
+            let is_one =
+                |member: &mut (usize, Element)| field::mul(field, column[0], member.1) == 1;
+            self.common.extend(members.extract_if(.., is_one).map(|member| member.0));
+        }
+        if members.is_empty() {
+            return;
+        }
         let times = |c: Element| members.iter().map(move |m| (m.0, field::mul(field, c, m.1)));
         let alone = |c: Element| {
             let products = members.iter().map(|member| member.1).sorted().dedup();
@@ -179,7 +190,8 @@ fn number_in_order_of_use(kernel: &mut Kernel, order: &mut Vec<usize>) {
     let compounds = kernel.compounds.iter_mut().map(|compound| &mut compound.0);
     let of_sums =
         kernel.sums.iter_mut().flat_map(|s| [&mut s.own].into_iter().chain(&mut s.second));
-    for input in compounds.chain(of_sums).flat_map(|terms| terms.0.values_mut()).flatten() {
+    let grouped = compounds.chain(of_sums).flat_map(|terms| terms.0.values_mut()).flatten();
+    for input in kernel.common.iter_mut().chain(grouped) {
         *input = order.iter().position(|known| known == input).unwrap_or_else(|| {
             order.push(*input);
             order.len() - 1

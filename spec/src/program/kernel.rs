@@ -1,6 +1,6 @@
 //! The one shape of loop that the library interprets and the generator unrolls.
 
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use itertools::Itertools;
 
@@ -20,6 +20,8 @@ pub const MAX_SUMS: usize = 6;
 pub struct Kernel {
     /// The number of inputs.
     pub inputs: usize,
+    /// The inputs that every sum starts from.
+    pub common: Vec<usize>,
     /// For each of the first inputs in turn, its coefficient in each sum.
     pub columns: Vec<Vec<Element>>,
     /// Values that are made of several inputs, each with its coefficient in each sum.
@@ -79,7 +81,9 @@ impl Kernel {
     pub fn flatten(&self, field: Field) -> Vec<Form<usize>> {
         let columns = self.columns.iter().enumerate().map(|(at, c)| (Form::variable(at), c));
         let compounds = self.compounds.iter().map(|(terms, c)| (terms.form(), c));
-        let values = columns.chain(compounds).collect_vec();
+        let ones = vec![1; self.sums.len()];
+        let common = self.common.iter().map(|&input| (Form::variable(input), &ones));
+        let values = common.chain(columns).chain(compounds).collect_vec();
         let sum = |(s, sum): (usize, &Sum)| {
             let shared = values.iter().map(|(value, column)| (value, column[s]));
             Form::combine(field, shared.chain([(&sum.own.form(), 1)]))

@@ -10,6 +10,7 @@ pub(super) struct Neon(uint8x16_t, uint8x16_t);
 
 impl Vector for Neon {
     const BYTES: usize = 32;
+    const SPARE_REGISTERS: usize = 8;
 
     #[inline(always)]
     unsafe fn zero() -> Self {

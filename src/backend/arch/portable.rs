@@ -9,6 +9,7 @@ pub(super) struct Portable([u64; 8]);
 
 impl Vector for Portable {
     const BYTES: usize = 64;
+    const SPARE_REGISTERS: usize = 0;
 
     #[inline]
     unsafe fn zero() -> Self {

@@ -43,6 +43,8 @@ pub(crate) fn prefetch(at: *const u8) {
 pub(crate) trait Vector: Copy {
     /// The bytes in one vector: 32 or 64.
     const BYTES: usize;
+    /// How many can stay in registers through a loop, beside those that it works with.
+    const SPARE_REGISTERS: usize;
 
     /// # Safety
     /// The processor supports this vector.

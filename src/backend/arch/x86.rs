@@ -29,6 +29,7 @@ struct Ymm<const GFNI: bool>(__m256i);
 
 impl<const GFNI: bool> Vector for Ymm<GFNI> {
     const BYTES: usize = 32;
+    const SPARE_REGISTERS: usize = 8;
 
     #[inline(always)]
     unsafe fn zero() -> Self {
@@ -93,6 +94,7 @@ struct Zmm(__m512i);
 
 impl Vector for Zmm {
     const BYTES: usize = 64;
+    const SPARE_REGISTERS: usize = 20;
 
     #[inline(always)]
     unsafe fn zero() -> Self {

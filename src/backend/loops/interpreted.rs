@@ -1,11 +1,11 @@
 //! The loop that runs any kernel from its table. Only the number of sums is compiled in.
 
-use core::marker::PhantomData;
+use core::{marker::PhantomData, ops::BitXor};
 
 use super::{
     Gf256, Gf65536,
     symbols::{FieldType, Offsets, Pair},
-    tables::{KernelTable, Multiplier, Terms},
+    tables::{GROUP, KernelTable, Multiplier, SECOND},
 };
 use crate::backend::arch::{BLOCK, Engine, Job, Operands, Vector};
 
@@ -53,7 +53,7 @@ impl KernelTable {
     unsafe fn run_in<F: FieldType>(&self, engine: Engine, operands: &Operands) {
         // SAFETY: the caller's promise.
         unsafe {
-            match self.sums.len() {
+            match self.sums {
                 1 => engine.run(&Interpreted::<F, 1>(self, PhantomData), operands),
                 2 => engine.run(&Interpreted::<F, 2>(self, PhantomData), operands),
                 3 => engine.run(&Interpreted::<F, 3>(self, PhantomData), operands),
@@ -70,98 +70,222 @@ impl KernelTable {
 struct Interpreted<'a, F, const S: usize>(&'a KernelTable, PhantomData<F>);
 
 impl<F: FieldType, const S: usize> Job for Interpreted<'_, F, S> {
+    /// Takes as many pairs in a round as the registers hold, to spread the cost of reading the table.
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, operands: &Operands) {
-        let (kernel, starts) = (self.0, &operands.starts);
-        let columns = starts.iter().zip(kernel.columns.as_chunks::<S>().0);
-        let compounds = kernel.compounds.iter().zip(kernel.compound_columns.as_chunks::<S>().0);
-        let (own, outputs) = (&kernel.sums[..S], &starts[kernel.inputs..][..S]);
-        for offset in Offsets::<V, F>::new(operands) {
-            // SAFETY: the caller promises `V` and the operands, within which `Offsets` keeps. A table
-            // has no more columns than inputs, and its terms name only its own operands.
+        let mut offsets = Offsets::<V, F>::new(operands);
+        let columns = self.0.columns.as_chunks::<S>().0;
+        let (starts, columns) = (&operands.starts[..columns.len()], columns);
+        loop {
+            // SAFETY: the caller promises `V` and the operands, within which `Offsets` keeps.
             unsafe {
-                let zero = Pair::<V, F>::zero();
-                let mut sums = [zero; S];
-                if S > 1 && kernel.plain {
-                    for (&start, column) in columns.clone() {
-                        let x = Pair::load(start, offset);
-                        sums[0] = sums[0] ^ x;
-                        unrolled!(s in 1..S, sums[s] = sums[s] ^ column[s].times(x));
+                if const { 8 * S <= V::SPARE_REGISTERS && V::BYTES == 32 } {
+                    while let Some(offset) = offsets.next_run(4) {
+                        self.round(
+                            Reader::<V, F, 4>::new(self.0, operands, offset),
+                            starts,
+                            columns,
+                        );
                     }
-                    for (terms, column) in compounds.clone() {
-                        let x = terms.added_to(zero, operands, offset);
-                        unrolled!(s in 1..S, sums[s] = sums[s] ^ column[s].times(x));
-                    }
-                } else {
-                    for (&start, column) in columns.clone() {
-                        let x = Pair::load(start, offset);
-                        unrolled!(s in 0..S, sums[s] = sums[s] ^ column[s].times(x));
-                    }
-                    for (terms, column) in compounds.clone() {
-                        let x = terms.added_to(zero, operands, offset);
-                        unrolled!(s in 0..S, sums[s] = sums[s] ^ column[s].times(x));
+                } else if const { 4 * S <= V::SPARE_REGISTERS } {
+                    while let Some(offset) = offsets.next_run(2) {
+                        self.round(
+                            Reader::<V, F, 2>::new(self.0, operands, offset),
+                            starts,
+                            columns,
+                        );
                     }
                 }
-                unrolled!(s in 0..S, sums[s] = own[s].own.added_to(sums[s], operands, offset));
-                if kernel.folds {
-                    unrolled!(s in 1..S, sums[0] = sums[0] ^ sums[s]);
-                }
-                unrolled!(s in 0..S, {
-                    sums[s].store(outputs[s], offset);
-                    if let Some((terms, output)) = &own[s].second {
-                        let to = *starts.get_unchecked(usize::from(*output));
-                        terms.added_to(sums[s], operands, offset).store(to, offset);
-                    }
-                });
+                let Some(offset) = offsets.next() else { return };
+                self.round(Reader::<V, F, 1>::new(self.0, operands, offset), starts, columns);
             }
         }
     }
 }
 
-impl Multiplier {
+impl<F: FieldType, const S: usize> Interpreted<'_, F, S> {
+    /// # Safety
+    /// The reader is at the start of this kernel's table, and `starts` are its first inputs.
     #[inline(always)]
-    fn times<V: Vector, F: FieldType>(&self, x: Pair<V, F>) -> Pair<V, F> {
-        match self.high {
-            Some(high) if F::WIDE => x.scale(&self.low) ^ x.times_y().scale(high),
-            _ => x.scale(&self.low),
+    unsafe fn round<V: Vector, const W: usize>(
+        &self,
+        mut reader: Reader<'_, V, F, W>,
+        starts: &[*mut u8],
+        columns: &[[Multiplier; S]],
+    ) {
+        let (kernel, offset) = (self.0, reader.offset);
+        // SAFETY: the reader proves `V` and the operands. It is led through the script's grammar.
+        unsafe {
+            let zero = Run([Pair::zero(); W]);
+            let mut sums = [reader.list(zero).0; S];
+            if S > 1 && kernel.plain {
+                for (&start, column) in starts.iter().zip(columns) {
+                    let x = Run::load(start, offset);
+                    sums[0] = sums[0] ^ x;
+                    unrolled!(s in 1..S, sums[s] = sums[s] ^ x.times(&column[s]));
+                }
+                for _ in 0..kernel.compounds {
+                    let (x, column) = (reader.terms(zero), reader.multipliers::<S>());
+                    unrolled!(s in 1..S, sums[s] = sums[s] ^ x.times(&column[s]));
+                }
+            } else {
+                for (&start, column) in starts.iter().zip(columns) {
+                    let x = Run::load(start, offset);
+                    unrolled!(s in 0..S, sums[s] = sums[s] ^ x.times(&column[s]));
+                }
+                for _ in 0..kernel.compounds {
+                    let (x, column) = (reader.terms(zero), reader.multipliers::<S>());
+                    unrolled!(s in 0..S, sums[s] = sums[s] ^ x.times(&column[s]));
+                }
+            }
+            unrolled!(back in 1..S, sums[S - back] = reader.sum(sums[S - back]));
+            if kernel.folds {
+                core::hint::cold_path();
+                unrolled!(s in 1..S, sums[0] = sums[0] ^ sums[s]);
+            }
+            reader.sum(sums[0]);
         }
     }
 }
 
-impl Terms {
+/// A place in a table's script, in one round of its loop.
+///
+/// Its methods are unsafe alike: each must be called where the script has what it reads.
+struct Reader<'a, V, F, const W: usize> {
+    script: *const u8,
+    multipliers: *const Multiplier,
+    operands: &'a Operands,
+    offset: usize,
+    run: PhantomData<Run<V, F, W>>,
+}
+
+impl<'a, V: Vector, F: FieldType, const W: usize> Reader<'a, V, F, W> {
     /// # Safety
-    /// Each input that the terms name can be read for a pair at `offset`.
+    /// The processor supports `V`. From `offset` on, `W` pairs of each of the kernel's inputs can be
+    /// read, and of each of its outputs written.
     #[inline(always)]
-    unsafe fn added_to<V: Vector, F: FieldType>(
-        &self,
-        sum: Pair<V, F>,
-        operands: &Operands,
-        offset: usize,
-    ) -> Pair<V, F> {
-        // SAFETY: the caller's promise, and `sum` proves `V`.
+    unsafe fn new(kernel: &'a KernelTable, operands: &'a Operands, offset: usize) -> Self {
+        let (script, multipliers) = (kernel.script.as_ptr(), kernel.multipliers.as_ptr());
+        Reader { script, multipliers, operands, offset, run: PhantomData }
+    }
+
+    #[inline(always)]
+    unsafe fn byte(&mut self) -> u8 {
+        // SAFETY: the script has a byte here.
         unsafe {
-            let mut sum = add_inputs(sum, &self.added, operands, offset);
-            for (multiplier, group) in &self.scaled {
-                sum = sum ^ multiplier.times(add_inputs(Pair::zero(), group, operands, offset));
+            self.script = self.script.add(1);
+            *self.script.sub(1)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn multipliers<const COUNT: usize>(&mut self) -> &'a [Multiplier; COUNT] {
+        // SAFETY: the table has as many multipliers as its script calls for.
+        unsafe {
+            self.multipliers = self.multipliers.add(COUNT);
+            &*self.multipliers.sub(COUNT).cast()
+        }
+    }
+
+    #[inline(always)]
+    fn start(&self, operand: u8) -> *mut u8 {
+        self.operands.starts[usize::from(operand % SECOND)]
+    }
+
+    /// Adds inputs up to a mark, and returns that too.
+    #[inline(always)]
+    unsafe fn list(&mut self, mut sum: Run<V, F, W>) -> (Run<V, F, W>, u8) {
+        // SAFETY: a list ends in a mark, and names only inputs, which `new` was promised.
+        unsafe {
+            loop {
+                match self.byte() {
+                    input @ ..SECOND => sum = sum ^ Run::load(self.start(input), self.offset),
+                    mark => return (sum, mark),
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn terms(&mut self, mut sum: Run<V, F, W>) -> Run<V, F, W> {
+        // SAFETY: a group has an input, a list and a multiplier. The terms end in another mark.
+        unsafe {
+            loop {
+                let mark;
+                (sum, mark) = self.list(sum);
+                if mark != GROUP {
+                    return sum;
+                }
+                let first = self.byte();
+                let (group, _) = self.list(Run::load(self.start(first), self.offset));
+                sum = sum ^ group.times(&self.multipliers::<1>()[0]);
+            }
+        }
+    }
+
+    /// Adds a sum's own terms, and stores its one or two outputs. Returns the first.
+    #[inline(always)]
+    unsafe fn sum(&mut self, shared: Run<V, F, W>) -> Run<V, F, W> {
+        // SAFETY: a sum has these parts, and names only outputs, which `new` was promised.
+        unsafe {
+            let (sum, output) = (self.terms(shared), self.byte());
+            sum.store(self.start(output), self.offset);
+            if output >= SECOND {
+                let (second, output) = (self.terms(sum), self.byte());
+                second.store(self.start(output), self.offset);
             }
             sum
         }
     }
 }
 
-/// # Safety
-/// Each of the `inputs` is an operand that can be read for a pair at `offset`.
-#[inline(always)]
-unsafe fn add_inputs<V: Vector, F: FieldType>(
-    mut sum: Pair<V, F>,
-    inputs: &[u8],
-    operands: &Operands,
-    offset: usize,
-) -> Pair<V, F> {
-    for &input in inputs {
-        // SAFETY: the caller's promise, and `sum` proves `V`.
-        sum =
-            sum ^ unsafe { Pair::load(*operands.starts.get_unchecked(usize::from(input)), offset) };
+/// `W` pairs that follow each other.
+#[derive(Clone, Copy)]
+struct Run<V, F, const W: usize>([Pair<V, F>; W]);
+
+impl<V: Vector, F: FieldType, const W: usize> Run<V, F, W> {
+    /// # Safety
+    /// The processor supports `V`, and the pairs at `offset` can be read from `start`.
+    #[inline(always)]
+    unsafe fn load(start: *const u8, offset: usize) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let mut run = Run([Pair::zero(); W]);
+            unrolled!(w in 0..W, run.0[w] = Pair::load(start, offset + Offsets::<V, F>::place(w)));
+            run
+        }
     }
-    sum
+
+    /// # Safety
+    /// The pairs at `offset` can be written from `start`.
+    #[inline(always)]
+    unsafe fn store(self, start: *mut u8, offset: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            unrolled!(w in 0..W, self.0[w].store(start, offset + Offsets::<V, F>::place(w)));
+        }
+    }
+
+    #[inline(always)]
+    fn times(mut self, multiplier: &Multiplier) -> Self {
+        match multiplier.high {
+            Some(high) if F::WIDE => {
+                unrolled!(w in 0..W, self.0[w] = self.0[w].scale(&multiplier.low) ^ self.0[w].times_y().scale(high));
+            }
+            _ => {
+                unrolled!(w in 0..W, self.0[w] = self.0[w].scale(&multiplier.low));
+            }
+        }
+        self
+    }
+}
+
+impl<V: Vector, F: FieldType, const W: usize> BitXor for Run<V, F, W> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitxor(mut self, other: Self) -> Self {
+        unrolled!(w in 0..W, self.0[w] = self.0[w] ^ other.0[w]);
+        self
+    }
 }

@@ -109,9 +109,14 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
 /// Where each byte is coded by itself, pairs may overlap: the second goes back to a cache line, and
 /// the last ends where the operands do.
 pub(super) struct Offsets<V, F> {
-    current: Option<usize>,
+    /// Where the next pair would start, if the operands went on.
     next: usize,
+    /// Where the last pair starts.
     last: usize,
+    /// Where the pair after the last would start.
+    end: usize,
+    /// How far to go back after the next pair.
+    skew: usize,
     pair: PhantomData<(V, F)>,
 }
 
@@ -119,9 +124,24 @@ impl<V: Vector, F: FieldType> Offsets<V, F> {
     /// The operands have at least two vectors, and in gf65536 whole blocks.
     #[inline(always)]
     pub(super) fn new(operands: &Operands) -> Self {
-        let next = Self::after(0) - if F::WIDE { 0 } else { operands.skew };
-        let last = operands.len - V::BYTES - Pair::<V, F>::GAP;
-        Offsets { current: Some(0), next, last, pair: PhantomData }
+        let (end, skew) = (operands.len, if F::WIDE { 0 } else { operands.skew });
+        Offsets { next: 0, last: end - V::BYTES - Pair::<V, F>::GAP, end, skew, pair: PhantomData }
+    }
+
+    /// The offset of a pair, counted from the start of a block.
+    #[inline(always)]
+    pub(super) fn place(pair: usize) -> usize {
+        (0..pair).fold(0, |offset, _| Self::after(offset))
+    }
+
+    /// The offset of an even `count` of pairs that follow each other, if they are next.
+    #[inline(always)]
+    pub(super) fn next_run(&mut self, count: usize) -> Option<usize> {
+        let (offset, after) = (self.next, self.next + Self::place(count));
+        (self.skew == 0 && after <= self.end).then(|| {
+            self.next = after;
+            offset
+        })
     }
 
     #[inline(always)]
@@ -138,9 +158,8 @@ impl<V: Vector, F: FieldType> Iterator for Offsets<V, F> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let offset = self.current?;
-        self.current = (offset < self.last).then_some(self.next.min(self.last));
-        self.next = Self::after(self.next);
+        let offset = (self.next < self.end).then_some(self.next.min(self.last))?;
+        self.next = Self::after(self.next) - core::mem::take(&mut self.skew);
         Some(offset)
     }
 }

@@ -1,11 +1,11 @@
-//! A lowered program in the form that the interpreter reads: each coefficient as its tables.
+//! A lowered program in the form that the interpreter reads.
 
 use alloc::{boxed::Box, vec::Vec};
 
 use hashtag_plus_spec::{
     field::Element,
     limits::MAX_OPERANDS,
-    program::{self, Kernel, Lowered, MAX_SUMS, Slot},
+    program::{Kernel, Loop, Lowered, MAX_SUMS, Slot, Terms},
 };
 
 use crate::{Field, backend::arch::Factor, layout::Layout};
@@ -18,39 +18,45 @@ pub(crate) struct Tables {
     pub(super) last_output: Option<(u16, u32)>,
 }
 
-/// A kernel with its operands, each a `(node, index)`: as many as the kernel has.
+/// A kernel with its operands, each a `(node, index)`.
 pub(crate) struct TableStep {
     pub(crate) kernel: usize,
     pub(crate) inputs: Box<[(u16, u32)]>,
     pub(crate) outputs: Box<[(u16, u32)]>,
 }
 
-/// A [`Kernel`]. Every input that it names is below `inputs`, and it has at most [`MAX_OPERANDS`]
-/// operands: the interpreter relies on both.
+/// A [`Kernel`], laid out to be read from start to end in each round of its loop.
+///
+/// The interpreter reads it unchecked, so only [`KernelTable::new`] makes one. Its `script` is:
+///
+/// ```text
+/// script = list(common)  terms(compound)…  sum…          the sums from the last to the first
+/// sum    = terms output  |  terms (output + SECOND) terms output
+/// terms  = (input | GROUP input list)… END
+/// list   = input… END
+/// ```
+///
+/// Inputs and outputs are places among the operands. Lists end in a mark because the compiler would
+/// unroll a loop of known length, with more branches than these short lists have items.
 pub(crate) struct KernelTable {
     pub(super) inputs: usize,
     pub(super) outputs: usize,
+    pub(super) sums: usize,
+    pub(super) compounds: usize,
     pub(super) wide: bool,
     pub(super) plain: bool,
     pub(super) folds: bool,
-    /// A multiplier for each sum, column after column.
+    /// For each of the first inputs, a multiplier for each sum.
     pub(super) columns: Box<[Multiplier]>,
-    pub(super) compounds: Box<[Terms]>,
-    /// A multiplier for each sum, compound after compound.
-    pub(super) compound_columns: Box<[Multiplier]>,
-    pub(super) sums: Box<[Sum]>,
+    pub(super) script: Box<[u8]>,
+    /// In the script's order: one for each group, and after each compound one for each sum.
+    pub(super) multipliers: Box<[Multiplier]>,
 }
 
-pub(super) struct Sum {
-    pub(super) own: Terms,
-    /// What to add for a second output, and which operand that is.
-    pub(super) second: Option<(Terms, u8)>,
-}
-
-pub(super) struct Terms {
-    pub(super) added: Box<[u8]>,
-    pub(super) scaled: Box<[(Multiplier, Box<[u8]>)]>,
-}
+/// Every operand is below this, and every mark is not.
+pub(super) const SECOND: u8 = MAX_OPERANDS as u8;
+pub(super) const GROUP: u8 = SECOND;
+const END: u8 = u8::MAX;
 
 /// The coefficient `low + high·y`. The tables lie in place, because fetching their address would
 /// add a tenth to the instructions of the inner loop.
@@ -60,6 +66,13 @@ pub(super) struct Multiplier {
     pub(super) high: Option<&'static Factor>,
 }
 
+impl Multiplier {
+    fn of(field: Field, c: Element) -> Multiplier {
+        let high = (c > 0xff).then(|| Factor::of(field, c >> 8));
+        Multiplier { low: *Factor::of(field, c & 0xff), high }
+    }
+}
+
 impl Tables {
     pub(crate) fn new(Layout { shape, field }: Layout, lowered: &Lowered) -> Tables {
         let kernels = lowered.kernels.iter().map(|kernel| KernelTable::new(field, kernel));
@@ -67,7 +80,7 @@ impl Tables {
             let operands = slots.iter().map(|slot| slot.operand(shape.n()));
             operands.map(|[node, index]| (node as u16, index as u32)).collect()
         };
-        let step = |one: &program::Loop| TableStep {
+        let step = |one: &Loop| TableStep {
             kernel: one.kernel,
             inputs: operands(&one.inputs),
             outputs: operands(&one.outputs),
@@ -80,37 +93,37 @@ impl Tables {
 
 impl KernelTable {
     fn new(field: Field, kernel: &Kernel) -> KernelTable {
-        let (inputs, outputs, count) = (kernel.inputs, kernel.outputs(), kernel.sums.len());
-        assert!((1..=MAX_SUMS).contains(&count) && inputs + outputs <= MAX_OPERANDS);
+        let (inputs, outputs, sums) = (kernel.inputs, kernel.outputs(), kernel.sums.len());
+        assert!((1..=MAX_SUMS).contains(&sums) && inputs + outputs <= MAX_OPERANDS);
         assert!(kernel.columns.len() <= inputs);
-        let multiplier = |&c: &Element| Multiplier {
-            low: *Factor::of(field, c & 0xff),
-            high: (c > 0xff).then(|| Factor::of(field, c >> 8)),
-        };
-        let group = |members: &Vec<usize>| {
-            assert!(members.iter().all(|&input| input < inputs));
-            members.iter().map(|&input| input as u8).collect::<Box<[u8]>>()
-        };
-        let terms = |program::Terms(groups): &program::Terms| Terms {
-            added: groups.get(&1).map(group).unwrap_or_default(),
-            scaled: groups.range(2..).map(|(c, members)| (multiplier(c), group(members))).collect(),
-        };
-        let mut later_outputs = (inputs + count) as u8..;
-        let sum = |sum: &program::Sum| Sum {
-            own: terms(&sum.own),
-            second: sum.second.iter().map(terms).zip(&mut later_outputs).next(),
-        };
-        let compounds = kernel.compounds.iter();
+        let mut writer = Writer { field, inputs, script: Vec::new(), multipliers: Vec::new() };
+        writer.list(&kernel.common);
+        for (terms, column) in &kernel.compounds {
+            writer.terms(terms);
+            writer.multipliers.extend(column[..sums].iter().map(|&c| Multiplier::of(field, c)));
+        }
+        let mut last_second = inputs + outputs;
+        for (s, sum) in kernel.sums.iter().enumerate().rev() {
+            writer.terms(&sum.own);
+            writer.script.push((inputs + s) as u8 + sum.second.as_ref().map_or(0, |_| SECOND));
+            if let Some(terms) = &sum.second {
+                last_second -= 1;
+                writer.terms(terms);
+                writer.script.push(last_second as u8);
+            }
+        }
+        let columns = kernel.columns.iter().flat_map(|column| &column[..sums]);
         KernelTable {
             inputs,
             outputs,
+            sums,
+            compounds: kernel.compounds.len(),
             wide: field == Field::Gf65536,
             plain: kernel.plain,
             folds: kernel.folds,
-            columns: kernel.columns.iter().flat_map(|c| &c[..count]).map(multiplier).collect(),
-            compounds: compounds.clone().map(|compound| terms(&compound.0)).collect(),
-            compound_columns: compounds.flat_map(|c| &c.1[..count]).map(multiplier).collect(),
-            sums: kernel.sums.iter().map(sum).collect(),
+            columns: columns.map(|&c| Multiplier::of(field, c)).collect(),
+            script: writer.script.into(),
+            multipliers: writer.multipliers.into(),
         }
     }
 
@@ -124,5 +137,28 @@ impl KernelTable {
 
     pub(in crate::backend) fn is_wide(&self) -> bool {
         self.wide
+    }
+}
+
+struct Writer {
+    field: Field,
+    inputs: usize,
+    script: Vec<u8>,
+    multipliers: Vec<Multiplier>,
+}
+
+impl Writer {
+    fn list(&mut self, inputs: &[usize]) {
+        assert!(inputs.iter().all(|&input| input < self.inputs));
+        self.script.extend(inputs.iter().map(|&input| input as u8).chain([END]));
+    }
+
+    fn terms(&mut self, Terms(groups): &Terms) {
+        for (&c, inputs) in groups.range(2..).filter(|group| !group.1.is_empty()) {
+            self.script.push(GROUP);
+            self.list(inputs);
+            self.multipliers.push(Multiplier::of(self.field, c));
+        }
+        self.list(groups.get(&1).map_or(&[], Vec::as_slice));
     }
 }

@@ -61,11 +61,25 @@ pub(crate) struct Stripe<'a> {
 unsafe impl Sync for Stripe<'_> {}
 
 impl<'a> Stripe<'a> {
-    #[inline]
-    pub(crate) fn new(layout: Layout, shard_len: usize) -> Result<Self, Error> {
-        let len = layout.sub_chunk_len(shard_len)?;
-        let buffers = (0..layout.shape.n()).map(|_| Buffer::Absent).collect();
-        Ok(Stripe { layout, len, buffers, expected: 0, touched: 0, borrows: PhantomData })
+    /// A stripe of empty shards. It is large, and a `Result` around it would have it copied.
+    #[inline(always)]
+    pub(crate) fn new(layout: Layout) -> Self {
+        Stripe {
+            layout,
+            len: 0,
+            buffers: ArrayVec::new(),
+            expected: 0,
+            touched: 0,
+            borrows: PhantomData,
+        }
+    }
+
+    /// Takes shards of this length from now on, and has none yet.
+    pub(crate) fn start(&mut self, shard_len: usize) -> Result<(), Error> {
+        self.len = self.layout.sub_chunk_len(shard_len)?;
+        self.buffers.clear();
+        self.buffers.extend((0..self.layout.shape.n()).map(|_| Buffer::Absent));
+        Ok(())
     }
 
     fn set(&mut self, node: usize, found: usize, buffer: Buffer<'a>) -> Result<(), Error> {
