@@ -4,7 +4,7 @@ use std::{ffi::OsString, path::PathBuf};
 
 use clap::{Parser, Subcommand, ValueHint};
 
-use crate::{console::Style, format::Shape};
+use crate::{format::Shape, output::console::Style};
 
 const ABOUT_PLACES: &str = "\
 A PLACE is a directory, or s3://BUCKET/PREFIX, gs://BUCKET/PREFIX or az://CONTAINER/PREFIX.

@@ -4,26 +4,16 @@
 #![forbid(unsafe_code)]
 
 mod args;
-mod audit;
-mod code;
 mod commands;
-mod console;
 mod error;
-mod fault;
-mod fetch;
 mod format;
+mod output;
 mod pipeline;
 mod place;
-mod placement;
-mod publish;
-mod reader;
-mod report;
-mod select;
+mod read;
 mod set;
 mod stripe;
-mod survey;
-mod text;
-mod writer;
+mod write;
 
 use std::process::ExitCode;
 
@@ -32,7 +22,7 @@ use clap::Parser;
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let args = args::Args::parse();
-    let mut console = console::Console::new(args.style(), args.command.writes_to_stdout());
+    let mut console = output::console::Console::new(args.style(), args.command.writes_to_stdout());
     let outcome = commands::run(args.command, &mut console);
     ExitCode::from(console.finish(outcome) as u8)
 }

@@ -2,17 +2,16 @@
 
 use crate::{
     args::Files,
-    audit::audit,
-    code::Codes,
-    console::Console,
+    commands::select::Selection,
     error::Result,
-    fetch::Fetcher,
+    output::{
+        console::Console,
+        report::{Report, Status},
+        text,
+    },
     place::Places,
-    report::{Report, Status},
-    select::Selection,
-    set::Set,
-    survey::OtherKind,
-    text,
+    read::{codes::Codes, fetch::Fetcher, scrub::scrub},
+    set::{Set, survey::OtherKind},
 };
 
 pub fn info(files: &Files, console: &mut Console) -> Result<()> {
@@ -56,6 +55,6 @@ fn verify_set(set: &mut Set, places: &Places, codes: &mut Codes, console: &Conso
     let code = codes.of(&mut fetcher)?;
     let progress =
         console.progress("verifying", &fetcher.set.split.name, Some(fetcher.contents.len));
-    audit(&mut fetcher, &code, &progress)?;
+    scrub(&mut fetcher, &code, &progress)?;
     Ok(fetcher.bytes_read)
 }

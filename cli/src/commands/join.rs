@@ -10,18 +10,18 @@ use std::{
 use super::output_error;
 use crate::{
     args::Join,
-    code::Codes,
-    console::Console,
+    commands::select::Selection,
     error::{Error, Exit, Result},
-    fetch::Fetcher,
+    output::{
+        console::Console,
+        report::{Report, Status},
+        text,
+    },
     pipeline,
     place::{Access, Places, Sink, StagedFile, parent_of, sync_directory},
-    reader::Reader,
-    report::{Report, Status},
-    select::Selection,
+    read::{codes::Codes, fetch::Fetcher, reader::Reader},
     set::{Loss, Set},
     stripe::Stripe,
-    text,
 };
 
 pub fn run(args: &Join, console: &mut Console) -> Result<()> {

@@ -3,6 +3,7 @@
 mod inspect;
 mod join;
 mod repair;
+mod select;
 mod split;
 
 use std::io::{self, Write};
@@ -11,8 +12,8 @@ use clap::CommandFactory;
 
 use crate::{
     args::{Args, Command},
-    console::Console,
     error::{Error, Result},
+    output::console::Console,
 };
 
 pub fn run(command: Command, console: &mut Console) -> Result<()> {

@@ -7,23 +7,20 @@ use serde_json::json;
 
 use crate::{
     args::Repair,
-    audit::audit,
-    code::{Code, Codes},
-    console::Console,
+    commands::select::Selection,
     error::{Error, Result},
-    fetch::Fetcher,
     format::Shape,
+    output::{
+        console::Console,
+        report::{Report, Status},
+        text,
+    },
     pipeline,
     place::{Entry, NewFile, Places},
-    placement,
-    reader::Reader,
-    report::{Report, Status},
-    select::Selection,
-    set::{Damage, Set, Shard},
+    read::{codes::Codes, fetch::Fetcher, reader::Reader, scrub::scrub},
+    set::{Damage, Set, Shard, code::Code, survey::Survey},
     stripe::Stripe,
-    survey::Survey,
-    text,
-    writer::ShardWriter,
+    write::{spread, writer::ShardWriter},
 };
 
 /// Each upload holds a part in memory. All the missing shards come in the first pass.
@@ -79,12 +76,12 @@ impl Job<'_> {
     fn repair(
         &mut self,
         set: &mut Set,
-        scrub: bool,
+        scrubs: bool,
         codes: &mut Codes,
         console: &Console,
     ) -> Result<()> {
         let mut fetcher = Fetcher::new(set, self.places)?;
-        let mended = self.mend(&mut fetcher, scrub, codes, console);
+        let mended = self.mend(&mut fetcher, scrubs, codes, console);
         self.outcome.bytes_read = fetcher.bytes_read;
         for Target { shard, replaces, .. } in &self.outcome.rebuilt {
             match replaces {
@@ -104,17 +101,17 @@ impl Job<'_> {
     fn mend(
         &mut self,
         fetcher: &mut Fetcher,
-        scrub: bool,
+        scrubs: bool,
         codes: &mut Codes,
         console: &Console,
     ) -> Result<()> {
-        if !scrub && fetcher.set.is_sound() {
+        if !scrubs && fetcher.set.is_sound() {
             return Ok(());
         }
         let code = codes.of(fetcher)?;
-        if scrub {
+        if scrubs {
             let len = Some(fetcher.contents.len);
-            audit(fetcher, &code, &console.progress("scrubbing", &fetcher.set.split.name, len))?;
+            scrub(fetcher, &code, &console.progress("scrubbing", &fetcher.set.split.name, len))?;
         }
         let damaged = |set: &Set| set.shards.iter().filter(|shard| shard.is_damaged()).count();
         let damaged_before = damaged(fetcher.set);
@@ -147,7 +144,7 @@ impl Job<'_> {
             targets.push(Target { shard, replaces: Some(index), was: old.faults().join(", ") });
         }
         let family = set.family();
-        for (node, place) in placement::for_missing(set, self.places, self.survey) {
+        for (node, place) in spread::for_missing(set, self.places, self.survey) {
             match place {
                 Ok(place) => {
                     let taken = self.survey.listings[place].as_ref();

@@ -12,22 +12,21 @@ use indicatif::ProgressBar;
 
 use crate::{
     args,
-    code::Code,
-    console::Console,
     error::{Error, Result},
     format::{
         self, Contents, Geometry, MAX_NAME_LEN, SetId, Split,
         file_name::{self, Family},
     },
+    output::{
+        console::Console,
+        report::{Report, Status},
+        text,
+    },
     pipeline,
     place::{self, Access, Entry, NewFile, Places},
-    placement,
-    publish::Predecessors,
-    report::{Report, Status},
-    set::{Damage, Set, Shard},
+    set::{Damage, Set, Shard, code::Code},
     stripe::Stripe,
-    text,
-    writer::ShardWriter,
+    write::{publish::Predecessors, spread, writer::ShardWriter},
 };
 
 pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
@@ -40,7 +39,7 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
         (None, None) => Code::default_for(places.len())?,
     };
     let shape = code.shape();
-    placement::check_spread(shape, places.len())?;
+    spread::check_spread(shape, places.len())?;
     let mut input = Input::open(&args.file)?;
     let predecessors = Predecessors::find(&places, &name, args.force)?;
 
@@ -109,7 +108,7 @@ fn stored_name(args: &args::Split) -> Result<Vec<u8>> {
 /// Their lengths are not known yet.
 fn new_shards(split: &Split, family: &Family, places: &Places, access: Access) -> Vec<Shard> {
     let shard = |node| {
-        let place = placement::home(node, places.len());
+        let place = spread::home(node, places.len());
         let name = family.shard_name(node, split.shape.n);
         let location = places[place].locate(&name);
         Shard {

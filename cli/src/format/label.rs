@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use super::checksum::{CHECKSUM_LEN, checksum};
-use crate::text;
+use crate::output::text;
 
 const MAGIC: [u8; 8] = *b"\x89HASHTAG";
 pub const VERSION: u16 = 1;

@@ -15,7 +15,7 @@ use std::{
 use super::{
     Access, Entry, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of, sync_directory,
 };
-use crate::{fault, text};
+use crate::{output::text, place::fault};
 
 pub struct Directory {
     pub path: PathBuf,

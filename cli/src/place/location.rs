@@ -6,11 +6,16 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use super::{Place, directory::Directory, parent_of, settings::Settings, store::Store};
+use super::{
+    Place,
+    directory::Directory,
+    parent_of,
+    store::{Store, settings::Settings},
+};
 use crate::{
     error::{Error, Result},
     format::file_name::Family,
-    text,
+    output::text,
 };
 
 /// Places to look for shards in. A file stands for its directory, with only the named files in it.

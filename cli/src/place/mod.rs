@@ -1,12 +1,10 @@
 //! Places: directories and object stores, behind one blocking interface.
 
 mod directory;
+pub mod fault;
 mod location;
-mod secrets;
-mod settings;
 mod staged;
 mod store;
-mod upload;
 
 use std::{
     ffi::{OsStr, OsString},

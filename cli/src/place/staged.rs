@@ -11,7 +11,7 @@ use std::{
 use tempfile::NamedTempFile;
 
 use super::Sink;
-use crate::fault;
+use crate::place::fault;
 
 const PREFIX: &str = ".hashtag-";
 const SUFFIX: &str = ".partial";

@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::{Error, Exit, Result},
-    report::Report,
-    text,
+    output::{report::Report, text},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

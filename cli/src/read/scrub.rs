@@ -5,16 +5,15 @@ use indicatif::ProgressBar;
 use itertools::Itertools;
 
 use crate::{
-    code::Code,
     error::Result,
-    fetch::{Cells, Fetcher},
     format,
-    set::Loss,
+    read::fetch::{Cells, Fetcher},
+    set::{Loss, code::Code},
     stripe::Stripe,
 };
 
 /// Notes all damage against the set's shards, and fails if the file cannot be recovered.
-pub fn audit(fetcher: &mut Fetcher, code: &Code, progress: &ProgressBar) -> Result<()> {
+pub fn scrub(fetcher: &mut Fetcher, code: &Code, progress: &ProgressBar) -> Result<()> {
     check_heads(fetcher, code);
     let (geometry, shape) = (fetcher.geometry, code.shape());
     let [mut stripe, mut derived] = [(); 2].map(|()| Stripe::new(shape, geometry.sub_chunk_len(0)));

@@ -5,10 +5,9 @@ use itertools::Itertools;
 use crate::{
     error::{Error, Result},
     format::Shape,
+    output::text,
     place::Places,
-    set::{Set, Shard},
-    survey::Survey,
-    text,
+    set::{Set, Shard, survey::Survey},
 };
 
 /// The place that a split gives a node.

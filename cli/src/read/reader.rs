@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use crate::{
     error::Result,
-    fetch::{Cells, Fetcher},
+    read::fetch::{Cells, Fetcher},
     set::Loss,
     stripe::Stripe,
 };

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::{
     error::Exit,
+    output::text,
     set::{Set, Shard},
-    text,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

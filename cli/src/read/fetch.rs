@@ -9,8 +9,7 @@ use crate::{
     error::Result,
     format::{CHECKSUM_LEN, Contents, Geometry, certificate, sub_chunk_checksum},
     place::{Pending, Places, Source},
-    set::Set,
-    survey,
+    set::{Set, survey},
 };
 
 /// Shards are named by their index in the set's list.

@@ -11,9 +11,8 @@ use crate::{
     format::file_name::{self, Family},
     pipeline,
     place::{Access, NewFile, Place, Places},
-    set::Set,
-    survey::Survey,
-    writer::SealedShard,
+    set::{Set, survey::Survey},
+    write::writer::SealedShard,
 };
 
 /// What the places already hold under the name of a file that is being split.

@@ -1,5 +1,8 @@
 //! The shards of one split, and what is known to be wrong with them.
 
+pub mod code;
+pub mod survey;
+
 use std::{collections::BTreeSet, fmt};
 
 use itertools::Itertools;
@@ -7,8 +10,8 @@ use itertools::Itertools;
 use crate::{
     error::{Error, Result},
     format::{Contents, Geometry, Split, file_name::Family},
+    output::text,
     place::{Access, Entry},
-    text,
 };
 
 #[derive(Clone)]

@@ -6,13 +6,14 @@ use itertools::Itertools;
 
 use crate::{
     args::Files,
-    console::Console,
     error::{Error, Result},
     format::{VERSION, file_name::Family},
+    output::{console::Console, text},
     place::{self, Place},
-    set::Set,
-    survey::{Other, OtherKind, Survey},
-    text,
+    set::{
+        Set,
+        survey::{Other, OtherKind, Survey},
+    },
 };
 
 pub struct Selection {

@@ -9,11 +9,11 @@ use std::{
 use bytes::Bytes;
 use object_store::{MultipartUpload, ObjectStoreExt, PutPayload, path::Path};
 
-use super::{
-    NewFile, Sink,
-    store::{Client, Request},
+use super::client::{Client, Request};
+use crate::{
+    output::text,
+    place::{NewFile, Sink, fault},
 };
-use crate::{fault, text};
 
 // S3's limits. All parts but the last have one length, which Cloudflare R2 requires.
 const MIN_PART_LEN: u64 = 5 << 20;

@@ -1,0 +1,6 @@
+//! Reading the shards of a set. Nothing here changes a place.
+
+pub mod codes;
+pub mod fetch;
+pub mod reader;
+pub mod scrub;
