@@ -1,10 +1,13 @@
 //! The command line.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{
+    ffi::{OsStr, OsString},
+    path::PathBuf,
+};
 
-use clap::{Parser, Subcommand, ValueHint};
+use clap::{ArgGroup, Parser, Subcommand, ValueHint};
 
-use crate::{format::Shape, output::console::Style};
+use crate::{format::Shape, output::console::Style, set::survey::Wanted};
 
 const ABOUT_PLACES: &str = "\
 A PLACE is a directory, or s3://BUCKET/PREFIX, gs://BUCKET/PREFIX or az://CONTAINER/PREFIX.
@@ -47,6 +50,7 @@ impl Args {
 #[derive(Subcommand)]
 pub enum Command {
     /// Turn a file into n shards, any k of which give it back
+    #[command(override_usage = "hashtag split [OPTIONS] <FILE> --to <PLACE>...")]
     #[command(after_help = "Examples:
   hashtag split photos.tar --to shards
   hashtag split photos.tar --code 14,10,32 --to /mnt/disk{1..14}/safe
@@ -65,6 +69,7 @@ pub enum Command {
     /// Rebuild missing, cut and visibly damaged shards, reading as little as possible
     #[command(after_help = "Examples:
   hashtag repair /mnt/disk{1..6}/safe
+  hashtag repair --dry-run s3://{one,two,three}/safe
   hashtag repair --scrub shards")]
     Repair(Repair),
     /// List the files in some places, from their shards' labels alone
@@ -72,6 +77,12 @@ pub enum Command {
   hashtag info shards
   hashtag info s3://{one,two,three}/safe --json")]
     Info(Files),
+    /// Delete the shards of one file, or of one set
+    #[command(group = ArgGroup::new("which").args(["name", "set"]).required(true))]
+    #[command(after_help = "Examples:
+  hashtag remove /mnt/disk{1..6}/safe --name photos.tar
+  hashtag remove shards --set 9f0713ae")]
+    Remove(Files),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:
   hashtag completions bash > ~/.local/share/bash-completion/completions/hashtag")]
@@ -81,22 +92,12 @@ pub enum Command {
     },
 }
 
-impl Command {
-    /// Whether standard output carries data, so that reports must keep out of it.
-    pub fn writes_to_stdout(&self) -> bool {
-        match self {
-            Command::Join(join) => join.writes_to_stdout(),
-            Command::Completions { .. } => true,
-            _ => false,
-        }
-    }
-}
-
 #[derive(clap::Args)]
 pub struct Split {
     /// The file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
-    pub file: PathBuf,
+    // Not required here, so that `split` can explain a file that `--to` has swallowed.
+    pub file: Option<PathBuf>,
     /// Where the shards go: one place for all, or several that get equal shares
     #[arg(long, value_name = "PLACE", required = true, num_args = 1.., value_hint = ValueHint::DirPath)]
     pub to: Vec<OsString>,
@@ -124,12 +125,9 @@ pub struct Join {
     /// Replace the output if it exists, once the new one is checked
     #[arg(long, short)]
     pub force: bool,
-}
-
-impl Join {
-    pub fn writes_to_stdout(&self) -> bool {
-        ["-", "/dev/stdout"].iter().any(|name| self.output.as_os_str() == *name)
-    }
+    /// If the file is lost, write what survives with zeros in the holes, and list those
+    #[arg(long)]
+    pub salvage: bool,
 }
 
 #[derive(clap::Args)]
@@ -139,6 +137,9 @@ pub struct Repair {
     /// Read every byte first, and mend silent damage too
     #[arg(long)]
     pub scrub: bool,
+    /// Change nothing, and say what the repair would read and write
+    #[arg(long)]
+    pub dry_run: bool,
 }
 
 /// Which stored files a command is about.
@@ -153,6 +154,12 @@ pub struct Files {
     /// Only the set of shards whose identity starts like this, as `info` shows it
     #[arg(long, value_name = "ID", value_parser = set_prefix)]
     pub set: Option<String>,
+}
+
+impl Files {
+    pub fn wanted(&self) -> Wanted<'_> {
+        Wanted { name: self.name.as_deref().map(OsStr::as_encoded_bytes), set: self.set.as_deref() }
+    }
 }
 
 fn shape(text: &str) -> Result<Shape, &'static str> {

@@ -18,6 +18,9 @@ pub enum Error {
     BadInput(String),
     #[error("{0}")]
     Unrecoverable(String),
+    /// Too little could be read, but what could not be read may well be there.
+    #[error("{0}")]
+    Undecided(String),
     #[error("{0}")]
     Io(String),
     /// Whoever read the output has had enough.
@@ -32,9 +35,26 @@ impl Error {
         match self {
             Error::BadInput(_) => Exit::BadInput,
             Error::Unrecoverable(_) => Exit::Unrecoverable,
-            Error::Io(_) => Exit::Io,
+            Error::Undecided(_) | Error::Io(_) => Exit::Io,
             Error::ClosedPipe => Exit::Sound,
         }
+    }
+
+    /// Whether it says that the shards at hand do not give the file.
+    pub fn is_shortfall(&self) -> bool {
+        matches!(self, Error::Unrecoverable(_) | Error::Undecided(_))
+    }
+
+    /// The same, with more to say.
+    pub fn and(mut self, more: impl fmt::Display) -> Error {
+        if let Error::BadInput(message)
+        | Error::Unrecoverable(message)
+        | Error::Undecided(message)
+        | Error::Io(message) = &mut self
+        {
+            *message = format!("{message}; {more}");
+        }
+        self
     }
 
     /// For `map_err`: "cannot `verb` `what`: the cause".

@@ -22,7 +22,8 @@ use clap::Parser;
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let args = args::Args::parse();
-    let mut console = output::console::Console::new(args.style(), args.command.writes_to_stdout());
+    let mut console = output::console::Console::new(args.style());
     let outcome = commands::run(args.command, &mut console);
+    place::halt_if_interrupted();
     ExitCode::from(console.finish(outcome) as u8)
 }

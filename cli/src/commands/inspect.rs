@@ -2,59 +2,76 @@
 
 use crate::{
     args::Files,
-    commands::select::Selection,
-    error::Result,
+    commands::select::{self, Selection},
+    error::{Error, Result},
     output::{
         console::Console,
-        report::{Report, Status},
+        report::{Checked, Report, Status},
         text,
     },
-    place::Places,
+    place::{self, Places},
     read::{codes::Codes, fetch::Fetcher, scrub::scrub},
-    set::{Set, survey::OtherKind},
+    set::Set,
 };
 
 pub fn info(files: &Files, console: &mut Console) -> Result<()> {
-    let Selection { sets, survey, doubts, .. } = Selection::new(files, console)?;
-    for set in &sets {
-        let status = if set.looks_recoverable() { Status::of(set) } else { Status::Unrecoverable };
-        let mut report = Report::new(set, status);
-        if let Some(contents) = set.contents {
+    let places = place::for_reading(&files.places)?;
+    let selection = Selection::to_judge(&places, files.wanted(), &mut Codes::default(), console)?;
+    for set in &selection.sets {
+        let shortfall = set.readable().err();
+        let status = shortfall.as_ref().map_or(Status::of(set), |error| Status::after(error, set));
+        let mut report = Report::new(set, status, Checked::Ends).margin(set, status);
+        if let Some(time) = set.split.id.time().and_then(text::time) {
+            report = report.line(format!("split at {time}"));
+        }
+        if let Some(contents) = set.contents() {
             report = report.line(format!("BLAKE3 {}", text::hex(&contents.digest)));
         }
-        console.report(report);
+        console.report(report.unread());
+        selection.warn_of_pile(set, &places, console);
+        if let Some(error @ Error::Undecided(_)) = shortfall {
+            console.fail(error);
+        }
     }
-    for stray in survey.others.iter().filter(|other| matches!(other.kind, OtherKind::Stray)) {
-        console.warn(format!("{} is not a shard", stray.location));
-    }
-    doubts.into_iter().for_each(|doubt| console.fail(doubt));
+    selection
+        .survey
+        .strays
+        .iter()
+        .for_each(|stray| console.warn(format!("{stray} is not a shard")));
+    selection.fail_on_doubts(console);
     Ok(())
 }
 
 pub fn verify(files: &Files, console: &mut Console) -> Result<()> {
-    let Selection { places, sets, doubts, .. } = Selection::new(files, console)?;
-    let mut codes = Codes::default();
-    for mut set in sets {
-        match verify_set(&mut set, &places, &mut codes, console) {
-            Ok(read) => {
-                console.report(Report::new(&set, Status::of(&set)).field("bytes_read", read))
-            }
-            Err(error) => {
-                console.report(Report::new(&set, Status::after(error.exit(), &set)));
-                console.fail(error);
-            }
+    let (places, mut codes) = (place::for_reading(&files.places)?, Codes::default());
+    let mut selection = Selection::to_judge(&places, files.wanted(), &mut codes, console)?;
+    for mut set in std::mem::take(&mut selection.sets) {
+        let checked = if set.looks_recoverable() { Checked::All } else { Checked::Ends };
+        let result = verify_set(&mut set, &places, &mut codes, console);
+        if select::was_replaced(&set, &places) {
+            console.warn(format!(
+                "{set} was replaced during this run, and its successor is not checked"
+            ));
+            continue;
         }
+        let status =
+            result.as_ref().map_or_else(|error| Status::after(error, &set), |()| Status::of(&set));
+        console.report(
+            Report::new(&set, status, checked)
+                .margin(&set, status)
+                .field("bytes_read", set.reads.bytes),
+        );
+        selection.warn_of_pile(&set, &places, console);
+        result.unwrap_or_else(|error| console.fail(error));
     }
-    doubts.into_iter().for_each(|doubt| console.fail(doubt));
+    selection.fail_on_doubts(console);
     Ok(())
 }
 
-/// Returns the bytes read.
-fn verify_set(set: &mut Set, places: &Places, codes: &mut Codes, console: &Console) -> Result<u64> {
-    let mut fetcher = Fetcher::new(set, places)?;
+fn verify_set(set: &mut Set, places: &Places, codes: &mut Codes, console: &Console) -> Result<()> {
+    let len = set.readable()?.len;
+    let mut fetcher = Fetcher::new(set, places);
     let code = codes.of(&mut fetcher)?;
-    let progress =
-        console.progress("verifying", &fetcher.set.split.name, Some(fetcher.contents.len));
-    scrub(&mut fetcher, &code, &progress)?;
-    Ok(fetcher.bytes_read)
+    let progress = console.progress("verifying", &fetcher.set.split.name, Some(len));
+    scrub(&mut fetcher, &code, &progress)
 }

@@ -2,6 +2,7 @@
 
 mod inspect;
 mod join;
+mod remove;
 mod repair;
 mod select;
 mod split;
@@ -13,7 +14,7 @@ use clap::CommandFactory;
 use crate::{
     args::{Args, Command},
     error::{Error, Result},
-    output::console::Console,
+    output::console::{Console, Taken},
 };
 
 pub fn run(command: Command, console: &mut Console) -> Result<()> {
@@ -23,7 +24,9 @@ pub fn run(command: Command, console: &mut Console) -> Result<()> {
         Command::Verify(files) => inspect::verify(&files, console),
         Command::Repair(args) => repair::run(&args, console),
         Command::Info(files) => inspect::info(&files, console),
+        Command::Remove(files) => remove::run(&files, console),
         Command::Completions { shell } => {
+            console.keep_out_of(Taken { stdout: true, stderr: false });
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Args::command(), "hashtag", &mut script);
             io::stdout().write_all(&script).map_err(output_error("standard output"))

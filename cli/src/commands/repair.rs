@@ -1,247 +1,159 @@
 //! `repair`: new shards for missing and damaged ones.
 
-use std::ffi::OsString;
+use std::mem;
 
-use itertools::Itertools;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{
     args::Repair,
-    commands::select::Selection,
-    error::{Error, Result},
-    format::Shape,
+    commands::select::{self, Selection},
+    error::Result,
     output::{
         console::Console,
-        report::{Report, Status},
+        report::{Checked, Report, Status},
         text,
     },
-    pipeline,
-    place::{Entry, NewFile, Places},
-    read::{codes::Codes, fetch::Fetcher, reader::Reader, scrub::scrub},
-    set::{Damage, Set, Shard, code::Code, survey::Survey},
-    stripe::Stripe,
-    write::{spread, writer::ShardWriter},
+    place::{self, Places},
+    read::{codes::Codes, fetch::Fetcher, scrub::scrub},
+    set::{Set, survey::Survey},
+    write::{
+        erase,
+        mend::{Mender, Outcome, Target},
+    },
 };
 
-/// Each upload holds a part in memory. All the missing shards come in the first pass.
-const SHARDS_PER_PASS: usize = 8;
-
 pub fn run(args: &Repair, console: &mut Console) -> Result<()> {
-    let Selection { places, survey, sets, doubts } = Selection::new(&args.files, console)?;
-    let mut codes = Codes::default();
-    for mut set in sets {
-        let mut job = Job { places: &places, survey: &survey, outcome: Outcome::default() };
-        let result = job.repair(&mut set, args.scrub, &mut codes, console);
+    let (places, mut codes) = (place::for_reading(&args.files.places)?, Codes::default());
+    let mut selection = Selection::to_judge(&places, args.files.wanted(), &mut codes, console)?;
+    for mut set in mem::take(&mut selection.sets) {
+        let mut job = Job {
+            args,
+            places: &places,
+            survey: &selection.survey,
+            outcome: Outcome::default(),
+            met_bad_helper: false,
+        };
+        let checked =
+            if args.scrub && set.looks_recoverable() { Checked::All } else { Checked::Ends };
+        let result = job.repair(&mut set, &mut codes, console);
+        if select::was_replaced(&set, &places) {
+            console.warn(format!(
+                "{set} was replaced during this run, and its successor is not checked"
+            ));
+            continue;
+        }
         let status = match &result {
-            Err(error) => Status::after(error.exit(), &set),
-            Ok(()) if set.is_sound() && !job.outcome.rebuilt.is_empty() => Status::Repaired,
+            Err(error) => Status::after(error, &set),
+            Ok(()) if set.is_intact() && !job.outcome.rebuilt.is_empty() => Status::Repaired,
             Ok(()) => Status::of(&set),
         };
-        console.report(job.outcome.report(&set, status));
+        let report = job.report(Report::new(&set, status, checked), &set);
+        console.report(if status == Status::Sound && !args.scrub {
+            report.unread()
+        } else {
+            report
+        });
+        job.outcome.detours.into_iter().for_each(|detour| console.warn(detour.to_string()));
         job.outcome.errors.into_iter().chain(result.err()).for_each(|error| console.fail(error));
     }
-    doubts.into_iter().for_each(|doubt| console.fail(doubt));
+    selection.fail_on_doubts(console);
     Ok(())
 }
 
 /// The repair of one set.
 struct Job<'a> {
+    args: &'a Repair,
     places: &'a Places,
     survey: &'a Survey,
     outcome: Outcome,
-}
-
-#[derive(Default)]
-struct Outcome {
-    rebuilt: Vec<Target>,
-    /// Why some shards were not rebuilt, though others may have been.
-    errors: Vec<Error>,
-    bytes_read: u64,
-    reed_solomon_bytes: u64,
     /// Whether a shard that was only read turned out to be damaged.
     met_bad_helper: bool,
 }
 
-/// A shard to write.
-struct Target {
-    /// As it will be.
-    shard: Shard,
-    /// The index of the damaged shard that it replaces.
-    replaces: Option<usize>,
-    /// "missing", or the damage.
-    was: String,
-}
-
 impl Job<'_> {
-    fn repair(
-        &mut self,
-        set: &mut Set,
-        scrubs: bool,
-        codes: &mut Codes,
-        console: &Console,
-    ) -> Result<()> {
-        let mut fetcher = Fetcher::new(set, self.places)?;
-        let mended = self.mend(&mut fetcher, scrubs, codes, console);
-        self.outcome.bytes_read = fetcher.bytes_read;
-        for Target { shard, replaces, .. } in &self.outcome.rebuilt {
-            match replaces {
-                Some(index) => set.shards[*index] = shard.clone(),
-                None => set.shards.push(shard.clone()),
-            }
+    fn repair(&mut self, set: &mut Set, codes: &mut Codes, console: &Console) -> Result<()> {
+        let mended = self.mend(set, codes, console);
+        if self.args.dry_run {
+            return mended;
         }
-        set.shards.sort_by_key(|shard| shard.node);
+        self.outcome.enter_in(set);
         mended?;
-        if set.unfinished && set.is_sound() {
-            self.remove_markers(set)?;
+        // The set is whole now, whatever became of its split.
+        if set.unfinished && set.is_intact() {
+            let markers =
+                self.survey.markers.iter().filter(|(_, family)| family.set == set.split.id.short());
+            erase::markers(self.places, markers)?;
             set.unfinished = false;
         }
         Ok(())
     }
 
-    fn mend(
-        &mut self,
-        fetcher: &mut Fetcher,
-        scrubs: bool,
-        codes: &mut Codes,
-        console: &Console,
-    ) -> Result<()> {
-        if !scrubs && fetcher.set.is_sound() {
+    fn mend(&mut self, set: &mut Set, codes: &mut Codes, console: &Console) -> Result<()> {
+        let (name, len) = (set.split.name.clone(), Some(set.readable()?.len));
+        if !self.args.scrub && set.is_intact() {
             return Ok(());
         }
-        let code = codes.of(fetcher)?;
-        if scrubs {
-            let len = Some(fetcher.contents.len);
-            scrub(fetcher, &code, &console.progress("scrubbing", &fetcher.set.split.name, len))?;
+        let mut fetcher = Fetcher::new(set, self.places);
+        let code = codes.of(&mut fetcher)?;
+        if self.args.scrub {
+            scrub(&mut fetcher, &code, &console.progress("scrubbing", &name, len))?;
         }
-        let damaged = |set: &Set| set.shards.iter().filter(|shard| shard.is_damaged()).count();
+        let damaged = |set: &Set| {
+            set.own().filter(|shard| shard.is_damaged() && !shard.is_out_of_reach()).count()
+        };
         let damaged_before = damaged(fetcher.set);
-        let targets = self.targets(fetcher.set, fetcher.geometry.shard_len());
-        self.outcome.reed_solomon_bytes = fetcher.bytes_read;
-        let Shape { n, k, .. } = code.shape();
-        for pass in &targets.into_iter().chunks(SHARDS_PER_PASS.max(n - k)) {
-            self.rebuild(fetcher, &code, pass.collect(), console)?;
+        let mender = Mender::new(&mut fetcher, &code, self.places, self.survey, &mut self.outcome);
+        match self.args.dry_run {
+            true => mender.rehearse()?,
+            false => mender.mend(|| console.progress("repairing", &name, len))?,
         }
-        self.outcome.met_bad_helper = damaged(fetcher.set) > damaged_before;
+        self.met_bad_helper = damaged(fetcher.set) > damaged_before;
         Ok(())
     }
 
-    /// Damaged shards are replaced where they are. Missing ones get a name that nothing else has.
-    fn targets(&mut self, set: &Set, len: u64) -> Vec<Target> {
-        let access = set.access();
-        let new_shard = |node, place: usize, name: OsString| {
-            let location = self.places[place].locate(&name);
-            Shard {
-                node,
-                place,
-                entry: Entry { name, len, access },
-                location,
-                damage: Damage::default(),
-            }
-        };
-        let mut targets = Vec::new();
-        for (index, old) in set.shards.iter().enumerate().filter(|(_, old)| old.is_damaged()) {
-            let shard = new_shard(old.node, old.place, old.entry.name.clone());
-            targets.push(Target { shard, replaces: Some(index), was: old.faults().join(", ") });
-        }
-        let family = set.family();
-        for (node, place) in spread::for_missing(set, self.places, self.survey) {
-            match place {
-                Ok(place) => {
-                    let taken = self.survey.listings[place].as_ref();
-                    let name = family.free_shard_name(node, set.split.shape.n, |name| {
-                        taken.is_ok_and(|taken| taken.contains(name))
-                    });
-                    let shard = new_shard(node, place, name);
-                    targets.push(Target { shard, replaces: None, was: "missing".into() });
-                }
-                Err(error) => self.outcome.errors.push(error),
-            }
-        }
-        targets.sort_by_key(|target| (target.replaces, target.shard.node));
-        targets
-    }
-
-    /// A place that refuses its shard does not keep the others from getting theirs.
-    fn rebuild(
-        &mut self,
-        fetcher: &mut Fetcher,
-        code: &Code,
-        targets: Vec<Target>,
-        console: &Console,
-    ) -> Result<()> {
-        let (split, contents, geometry) =
-            (fetcher.set.split.clone(), fetcher.contents, fetcher.geometry);
-        let (places, errors) = (self.places, &mut self.outcome.errors);
-        let among = targets.len();
-        let start = |Target { shard, replaces, .. }: &Target| {
-            let (place, Entry { name, len, access }) = (&*places[shard.place], shard.entry.clone());
-            let file =
-                NewFile { name, access, replaces: replaces.is_some(), len: Some(len), among };
-            place.prepare().map_err(Error::io("write to", place))?;
-            let mut writer = ShardWriter::create(&split, shard.node, place, &file)?;
-            writer.write_head(&code.certificate, geometry.has_full_stripe())?;
-            Ok(writer)
-        };
-        let mut note = |error: Error| errors.push(error);
-        let mut writing: Vec<(ShardWriter, Target)> = targets
-            .into_iter()
-            .filter_map(|target| Some((start(&target).map_err(&mut note).ok()?, target)))
-            .collect();
-
-        let nodes = writing.iter().map(|(_, target)| target.shard.node).sorted().dedup().collect();
-        let progress = console.progress("repairing", &split.name, Some(contents.len));
-        let mut reader = Reader::new(fetcher, &code.codec, nodes);
-        let mut stripe = Stripe::new(split.shape, geometry.sub_chunk_len(0));
-        while !writing.is_empty() && reader.read(&mut stripe)? {
-            writing
-                .retain_mut(|(writer, _)| writer.write_block(&stripe).map_err(&mut note).is_ok());
-            progress.inc(geometry.data_len(stripe.index()) as u64);
-        }
-        self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
-
-        let finished = pipeline::at_once(writing, |(writer, target)| {
-            let place = &places[target.shard.place];
-            writer.seal(contents)?.commit()?;
-            place.sync().map_err(Error::io("sync", place))?;
-            Ok(target)
-        });
-        let rebuilt = finished.into_iter().filter_map(|done| done.map_err(&mut note).ok());
-        self.outcome.rebuilt.extend(rebuilt);
-        Ok(())
-    }
-
-    /// The set is whole now, whatever became of its split.
-    fn remove_markers(&self, set: &Set) -> Result<()> {
-        let markers =
-            self.survey.markers.iter().filter(|(_, family)| family.set == set.split.id.short());
-        for (place, family) in markers {
-            let (place, name) = (&self.places[*place], family.marker_name());
-            place.remove(&name).map_err(Error::io("remove", place.locate(&name)))?;
-        }
-        Ok(())
-    }
-}
-
-impl Outcome {
-    fn report(&self, set: &Set, status: Status) -> Report {
-        let mut report = Report::new(set, status).field("bytes_read", self.bytes_read);
-        let mut rebuilt = Vec::new();
-        for Target { shard, was, .. } in &self.rebuilt {
+    fn report(&self, mut report: Report, set: &Set) -> Report {
+        let Outcome { rebuilt, reed_solomon_bytes, writes, .. } = &self.outcome;
+        let mut reads = self.outcome.reads;
+        reads.add(set.reads.bytes, set.reads.requests);
+        let (verb, read) =
+            if self.args.dry_run { ("would rebuild", "would read") } else { ("rebuilt", "read") };
+        let mut shards: Vec<Value> = Vec::new();
+        for Target { shard, was, .. } in rebuilt {
             report =
-                report.line(format!("rebuilt shard {} ({was}): {}", shard.node, shard.location));
-            rebuilt.push(json!({"node": shard.node, "path": shard.location, "was": was}));
+                report.line(format!("{verb} shard {} ({was}): {}", shard.node, shard.location));
+            shards.push(json!({"node": shard.node, "path": shard.location, "was": was}));
         }
         if !rebuilt.is_empty() {
-            report = report.field("reed_solomon_bytes", self.reed_solomon_bytes).line(format!(
-                "read {}, {:.1}% of the {} that Reed-Solomon would need",
-                text::size(self.bytes_read),
-                100.0 * self.bytes_read as f64 / self.reed_solomon_bytes as f64,
-                text::size(self.reed_solomon_bytes)
+            report = report.field("reed_solomon_bytes", *reed_solomon_bytes).line(format!(
+                "{read} {}, {:.1}% of the {} that Reed-Solomon would need",
+                text::size(reads.bytes),
+                100.0 * reads.bytes as f64 / *reed_solomon_bytes as f64,
+                text::size(*reed_solomon_bytes)
             ));
+        }
+        if self.args.dry_run {
+            if !rebuilt.is_empty() {
+                report = report.line(format!(
+                    "would make {} to read, and {} to write {}",
+                    text::count(reads.requests, "request"),
+                    writes.requests,
+                    text::size(writes.bytes)
+                ));
+            }
+            report = report.field(
+                "plan",
+                json!({
+                    "rebuild": mem::take(&mut shards),
+                    "bytes_read": reads.bytes,
+                    "read_requests": reads.requests,
+                    "bytes_written": writes.bytes,
+                    "write_requests": writes.requests,
+                }),
+            );
         }
         if self.met_bad_helper {
             report = report.line("a helper was damaged; mend it with `hashtag repair --scrub`");
         }
-        report.field("rebuilt", rebuilt)
+        report.field("bytes_read", set.reads.bytes).field("rebuilt", shards)
     }
 }

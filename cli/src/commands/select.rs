@@ -1,146 +1,155 @@
 //! Which of the sets in some places a command works on.
 
-use std::{ffi::OsStr, mem};
+use std::mem;
 
 use itertools::Itertools;
 
 use crate::{
-    args::Files,
     error::{Error, Result},
-    format::{VERSION, file_name::Family},
     output::{console::Console, text},
-    place::{self, Place},
+    place::Places,
+    read::{codes::Codes, ends},
     set::{
-        Set,
-        survey::{Other, OtherKind, Survey},
+        Set, Shard, margin,
+        survey::{Purpose, Survey, Wanted},
+        trace::Trace,
+        versions,
     },
 };
 
 pub struct Selection {
-    pub places: Vec<Box<dyn Place>>,
+    /// It keeps the sets that are not wanted.
     pub survey: Survey,
-    /// At least one.
     pub sets: Vec<Set>,
-    /// Why a run over all the files cannot call the places sound, whatever `sets` turn out to be.
-    pub doubts: Vec<Error>,
+    /// Sets with too few shards, with which nothing is lost.
+    debris: Vec<Set>,
+    /// Why the wanted files cannot be called sound, whatever `sets` turn out to be.
+    pub doubts: Vec<Trace>,
+    lookalikes: Vec<Trace>,
 }
 
 impl Selection {
-    /// Surveys the places, and warns of all that is left out.
-    pub fn new(files: &Files, console: &mut Console) -> Result<Selection> {
-        let places = place::for_reading(&files.places)?;
-        let name = files.name.as_deref().map(OsStr::as_encoded_bytes);
-        let is_wanted = |set: &Set| {
-            name.is_none_or(|name| set.split.name == name)
-                && files.set.as_ref().is_none_or(|id| set.split.id.to_string().starts_with(id))
-        };
-        let mut survey = Survey::of(&places, name);
-        if name.is_some()
-            && !survey.sets.iter().any(|set| is_wanted(set) && set.looks_recoverable())
+    pub fn new(places: &Places, wanted: Wanted, purpose: Purpose, codes: &mut Codes) -> Selection {
+        let mut survey = Survey::of(places, wanted, purpose);
+        for set in survey.sets.iter_mut().filter(|set| wanted.has(set) && set.contents().is_none())
         {
-            // Its shards may have been renamed.
-            survey = Survey::of(&places, None);
+            ends::find_ending(set, places, codes);
         }
-        for (index, place) in places.iter().enumerate() {
-            if let Some(cause) = survey.failure(index) {
-                console.warn(format!("cannot reach {place}, so its shards count as lost: {cause}"));
+        let (mut sets, mut debris) = (Vec::new(), Vec::new());
+        for (is_debris, set) in
+            versions::debris(&survey.sets).into_iter().zip(mem::take(&mut survey.sets))
+        {
+            match (wanted.has(&set), is_debris) {
+                (false, _) => survey.sets.push(set),
+                (true, false) => sets.push(set),
+                (true, true) => debris.push(set),
             }
         }
-
-        let (wanted, unwanted): (Vec<Set>, Vec<Set>) =
-            mem::take(&mut survey.sets).into_iter().partition(is_wanted);
-        let mut sets = Vec::new();
-        for set in &wanted {
-            if is_remnant(set, &wanted) {
-                let locations = set.shards.iter().map(|shard| &shard.location).join(", ");
-                console.warn(format!("ignoring shards of another split, {set}: {locations}"));
-            } else {
-                sets.push(set.clone());
-            }
-        }
-        let doubts = survey.others.iter().filter_map(doubt);
+        // Whoever asks for just the debris is told that it cannot be recovered.
         if sets.is_empty() {
-            let doubt = doubts.min_by_key(Error::exit).filter(|_| unwanted.is_empty());
-            return Err(doubt.unwrap_or_else(|| nothing_found(files, &places, &survey, &unwanted)));
+            mem::swap(&mut sets, &mut debris);
         }
-        let doubts = doubts.filter(|_| name.is_none() && files.set.is_none()).collect();
-        Ok(Selection { places, survey, sets, doubts })
+        let traces =
+            mem::take(&mut survey.traces).into_iter().filter(|trace| match &trace.family {
+                Some(family) => wanted.may_have(family),
+                None => wanted.is_all() || sets.is_empty(),
+            });
+        let (lookalikes, doubts) =
+            traces.partition(|trace| trace.is_lookalike() && !sets.is_empty());
+        Selection { survey, sets, debris, doubts, lookalikes }
     }
 
-    /// The one file to join.
-    pub fn take_one(&mut self, output_name: Option<&OsStr>, console: &mut Console) -> Result<Set> {
-        let (mut whole, mut partial): (Vec<Set>, Vec<Set>) =
-            mem::take(&mut self.sets).into_iter().partition(Set::looks_recoverable);
-        let listing = whole.iter().chain(&partial).join(", ");
-        let ambiguous = || {
-            Error::BadInput(format!("these places hold {listing}; choose one with --name or --set"))
-        };
+    /// The same for a command that passes a verdict on each set.
+    pub fn to_judge(
+        places: &Places,
+        wanted: Wanted,
+        codes: &mut Codes,
+        console: &mut Console,
+    ) -> Result<Selection> {
+        let selection = Selection::new(places, wanted, Purpose::Judge, codes);
+        selection.warn(places, console);
+        if selection.sets.is_empty() && selection.doubts.is_empty() {
+            return Err(nothing_found(places, wanted, &selection.survey));
+        }
+        Ok(selection)
+    }
 
-        // A killed `split --force` leaves the old set beside a new one that it never vouched for.
-        whole.sort_by_key(|set| (set.unfinished, usize::MAX - set.whole_nodes()));
-        let Some((best, rivals)) = whole.split_first() else {
-            partial.sort_by_key(Set::whole_nodes);
-            let best = partial.pop().ok_or_else(ambiguous)?;
-            partial.iter().for_each(|set| console.warn(format!("{set} also has too few shards")));
-            return Ok(best);
-        };
-        let yields = |rival: &Set| {
-            rival.split.name == best.split.name
-                && (rival.contents == best.contents || rival.unfinished && !best.unfinished)
-        };
-        // Whoever writes to the name of a lost file does not want another file there.
-        let is_meant =
-            |set: &Set| output_name.is_some_and(|name| name.as_encoded_bytes() == set.split.name);
-        if !rivals.iter().all(yields) || partial.iter().any(is_meant) {
-            return Err(ambiguous());
+    /// Tells of all that is left out.
+    pub fn warn(&self, places: &Places, console: &mut Console) {
+        tell_failures(places, &self.survey, console);
+        for set in &self.debris {
+            let locations = set.shards.iter().map(|shard| &shard.location).join(", ");
+            console.warn(format!("ignoring shards of another split, {set}: {locations}"));
         }
-        for other in rivals.iter().chain(&partial) {
-            console.warn(format!("joining {best}, and not {other}"));
+        for file in self.lookalikes.iter().flat_map(|trace| &trace.files) {
+            console.warn(format!(
+                "ignoring {}, which is named like a shard but has no label",
+                file.location
+            ));
         }
-        Ok(best.clone())
+        for (location, cause) in self.doubts.iter().flat_map(Trace::read_errors) {
+            console.cannot_read(location, cause);
+        }
+    }
+
+    pub fn fail_on_doubts(&self, console: &mut Console) {
+        self.doubts.iter().for_each(|doubt| console.fail(doubt.error()));
+    }
+
+    pub fn warn_of_pile(&self, set: &Set, places: &Places, console: &mut Console) {
+        let is_vacant = |place: &usize| {
+            set.own().all(|shard| shard.place != *place) && !self.survey.is_in_use(*place)
+        };
+        if let Some(pile) = margin::pile(set, (0..places.len()).filter(is_vacant).count()) {
+            console.warn(format!(
+                "{} shards of {set} have piled up in {}, so {} may be lost, fewer than the {} of an even \
+                 spread over {} places; move the extra shards to places of their own",
+                pile.shards,
+                places[pile.place],
+                text::count(margin::places_to_spare(set), "place"),
+                pile.planned_spare,
+                pile.planned_places
+            ));
+        }
     }
 }
 
-/// Whether a set with too few shards is debris, and not a file that has been lost: another split of
-/// a file that is there, or shards that were copied over those of a file that is there.
-fn is_remnant(set: &Set, all: &[Set]) -> bool {
-    let recoverable = || all.iter().filter(|other| other.looks_recoverable());
-    let is_misfiled = |name: &OsStr| {
-        let family = Family::of_shard(name);
-        family.is_some_and(|(family, _)| {
-            recoverable().any(|other| other.split.id.short() == family.set)
-        })
-    };
-    !set.looks_recoverable()
-        && (recoverable().any(|other| other.split.name == set.split.name)
-            || set.shards.iter().all(|shard| is_misfiled(&shard.entry.name)))
+/// Whether another run has replaced a set while this one was reading it.
+pub fn was_replaced(set: &Set, places: &Places) -> bool {
+    set.own().any(Shard::has_vanished) && {
+        let wanted = Wanted { name: Some(&set.split.name), set: None };
+        let now = Survey::of(places, wanted, Purpose::Judge).sets;
+        now.iter().all(|other| other.split != set.split)
+            && now.iter().any(|other| wanted.has(other) && other.split.id.is_after(set.split.id))
+    }
 }
 
-fn doubt(Other { location, kind }: &Other) -> Option<Error> {
-    Some(match kind {
-        OtherKind::Stray => return None,
-        OtherKind::Unreadable(cause) => Error::Io(format!("cannot read {location}: {cause}")),
-        OtherKind::Version(version) => Error::BadInput(format!(
-            "{location} has shard format version {version}, and this release reads version {VERSION}"
-        )),
-        OtherKind::Ruined => Error::Unrecoverable(format!(
-            "{location} is named like a shard, but no shard of its set has a sound label"
-        )),
-    })
+pub fn tell_failures(places: &Places, survey: &Survey, console: &mut Console) {
+    for (index, place) in places.iter().enumerate() {
+        match (survey.outage(index), survey.failure(index)) {
+            (Some(cause), _) => console.cannot_reach(place.to_string(), cause),
+            (_, Some(cause)) => {
+                console.warn(format!("cannot reach {place}, so its shards count as lost: {cause}"))
+            }
+            _ => {}
+        }
+    }
 }
 
-fn nothing_found(files: &Files, places: &place::Places, survey: &Survey, others: &[Set]) -> Error {
-    let wanted = match (&files.name, &files.set) {
-        (_, Some(id)) => format!("shards of set {id}"),
-        (Some(name), _) => format!("shards of {}", text::of_path(name)),
-        _ => "shards".into(),
+/// `survey` holds the sets that were found instead.
+pub fn nothing_found(places: &Places, wanted: Wanted, survey: &Survey) -> Error {
+    let wanted = match (wanted.name, wanted.set) {
+        (Some(name), Some(id)) => format!("shards of {} in set {id}", text::of_bytes(name)),
+        (None, Some(id)) => format!("shards of set {id}"),
+        (Some(name), None) => format!("shards of {}", text::of_bytes(name)),
+        (None, None) => "shards".into(),
     };
     let mut message = format!("found no {wanted} in {}", places.iter().join(", "));
-    if !others.is_empty() {
-        message += &format!(", only {}", others.iter().join(", "));
+    if !survey.sets.is_empty() {
+        message += &format!(", only {}", text::list(survey.sets.iter()));
     }
-    match (0..places.len()).find_map(|index| Some((&places[index], survey.outage(index)?))) {
-        Some((place, cause)) => Error::Io(format!("{message}; cannot reach {place}: {cause}")),
-        None => Error::BadInput(message),
+    match (0..places.len()).any(|place| survey.outage(place).is_some()) {
+        true => Error::Undecided(message),
+        false => Error::BadInput(message),
     }
 }

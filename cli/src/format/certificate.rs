@@ -7,10 +7,12 @@ use super::{SetId, checksum::checksum};
 /// The longest code file that the library reads.
 pub const MAX_TEXT_LEN: usize = 8 << 20;
 
-pub fn pack(set: SetId, text: &str) -> Vec<u8> {
-    let mut bytes = compress_to_vec(text.as_bytes(), 9);
-    bytes.extend(checksum(&[&set.0, &bytes]));
-    bytes
+pub fn deflate(text: &str) -> Vec<u8> {
+    compress_to_vec(text.as_bytes(), 9)
+}
+
+pub fn seal(set: SetId, deflated: &mut Vec<u8>) {
+    deflated.extend(checksum(&[&set.0, deflated]));
 }
 
 /// `None` if it is damaged.

@@ -7,6 +7,9 @@ use std::ffi::{OsStr, OsString};
 /// Leaves room for the rest within the 255 bytes that file systems allow.
 const MAX_STEM_LEN: usize = 200;
 
+/// The stem of shards that are rebuilt when none of the others has kept its name.
+pub const FALLBACK_STEM: &str = "rebuilt";
+
 /// The part of a file's name that every file system and object store accepts.
 pub fn stem(name: &[u8]) -> String {
     let mut stem = String::new();
@@ -22,7 +25,7 @@ pub fn stem(name: &[u8]) -> String {
 }
 
 /// The names of one set's files.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Family {
     pub stem: String,
     /// The short form of the set's identity.
@@ -58,8 +61,11 @@ impl Family {
 
     pub fn of_shard(file: &OsStr) -> Option<(Family, usize)> {
         let (family, node) = file.to_str()?.strip_suffix(".shard")?.rsplit_once('.')?;
-        let node = node.split_once('-').map_or(node, |(node, _attempt)| node);
-        Some((Family::parse(family)?, node.parse().ok()?))
+        let (node, attempt) = node.split_once('-').unwrap_or((node, "1"));
+        let is_number =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_ours = (2..=3).contains(&node.len()) && is_number(node) && is_number(attempt);
+        Some((Family::parse(family).filter(|_| is_ours)?, node.parse().ok()?))
     }
 
     pub fn of_marker(file: &OsStr) -> Option<Family> {
@@ -69,6 +75,8 @@ impl Family {
     fn parse(text: &str) -> Option<Family> {
         let (stem, set) = text.rsplit_once('.')?;
         let is_id = set.len() == 8 && set.bytes().all(|byte| byte.is_ascii_hexdigit());
-        is_id.then(|| Family { stem: stem.into(), set: set.into() })
+        // No stem starts with a dot, and the sidecars and temporary files of other programs do.
+        let is_stem = !stem.is_empty() && !stem.starts_with('.');
+        (is_id && is_stem).then(|| Family { stem: stem.into(), set: set.into() })
     }
 }

@@ -33,7 +33,7 @@ pub fn last_sub_chunk_len(shape: Shape, data_len: usize) -> usize {
     data_len.div_ceil(shape.k * shape.alpha).next_multiple_of(2)
 }
 
-fn head_len(split: &Split, has_full_stripe: bool) -> usize {
+pub fn head_len(split: &Split, has_full_stripe: bool) -> usize {
     let len = split.label_len() + split.certificate_len;
     if has_full_stripe { len.next_multiple_of(PAGE) } else { len }
 }

@@ -1,9 +1,13 @@
 //! The label at the start of a shard, and the trailer that repeats it at the end.
 
-use std::{fmt, io};
+use std::fmt;
 
-use super::checksum::{CHECKSUM_LEN, checksum};
-use crate::output::text;
+use itertools::Itertools;
+
+use super::{
+    checksum::{CHECKSUM_LEN, checksum},
+    identity::SetId,
+};
 
 const MAGIC: [u8; 8] = *b"\x89HASHTAG";
 pub const VERSION: u16 = 1;
@@ -20,29 +24,6 @@ const MAX_NODES: usize = 256;
 const MAX_STRIPE_LEN: u64 = 64 << 20;
 const MAX_CERTIFICATE_LEN: usize = 8 << 20;
 const MAX_FILE_LEN: u64 = 1 << 60;
-
-/// Drawn at random for each split.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct SetId(pub [u8; 16]);
-
-impl SetId {
-    pub fn random() -> io::Result<SetId> {
-        let mut bytes = [0; 16];
-        getrandom::fill(&mut bytes).map_err(|cause| io::Error::other(cause.to_string()))?;
-        Ok(SetId(bytes))
-    }
-
-    /// The start of it, which file names and messages carry.
-    pub fn short(self) -> String {
-        text::hex(&self.0[..4])
-    }
-}
-
-impl fmt::Display for SetId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&text::hex(&self.0))
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
@@ -139,6 +120,13 @@ pub struct Label {
     pub node: usize,
 }
 
+/// A label that a search has found.
+pub struct Sighting {
+    pub label: Label,
+    /// If it starts a sound trailer: what that says, and where it ends.
+    pub trailer: Option<(Contents, u64)>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NotALabel {
     /// Damaged, or never part of a shard.
@@ -170,6 +158,17 @@ impl Label {
             Label::from_start(unsealed(&bytes[ending_at.checked_sub(label_len)?..])?).ok()?;
         let valid = label.split.label_len() == label_len && contents.len <= MAX_FILE_LEN;
         valid.then_some((label, contents))
+    }
+
+    /// Each label anywhere in `bytes`. Not all need be the shard's own: the file may hold shards.
+    pub fn within(bytes: &[u8]) -> impl Iterator<Item = Sighting> {
+        let starts = bytes.windows(MAGIC.len()).positions(|window| window == MAGIC);
+        starts.filter_map(|at| {
+            let label = Label::from_start(&bytes[at..]).ok()?;
+            let end = at + label.split.trailer_len();
+            let trailer = bytes.get(at..end).and_then(Label::from_end);
+            Some(Sighting { label, trailer: trailer.map(|(_, contents)| (contents, end as u64)) })
+        })
     }
 
     fn from_body(body: &[u8]) -> Option<Label> {

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::{
-    error::Exit,
+    error::{Error, Exit},
     output::text,
-    set::{Set, Shard},
+    set::{Set, Shard, margin},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,19 +17,21 @@ pub enum Status {
     Unrecoverable,
     /// An error kept the command from finding out.
     Unknown,
+    Removed,
 }
 
 impl Status {
     /// For a set that can be recovered.
     pub fn of(set: &Set) -> Status {
-        if set.is_sound() { Status::Sound } else { Status::Damaged }
+        if set.is_intact() { Status::Sound } else { Status::Damaged }
     }
 
     /// For a set on which a command failed.
-    pub fn after(exit: Exit, set: &Set) -> Status {
-        match exit {
-            Exit::Unrecoverable => Status::Unrecoverable,
-            _ if set.is_sound() => Status::Unknown,
+    pub fn after(error: &Error, set: &Set) -> Status {
+        match error {
+            Error::Unrecoverable(_) => Status::Unrecoverable,
+            Error::Undecided(_) => Status::Unknown,
+            _ if set.is_intact() => Status::Unknown,
             _ => Status::Damaged,
         }
     }
@@ -41,58 +43,100 @@ impl Status {
             Status::Damaged => "damaged",
             Status::Unrecoverable => "unrecoverable",
             Status::Unknown => "unknown",
+            Status::Removed => "removed",
         }
     }
+}
+
+/// How much of a set a status rests on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Checked {
+    /// The labels, trailers and lengths.
+    Ends,
+    /// Those, and enough shards to give the file and its digest.
+    File,
+    All,
 }
 
 pub struct Report {
     pub exit: Exit,
     pub lines: Vec<String>,
     pub json: Value,
+    /// Each a shard's location, and the cause.
+    pub read_errors: Vec<(String, String)>,
 }
 
 impl Report {
     /// A headline, and a line for each shard that is missing or damaged.
-    pub fn new(set: &Set, status: Status) -> Report {
-        let (split, missing) = (&set.split, set.missing_nodes());
+    pub fn new(set: &Set, status: Status, checked: Checked) -> Report {
+        let (split, missing, contents) = (&set.split, set.missing_nodes(), set.contents());
         let name = text::of_bytes(&split.name);
         let n = split.shape.n;
         let mut lines = vec![format!(
             "{name}: {}, {} of {n} shards ({}, code {}, set {})",
-            status.word(),
+            if status == Status::Sound && checked != Checked::All {
+                "complete"
+            } else {
+                status.word()
+            },
             n - missing.len(),
-            set.contents.map_or("length unknown".into(), |contents| text::size(contents.len)),
+            contents.map_or("length unknown".into(), |contents| text::size(contents.len)),
             split.shape,
             split.id.short()
         )];
-        lines.extend(set.unfinished.then(|| "  its split did not finish".into()));
-        lines.extend(missing.iter().map(|node| format!("  shard {node} is missing")));
-        for shard in set.shards.iter().filter(|shard| shard.is_damaged()) {
-            let faults = shard.faults().join(", ");
-            lines.push(format!("  shard {} is damaged: {}: {faults}", shard.node, shard.location));
-        }
-        for (first, copy) in set.shards.iter().tuple_windows().filter(|(a, b)| a.node == b.node) {
-            lines.push(format!("  {} is a duplicate of {}", copy.location, first.location));
+        if status != Status::Removed {
+            lines.extend(findings(set).into_iter().map(|finding| format!("  {finding}")));
         }
 
-        let shard = |shard: &Shard| json!({"node": shard.node, "path": shard.location, "damage": shard.faults()});
+        let shard = |shard: &Shard| json!({"node": shard.node, "path": shard.location, "damage": shard.faults_with_cause()});
         let json = json!({
             "name": name,
             "status": status.word(),
+            "checked": match checked { Checked::Ends => "ends", Checked::File => "file", Checked::All => "all" },
             "set": split.id.to_string(),
+            "split_at": split.id.time().and_then(text::time),
             "code": split.shape.to_string(),
             "fingerprint": text::hex(&split.fingerprint),
-            "length": set.contents.map(|contents| contents.len),
-            "blake3": set.contents.map(|contents| text::hex(&contents.digest)),
-            "shards": set.shards.iter().map(shard).collect::<Vec<_>>(),
+            "length": contents.map(|contents| contents.len),
+            "blake3": contents.map(|contents| text::hex(&contents.digest)),
+            "shards": set.own().map(shard).collect::<Vec<_>>(),
             "missing": missing,
         });
         let exit = match status {
-            Status::Sound | Status::Repaired | Status::Unknown => Exit::Sound,
+            Status::Sound | Status::Repaired | Status::Unknown | Status::Removed => Exit::Sound,
             Status::Damaged => Exit::Damaged,
             Status::Unrecoverable => Exit::Unrecoverable,
         };
-        Report { exit, lines, json }
+        let read_error =
+            |shard: &Shard| Some((shard.location.clone(), shard.damage.read_error.clone()?.cause));
+        Report { exit, lines, json, read_errors: set.own().filter_map(read_error).collect() }
+    }
+
+    /// Says how many places the set can lose, if it has not lost too many.
+    pub fn margin(self, set: &Set, status: Status) -> Report {
+        if !matches!(status, Status::Sound | Status::Repaired | Status::Damaged) {
+            return self;
+        }
+        let (spare, places) = (
+            margin::places_to_spare(set),
+            set.own().map(|shard| shard.place).sorted().dedup().count(),
+        );
+        self.field("places_may_be_lost", spare).line(match spare {
+            0 if places == 1 => "no place may be lost: all its shards are in one".into(),
+            0 => format!("none of its {places} places may be lost"),
+            _ => format!("any {spare} of its {places} places may be lost"),
+        })
+    }
+
+    /// For a command that has not looked at the data.
+    pub fn unread(self) -> Report {
+        self.line("checked only labels, trailers and lengths; `hashtag verify` reads the data")
+    }
+
+    /// Leaves the telling to an error or to silence, except in JSON.
+    pub fn without_text(mut self) -> Report {
+        self.lines.clear();
+        self
     }
 
     pub fn line(mut self, line: impl AsRef<str>) -> Report {
@@ -104,4 +148,22 @@ impl Report {
         self.json[key] = value.into();
         self
     }
+}
+
+fn findings(set: &Set) -> Vec<String> {
+    let mut lines = Vec::from_iter(set.unfinished.then(|| "its split did not finish".into()));
+    lines.extend(set.missing_nodes().iter().map(|node| format!("shard {node} is missing")));
+    for shard in set.own().filter(|shard| shard.is_damaged()) {
+        let state = if shard.is_out_of_reach() { "out of reach" } else { "damaged" };
+        lines.push(format!(
+            "shard {} is {state}: {}: {}",
+            shard.node,
+            shard.location,
+            shard.faults().join(", ")
+        ));
+    }
+    for (first, copy) in set.own().tuple_windows().filter(|(a, b)| a.node == b.node) {
+        lines.push(format!("{} is a duplicate of {}", copy.location, first.location));
+    }
+    lines
 }

@@ -1,6 +1,12 @@
 //! Names, sizes and counts as text.
 
-use std::{ffi::OsStr, fmt::Write};
+use std::{
+    ffi::OsStr,
+    fmt::Write,
+    time::{Duration, UNIX_EPOCH},
+};
+
+use itertools::Itertools;
 
 /// Bytes as the text they are. Only what is not UTF-8 becomes `\xNN`.
 pub fn of_bytes(bytes: &[u8]) -> String {
@@ -43,4 +49,19 @@ pub fn size(bytes: u64) -> String {
 pub fn count<N: std::fmt::Display + PartialEq + From<u8>>(number: N, noun: &str) -> String {
     let plural = if number == N::from(1) { "" } else { "s" };
     format!("{number} {noun}{plural}")
+}
+
+/// Milliseconds from 1970, as RFC 3339 has them. `None` after the year 9999.
+pub fn time(millis: u64) -> Option<String> {
+    let (time, mut text) = (UNIX_EPOCH.checked_add(Duration::from_millis(millis))?, String::new());
+    write!(text, "{}", humantime::format_rfc3339_millis(time)).ok().map(|()| text)
+}
+
+/// "a, b, c", and of a long list only the start.
+pub fn list(mut items: impl Iterator<Item = impl std::fmt::Display>) -> String {
+    let start = items.by_ref().take(20).join(", ");
+    match items.count() {
+        0 => start,
+        more => format!("{start} and {more} more"),
+    }
 }

@@ -7,13 +7,18 @@ use std::{
     fs::{self, File},
     io::{self, IoSliceMut, Read, Seek, SeekFrom},
     ops::Range,
-    path::{Path, PathBuf},
+    os::unix::fs::MetadataExt,
+    path::{self, Path, PathBuf},
     rc::Rc,
     sync::Once,
+    time::Duration,
 };
 
+use itertools::Itertools;
+
 use super::{
-    Access, Entry, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of, sync_directory,
+    Access, Entry, Listing, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of,
+    sync_directory,
 };
 use crate::{output::text, place::fault};
 
@@ -42,27 +47,42 @@ impl fmt::Display for Directory {
 }
 
 impl Place for Directory {
-    fn list(&self) -> io::Result<Vec<Entry>> {
+    fn list(&self, _start: &str, _patience: Option<Duration>) -> io::Result<Listing> {
         let names: BTreeSet<OsString> = match &self.only {
             Some(names) => names.clone(),
             None => fs::read_dir(&self.path)?
                 .map(|entry| Ok(entry?.file_name()))
                 .collect::<io::Result<_>>()?,
         };
-        let entry = |name: OsString| match fs::metadata(self.path.join(&name)) {
-            Ok(found) if found.is_file() => {
-                Some(Entry { name, len: found.len(), access: Access::of(&found) })
+        let mut listing = Listing::default();
+        for name in names.into_iter().filter(|name| !StagedFile::is_staging_name(name)) {
+            let path = self.path.join(&name);
+            match fs::metadata(&path) {
+                Ok(found) if found.is_file() => {
+                    listing.files.push(Entry { name, len: found.len(), access: Access::of(&found) })
+                }
+                Ok(_) => listing.others.push(name),
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                    listing.others.extend(path.is_symlink().then_some(name))
+                }
+                // Opening it will meet the same error, and report it.
+                Err(_) => listing.files.push(Entry { name, len: 0, access: Access::DEFAULT }),
             }
-            Ok(_) => None,
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-            // Opening it will meet the same error, and report it.
-            Err(_) => Some(Entry { name, len: 0, access: Access::DEFAULT }),
-        };
-        Ok(names
-            .into_iter()
-            .filter(|name| !StagedFile::is_staging_name(name))
-            .filter_map(entry)
-            .collect())
+        }
+        Ok(listing)
+    }
+
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    fn is_picked(&self) -> bool {
+        self.only.is_some()
+    }
+
+    fn devices(&self) -> Vec<u64> {
+        let path = resolved(&self.path);
+        path.ancestors().filter_map(|path| Some(path.metadata().ok()?.dev())).dedup().collect()
     }
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>> {
@@ -83,6 +103,10 @@ impl Place for Directory {
         Ok(Box::new(StagedFile::create(self.path.join(&file.name), file.access, file.replaces)?))
     }
 
+    fn requests_to_write(&self, _file: &NewFile) -> u64 {
+        1
+    }
+
     fn remove(&self, name: &OsStr) -> io::Result<()> {
         fault::before_write()?;
         match fs::remove_file(self.path.join(name)) {
@@ -98,6 +122,13 @@ impl Place for Directory {
     fn locate(&self, name: &OsStr) -> String {
         text::of_path(self.path.join(name))
     }
+}
+
+/// A path with the links resolved in as much of it as exists.
+pub fn resolved(path: &Path) -> PathBuf {
+    let path = path::absolute(path).unwrap_or_else(|_| path.into());
+    let resolve = |base: &Path| Some(base.canonicalize().ok()?.join(path.strip_prefix(base).ok()?));
+    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
 }
 
 /// Like `create_dir_all`, but each new directory is synced into its parent.

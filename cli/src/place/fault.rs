@@ -25,3 +25,13 @@ pub fn before_write() -> io::Result<()> {
         _ => Ok(()),
     }
 }
+
+/// With `HASHTAG_TEST_FAULT=plain`, the file system has no way to name a file only if the name is
+/// free.
+pub fn before_exclusive_rename() -> io::Result<()> {
+    #[cfg(feature = "fault-injection")]
+    if std::env::var("HASHTAG_TEST_FAULT").is_ok_and(|fault| fault == "plain") {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    Ok(())
+}

@@ -3,12 +3,12 @@
 use std::{
     collections::BTreeSet,
     ffi::{OsStr, OsString},
-    path::{self, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
 use super::{
     Place,
-    directory::Directory,
+    directory::{Directory, resolved},
     parent_of,
     store::{Store, settings::Settings},
 };
@@ -110,11 +110,4 @@ impl Location {
             Location::Store(settings) => Identity::Store(settings.to_string()),
         }
     }
-}
-
-/// A path with the links resolved in as much of it as exists.
-fn resolved(path: &Path) -> PathBuf {
-    let path = path::absolute(path).unwrap_or_else(|_| path.into());
-    let resolve = |base: &Path| Some(base.canonicalize().ok()?.join(path.strip_prefix(base).ok()?));
-    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
 }

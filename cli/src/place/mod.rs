@@ -11,19 +11,33 @@ use std::{
     fmt,
     io::{self, IoSlice, IoSliceMut},
     ops::Range,
+    time::Duration,
 };
 
 pub use self::{
     location::{for_reading, for_writing},
     staged::{Access, StagedFile, parent_of, sync_directory},
+    store::interrupt::halt_if_interrupted,
 };
 
 pub type Places = [Box<dyn Place>];
 
 /// A flat collection of files. It displays as the user named it.
 pub trait Place: fmt::Display + Send + Sync {
-    /// The files in it, by name. `NotFound` means that it does not exist yet, but can be made.
-    fn list(&self) -> io::Result<Vec<Entry>>;
+    /// What it holds, by name. `NotFound` means that it does not exist yet, but can be made.
+    ///
+    /// A remote place lists only the names that begin with `start`, and fails with [`too_slow`] if
+    /// it leaves a request unanswered for longer than `patience`.
+    fn list(&self, start: &str, patience: Option<Duration>) -> io::Result<Listing>;
+
+    /// Whether each look at a file is a request, which takes time and may be billed.
+    fn is_remote(&self) -> bool;
+
+    /// Whether the user named its files one by one.
+    fn is_picked(&self) -> bool;
+
+    /// The devices on the way from it to the root, its own first. A remote place has none.
+    fn devices(&self) -> Vec<u64>;
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>>;
 
@@ -32,6 +46,9 @@ pub trait Place: fmt::Display + Send + Sync {
 
     /// Starts a file that no reader sees before it is committed.
     fn create(&self, file: &NewFile) -> io::Result<Box<dyn Sink>>;
+
+    /// How many requests it takes to write a file.
+    fn requests_to_write(&self, file: &NewFile) -> u64;
 
     fn remove(&self, name: &OsStr) -> io::Result<()>;
 
@@ -42,11 +59,53 @@ pub trait Place: fmt::Display + Send + Sync {
     fn locate(&self, name: &OsStr) -> String;
 }
 
+/// The error for an answer that was not waited for. Asking again may well succeed.
+pub fn too_slow(patience: Duration) -> io::Error {
+    io::Error::new(io::ErrorKind::WouldBlock, format!("no answer within {patience:?}"))
+}
+
+pub fn is_too_slow(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::WouldBlock
+}
+
+#[derive(Default)]
+pub struct Listing {
+    /// By name.
+    pub files: Vec<Entry>,
+    /// The names that directories, pipes, broken links and the like have taken.
+    pub others: Vec<OsString>,
+}
+
+impl Listing {
+    pub fn file(&self, name: &OsStr) -> Option<&Entry> {
+        let found = self.files.binary_search_by(|file| file.name.as_os_str().cmp(name));
+        found.ok().map(|index| &self.files[index])
+    }
+
+    pub fn has(&self, name: &OsStr) -> bool {
+        self.file(name).is_some() || self.others.iter().any(|other| other == name)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub name: OsString,
     pub len: u64,
     pub access: Access,
+}
+
+/// What some reading or writing takes.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub bytes: u64,
+    pub requests: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, bytes: u64, requests: u64) {
+        self.bytes += bytes;
+        self.requests += requests;
+    }
 }
 
 pub struct NewFile {
@@ -68,10 +127,23 @@ pub trait Source {
     /// Whether an error has already outlasted retries, so that more reads would only wait again.
     /// A disk's errors are different: they can be confined to a sector.
     fn errors_are_final(&self) -> bool;
+
+    /// Whether a read from its place has been abandoned in this run.
+    fn is_slow(&self) -> bool {
+        false
+    }
 }
 
 /// A read under way.
 pub trait Pending {
+    /// Waits no longer than this, and says whether `finish` has anything left to wait for.
+    fn is_ready_within(&mut self, _patience: Duration) -> bool {
+        true
+    }
+
+    /// Cancels it for taking too long, which its place remembers.
+    fn abandon(self: Box<Self>) {}
+
     /// Fills `buffers`, which together are as long as the range.
     fn finish(self: Box<Self>, buffers: &mut [IoSliceMut<'_>]) -> io::Result<()>;
 

@@ -2,19 +2,21 @@
 
 use std::{
     ffi::OsStr,
-    fs::{self, File, Metadata, Permissions},
+    fs::{self, File, Metadata, Permissions, TryLockError},
     io::{self, IoSlice, Write},
     os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
 };
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, PersistError};
 
 use super::Sink;
 use crate::place::fault;
 
 const PREFIX: &str = ".hashtag-";
 const SUFFIX: &str = ".partial";
+/// The letters and digits between them.
+const RANDOM_LEN: usize = 6;
 
 /// Who may read and write a file. Shards of a private file are private, and so is the file again.
 #[derive(Clone, Copy, Debug)]
@@ -51,14 +53,23 @@ impl StagedFile {
         let (is_linked, path) = (linked.is_some(), linked.unwrap_or(path));
         let mut builder = tempfile::Builder::new();
         builder.prefix(PREFIX).suffix(SUFFIX).permissions(Permissions::from_mode(access.0));
-        let file = builder.tempfile_in(parent_of(&path))?;
-        // Where the file system has no locks, `sweep` gets none either, and removes nothing.
-        let _ = file.as_file().try_lock();
-        Ok(StagedFile { file, path, replaces, is_linked })
+        builder.rand_bytes(RANDOM_LEN);
+        loop {
+            let file = builder.tempfile_in(parent_of(&path))?;
+            // Until it is locked, another run's `sweep` can take it for abandoned. Where the file
+            // system has no locks, `sweep` gets none either, and removes nothing.
+            let is_being_swept = matches!(file.as_file().try_lock(), Err(TryLockError::WouldBlock));
+            if !is_being_swept && file.path().try_exists()? {
+                return Ok(StagedFile { file, path, replaces, is_linked });
+            }
+        }
     }
 
     pub fn is_staging_name(name: &OsStr) -> bool {
-        name.to_str().is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+        let random = name.to_str().and_then(|name| name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX));
+        random.is_some_and(|random| {
+            random.len() == RANDOM_LEN && random.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        })
     }
 
     /// Removes the staged files of processes that died. What cannot be removed does no harm.
@@ -101,13 +112,37 @@ impl Sink for StagedFile {
 
     fn commit(self: Box<Self>) -> io::Result<()> {
         fault::before_write()?;
-        let named = match self.replaces {
-            true => self.file.persist(&self.path),
-            false => self.file.persist_noclobber(&self.path),
-        };
-        named.map_err(|failure| failure.error)?;
+        match self.replaces {
+            true => drop(self.file.persist(&self.path)?),
+            false => give_free_name(self.file, &self.path)?,
+        }
         if self.is_linked { sync_directory(parent_of(&self.path)) } else { Ok(()) }
     }
+}
+
+/// Names a file without replacing another.
+fn give_free_name(file: NamedTempFile, path: &Path) -> io::Result<()> {
+    let refused = match fault::before_exclusive_rename() {
+        Ok(()) => file.persist_noclobber(path).err(),
+        Err(error) => Some(PersistError { error, file }),
+    };
+    let Some(PersistError { file, .. }) = refused else { return Ok(()) };
+    match path.symlink_metadata() {
+        // Another run that does the same work came first.
+        Ok(found) if found.is_file() && digest(path)? == digest(file.path())? => Ok(()),
+        Ok(_) => Err(io::Error::new(io::ErrorKind::AlreadyExists, "another file has that name")),
+        // exFAT and many FUSE mounts have neither links nor a rename that refuses to replace, and
+        // they say so with various errors. Any other fault will fail the plain rename too.
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            file.persist(path)?;
+            Ok(())
+        }
+        Err(cause) => Err(cause),
+    }
+}
+
+fn digest(path: &Path) -> io::Result<blake3::Hash> {
+    Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize())
 }
 
 /// The directory that holds `path`.
@@ -119,7 +154,12 @@ pub fn sync_directory(path: &Path) -> io::Result<()> {
     fault::before_write()?;
     match File::open(path)?.sync_all() {
         // Some network file systems do not sync directories.
-        Err(cause) if cause.kind() == io::ErrorKind::InvalidInput => Ok(()),
+        Err(cause)
+            if [io::ErrorKind::InvalidInput, io::ErrorKind::Unsupported]
+                .contains(&cause.kind()) =>
+        {
+            Ok(())
+        }
         other => other,
     }
 }

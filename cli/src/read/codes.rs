@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result},
     output::text,
     read::fetch::Fetcher,
-    set::code::Code,
+    set::{Loss, code::Code},
 };
 
 /// Finds the codes of stored sets. Files in a row that share a certificate have it proved once.
@@ -33,11 +33,7 @@ impl Codes {
 
     fn stored_in(&mut self, fetcher: &mut Fetcher) -> Result<Code> {
         let (found, set) = (fetcher.certificate(), &fetcher.set);
-        let (certificate, text) = found.ok_or_else(|| {
-            Error::Unrecoverable(format!(
-                "cannot recover {set}: no shard has a sound copy of its code"
-            ))
-        })?;
+        let (certificate, text) = found.ok_or_else(|| set.lost(Loss::Code))?;
         let codec = match self.last_proved.take() {
             Some((known, codec)) if known == text => codec,
             _ => Codec::from_certificate(&text)

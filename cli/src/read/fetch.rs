@@ -3,24 +3,23 @@
 use std::{
     io::{self, IoSliceMut},
     ops::Range,
+    time::Duration,
 };
 
 use crate::{
-    error::Result,
-    format::{CHECKSUM_LEN, Contents, Geometry, certificate, sub_chunk_checksum},
+    format::{CHECKSUM_LEN, Geometry, certificate, sub_chunk_checksum},
     place::{Pending, Places, Source},
-    set::{Set, survey},
+    set::Set,
 };
 
 /// Shards are named by their index in the set's list.
 pub struct Fetcher<'a> {
     pub set: &'a mut Set,
-    pub contents: Contents,
     pub geometry: Geometry,
     /// `None` for a shard that cannot be read any more.
     sources: Vec<Option<Box<dyn Source>>>,
-    /// All that was asked of the set's shards, the survey's reads included.
-    pub bytes_read: u64,
+    /// By shard: whether it has kept a reader waiting.
+    slow: Vec<bool>,
 }
 
 /// Consecutive cells of one shard, on their way.
@@ -31,27 +30,43 @@ pub struct Cells {
     pending: Option<Box<dyn Pending>>,
 }
 
+impl Cells {
+    pub fn are_ready_within(&mut self, patience: Duration) -> bool {
+        self.pending.as_mut().is_none_or(|pending| pending.is_ready_within(patience))
+    }
+}
+
 impl<'a> Fetcher<'a> {
-    /// Fails if the set plainly has too few shards.
-    pub fn new(set: &'a mut Set, places: &Places) -> Result<Fetcher<'a>> {
-        let (contents, geometry) = set.readable()?;
-        let bytes_read = set.shards.iter().map(|shard| survey::probed_bytes(shard.entry.len)).sum();
+    pub fn new(set: &'a mut Set, places: &Places) -> Fetcher<'a> {
         let sources = set.shards.iter_mut().map(|shard| {
             let source = places[shard.place].open(&shard.entry.name);
             let source =
-                source.map_err(|cause| shard.damage.read_error = Some(cause.to_string())).ok()?;
+                source.map_err(|cause| shard.damage.read_error = Some((&cause).into())).ok()?;
             let has_failed = shard.damage.read_error.is_some() && source.errors_are_final();
             (!has_failed).then_some(source)
         });
-        Ok(Fetcher { sources: sources.collect(), set, contents, geometry, bytes_read })
+        let sources: Vec<_> = sources.collect();
+        let slow =
+            sources.iter().map(|source| source.as_ref().is_some_and(|source| source.is_slow()));
+        Fetcher { slow: slow.collect(), sources, geometry: set.geometry(), set }
     }
 
     /// Whether it is worth asking a shard for a stripe.
     pub fn offers(&self, shard: usize, stripe: u64) -> bool {
         let found = &self.set.shards[shard];
         self.sources[shard].is_some()
-            && found.entry.len >= self.geometry.block(stripe).end
-            && !found.damage.contradicts.contains(&stripe)
+            && found.find(self.geometry.block(stripe)).is_some()
+            && !found.damage.bad_stripes.contains(&stripe)
+    }
+
+    pub fn is_slow(&self, shard: usize) -> bool {
+        self.slow[shard]
+    }
+
+    /// Gives up on cells that take too long.
+    pub fn abandon(&mut self, cells: Cells) {
+        self.slow[cells.shard] = true;
+        cells.pending.into_iter().for_each(Pending::abandon);
     }
 
     pub fn start(&mut self, shard: usize, stripe: u64, sub_chunks: Range<usize>) -> Cells {
@@ -84,19 +99,22 @@ impl<'a> Fetcher<'a> {
             })
             .eq(stored);
         if !sound {
-            found.damage.note_bad_stripe(stripe);
+            found.damage.bad_stripes.insert(stripe);
         }
         sound
     }
 
     /// Bytes outside the cells. `None` if the shard cannot give them.
     pub fn read(&mut self, shard: usize, range: Range<u64>) -> Option<Vec<u8>> {
-        if range.end > self.set.shards[shard].entry.len {
-            return None;
-        }
         let len = (range.end - range.start) as usize;
         let bytes = self.start_bytes(shard, range)?.into_vec(len);
         bytes.map_err(|cause| self.note_error(shard, &cause)).ok()
+    }
+
+    /// The same for as much of the range as the shard has.
+    pub fn read_up_to(&mut self, shard: usize, start: u64, len: usize) -> Vec<u8> {
+        let end = self.set.shards[shard].end().min(start + len as u64);
+        (start < end).then(|| self.read(shard, start..end)).flatten().unwrap_or_default()
     }
 
     /// The first sound copy of the certificate: as it is stored, and as text.
@@ -113,12 +131,13 @@ impl<'a> Fetcher<'a> {
 
     fn start_bytes(&mut self, shard: usize, range: Range<u64>) -> Option<Box<dyn Pending>> {
         let source = self.sources[shard].as_ref()?;
-        self.bytes_read += range.end - range.start;
+        let range = self.set.shards[shard].find(range)?;
+        self.set.reads.add(range.end - range.start, 1);
         Some(source.start(range))
     }
 
     fn note_error(&mut self, shard: usize, cause: &io::Error) {
-        self.set.shards[shard].damage.read_error = Some(cause.to_string());
+        self.set.shards[shard].damage.read_error = Some(cause.into());
         self.sources[shard].take_if(|source| source.errors_are_final());
     }
 }

@@ -14,6 +14,7 @@ use crate::{
 
 /// Notes all damage against the set's shards, and fails if the file cannot be recovered.
 pub fn scrub(fetcher: &mut Fetcher, code: &Code, progress: &ProgressBar) -> Result<()> {
+    let contents = fetcher.set.readable()?;
     check_heads(fetcher, code);
     let (geometry, shape) = (fetcher.geometry, code.shape());
     let [mut stripe, mut derived] = [(); 2].map(|()| Stripe::new(shape, geometry.sub_chunk_len(0)));
@@ -46,7 +47,7 @@ pub fn scrub(fetcher: &mut Fetcher, code: &Code, progress: &ProgressBar) -> Resu
 
     match worst {
         Some((sound, stripe)) => Err(fetcher.set.lost(Loss::Stripe { stripe, sound })),
-        None if digest.finalize() != fetcher.contents.digest => Err(fetcher.set.lost(Loss::Digest)),
+        None if digest.finalize() != contents.digest => Err(fetcher.set.lost(Loss::Digest)),
         None => Ok(()),
     }
 }
@@ -91,9 +92,7 @@ fn land_blocks(
 }
 
 fn note_contradiction(fetcher: &mut Fetcher, shard: usize, stripe: u64) {
-    let damage = &mut fetcher.set.shards[shard].damage;
-    damage.note_bad_stripe(stripe);
-    damage.contradicts.insert(stripe);
+    fetcher.set.shards[shard].damage.bad_stripes.insert(stripe);
 }
 
 /// Chooses k sound nodes to believe, and derives the others from them. Returns those k, and the

@@ -71,7 +71,8 @@ impl Code {
         )))
     }
 
-    pub fn from_file(path: &Path, set: SetId) -> Result<Code> {
+    /// Its certificate is still to be sealed.
+    pub fn from_file(path: &Path) -> Result<Code> {
         let refuse = |cause: String| Error::BadInput(format!("{}: {cause}", text::of_path(path)));
         let mut bytes = Vec::new();
         // One byte past the limit, which the library then refuses by name.
@@ -85,7 +86,14 @@ impl Code {
         if text.len() > certificate::MAX_TEXT_LEN {
             return Err(refuse("with its repair plans, this code is too long to store".into()));
         }
-        Ok(Code { certificate: certificate::pack(set, &text), codec })
+        Ok(Code { certificate: certificate::deflate(&text), codec })
+    }
+
+    /// Makes the certificate, if there is one, that of a set.
+    pub fn seal(&mut self, set: SetId) {
+        if !self.certificate.is_empty() {
+            certificate::seal(set, &mut self.certificate);
+        }
     }
 
     pub fn shape(&self) -> Shape {

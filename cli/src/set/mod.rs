@@ -1,177 +1,201 @@
-//! The shards of one split, and what is known to be wrong with them.
+//! The shards of one split, and what can be said of them together.
 
 pub mod code;
+mod gather;
+pub mod margin;
+mod probe;
+mod shard;
 pub mod survey;
+pub mod trace;
+pub mod versions;
 
-use std::{collections::BTreeSet, fmt};
+use std::{cmp::Reverse, fmt};
 
 use itertools::Itertools;
 
+pub use self::{
+    probe::SEARCH_LEN,
+    shard::{Damage, Shard},
+};
 use crate::{
     error::{Error, Result},
-    format::{Contents, Geometry, Split, file_name::Family},
+    format::{
+        Contents, Geometry, Split,
+        file_name::{FALLBACK_STEM, Family},
+    },
     output::text,
-    place::{Access, Entry},
+    place::{Access, Tally},
 };
 
 #[derive(Clone)]
 pub struct Set {
     pub split: Split,
-    /// `None` if no shard has a sound trailer.
-    pub contents: Option<Contents>,
+    pub ending: Ending,
     /// By node, the best copy of each first.
     pub shards: Vec<Shard>,
     /// Whether the split that wrote it stopped before reporting success.
     pub unfinished: bool,
+    /// Whether a place that could not be listed may hold more of it.
+    pub may_have_more: bool,
+    /// All that has been asked of its shards.
+    pub reads: Tally,
 }
 
-/// One file that holds, or once held, a node's shard.
-#[derive(Clone)]
-pub struct Shard {
-    pub node: usize,
-    /// An index into the command's places.
-    pub place: usize,
-    pub entry: Entry,
-    /// Its path or URL.
-    pub location: String,
-    pub damage: Damage,
+/// What is known of where the file ends.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Known(Contents),
+    /// The length is certain, but the digest is only that of what the shards give now.
+    Reckoned(Contents),
+    /// No trailer is left, but a sound cell shows the last stripe, and the identity the length.
+    Length(u64),
+    /// The sound cells go this far. The file may have gone on.
+    Reach(u64),
 }
 
-#[derive(Clone, Default, PartialEq, Eq)]
-pub struct Damage {
-    pub head: bool,
-    pub trailer: bool,
-    /// The length that it should have, if it has another.
-    pub expected_len: Option<u64>,
-    pub read_error: Option<String>,
-    pub bad_stripes: Option<BadStripes>,
-    /// Stripes in which it passes its checksums, yet contradicts the other shards.
-    pub contradicts: BTreeSet<u64>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct BadStripes {
-    pub count: u64,
-    pub first: u64,
-    last: u64,
-}
-
-impl Damage {
-    /// Stripes are met in rising order. One that a second pass meets again counts once.
-    pub fn note_bad_stripe(&mut self, stripe: u64) {
-        match &mut self.bad_stripes {
-            Some(bad) if stripe > bad.last => (bad.count, bad.last) = (bad.count + 1, stripe),
-            Some(_) => {}
-            none => *none = Some(BadStripes { count: 1, first: stripe, last: stripe }),
-        }
-    }
-}
-
-impl Shard {
-    pub fn is_damaged(&self) -> bool {
-        self.damage != Damage::default()
-    }
-
-    /// Whether only its file name says that it belongs to the set.
-    pub fn is_unlabelled(&self) -> bool {
-        self.damage.head && self.damage.trailer
-    }
-
-    /// What is wrong with it, in words.
-    pub fn faults(&self) -> Vec<String> {
-        let Damage { head, trailer, expected_len, read_error, bad_stripes, .. } = &self.damage;
-        let mut faults =
-            Vec::from_iter(read_error.iter().map(|cause| format!("unreadable: {cause}")));
-        if read_error.is_some() && self.is_unlabelled() {
-            return faults;
-        }
-        let len = self.entry.len;
-        faults.extend(head.then(|| "bad header".into()));
-        faults.extend(match *expected_len {
-            Some(expected) if len < expected => Some(format!("cut to {len} of {expected} bytes")),
-            Some(expected) => Some(format!("{} too long", text::count(len - expected, "byte"))),
-            None => trailer.then(|| "bad trailer".into()),
-        });
-        faults.extend(bad_stripes.map(|BadStripes { count, first, .. }| match count {
-            1 => format!("bad data in stripe {first}"),
-            _ => format!("bad data in {count} stripes, from stripe {first}"),
-        }));
-        faults
-    }
-}
-
-/// Why a set that was being read cannot give its file back.
+/// Why the shards at hand do not give the file back.
 #[derive(Clone, Copy)]
 pub enum Loss {
-    /// A stripe is sound in fewer than k shards.
+    /// Fewer than k are long enough.
+    Shards,
+    /// A stripe is sound in fewer than k.
     Stripe {
         stripe: u64,
         sound: usize,
     },
+    Ending,
+    Code,
     Digest,
 }
 
 impl Set {
-    pub fn geometry(&self) -> Option<Geometry> {
-        self.contents.map(|contents| Geometry::new(&self.split, contents.len))
+    pub fn new(split: Split, contents: Option<Contents>, shards: Vec<Shard>) -> Set {
+        let (ending, reads) = (Ending::Reach(0), Tally::default());
+        let mut set = Set { split, ending, shards, unfinished: false, may_have_more: false, reads };
+        set.end_with(contents.map_or(ending, Ending::Known));
+        set
+    }
+
+    /// Judges the shards' lengths by the file's.
+    pub fn end_with(&mut self, ending: Ending) {
+        self.ending = ending;
+        let shard_len = self.contents().map(|_| self.geometry().shard_len());
+        for shard in &mut self.shards {
+            shard.damage.expected_len = shard_len.filter(|len| *len != shard.entry.len);
+        }
+        let is_ours = |shard: &&Shard| shard.has_shard_name() || !shard.is_damaged();
+        let served: Vec<usize> = self.own().filter(is_ours).map(|shard| shard.node).collect();
+        // No trailer, and too few to look for one: scraps of copies that were never finished.
+        let are_scraps = shard_len.is_none() && self.shards.len() < self.split.shape.k;
+        for shard in self.shards.iter_mut().filter(|shard| !shard.has_shard_name()) {
+            let is_spare = shard.has_hidden_name() || served.contains(&shard.node);
+            shard.is_borrowed |= are_scraps || shard.damage.expected_len.is_some() && is_spare;
+        }
+        self.sort();
+    }
+
+    pub fn sort(&mut self) {
+        self.shards.sort_by_key(|shard| {
+            let flaws = (shard.is_unlabelled(), shard.is_borrowed, shard.is_damaged());
+            (shard.node, flaws, Reverse(shard.entry.len))
+        });
+    }
+
+    pub fn contents(&self) -> Option<Contents> {
+        match self.ending {
+            Ending::Known(contents) | Ending::Reckoned(contents) => Some(contents),
+            _ => None,
+        }
+    }
+
+    /// The file's length, or as much of it as is known to have been there.
+    pub fn extent(&self) -> u64 {
+        match self.ending {
+            Ending::Known(contents) | Ending::Reckoned(contents) => contents.len,
+            Ending::Length(len) | Ending::Reach(len) => len,
+        }
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        Geometry::new(&self.split, self.extent())
+    }
+
+    /// The shards that count, and that the tool may change.
+    pub fn own(&self) -> impl Iterator<Item = &Shard> + Clone {
+        self.shards.iter().filter(|shard| !shard.is_borrowed)
     }
 
     pub fn missing_nodes(&self) -> Vec<usize> {
-        let is_missing = |node: &usize| self.shards.iter().all(|shard| shard.node != *node);
+        let is_missing = |node: &usize| self.own().all(|shard| shard.node != *node);
         (0..self.split.shape.n).filter(is_missing).collect()
     }
 
-    pub fn is_sound(&self) -> bool {
-        self.missing_nodes().is_empty() && !self.shards.iter().any(Shard::is_damaged)
+    /// Whether all n shards are there, with nothing known against any.
+    pub fn is_intact(&self) -> bool {
+        self.missing_nodes().is_empty() && !self.own().any(Shard::is_damaged)
     }
 
-    /// The nodes that have a shard long enough to reach the end of the file.
+    /// The shards that are within reach, and long enough to get to the end of the file.
+    pub fn whole(&self) -> impl Iterator<Item = &Shard> {
+        let end = self.geometry().trailer_at();
+        self.shards.iter().filter(move |shard| shard.end() >= end && !shard.is_out_of_reach())
+    }
+
     pub fn whole_nodes(&self) -> usize {
-        let Some(end) = self.geometry().map(|geometry| geometry.trailer_at()) else { return 0 };
-        let whole = self.shards.iter().filter(|shard| shard.entry.len >= end);
-        whole.map(|shard| shard.node).dedup().count()
+        self.whole().map(|shard| shard.node).dedup().count()
     }
 
     pub fn looks_recoverable(&self) -> bool {
-        self.whole_nodes() >= self.split.shape.k
+        self.contents().is_some() && self.whole_nodes() >= self.split.shape.k
     }
 
     /// What reading needs. The length is then bounded by that of k files that exist.
-    pub fn readable(&self) -> Result<(Contents, Geometry)> {
-        let k = self.split.shape.k;
-        match self.contents.zip(self.geometry()) {
-            Some(found) if self.looks_recoverable() => Ok(found),
-            Some(_) => Err(self.unrecoverable(format!(
-                "it needs {}, having {} of the {k} that it takes",
-                text::count(k - self.whole_nodes(), "more shard"),
-                self.whole_nodes()
-            ))),
-            None => Err(self.unrecoverable(format!(
-                "no shard has a sound trailer, which holds its length; it needs {k} whole shards"
-            ))),
+    pub fn readable(&self) -> Result<Contents> {
+        match (self.contents(), self.whole_nodes() >= self.split.shape.k) {
+            (Some(contents), true) => Ok(contents),
+            (None, true) => Err(self.lost(Loss::Ending)),
+            (_, false) => Err(self.lost(Loss::Shards)),
         }
     }
 
+    /// A verdict of loss, unless the shards that could not be read may make up for it.
     pub fn lost(&self, loss: Loss) -> Error {
         let k = self.split.shape.k;
-        self.unrecoverable(match loss {
-            Loss::Stripe { stripe, sound } => format!(
-                "it needs {}, as stripe {stripe} is sound in {sound} of the {k} that it takes",
-                text::count(k - sound, "more shard")
+        let needs = |sound: usize| text::count(k - sound, "more shard");
+        let (lacking, reason) = match loss {
+            Loss::Shards => {
+                let whole = self.whole_nodes();
+                (k - whole, format!("it needs {}, having {whole} of the {k} that it takes", needs(whole)))
+            }
+            Loss::Stripe { stripe, sound } => (
+                k - sound,
+                format!(
+                    "it needs {}, as stripe {stripe} is sound in {sound} of the {k} that it takes",
+                    needs(sound)
+                ),
             ),
-            Loss::Digest => "the shards pass their checksums, but what they give does not match \
-                             the file's digest"
-                .into(),
-        })
-    }
-
-    fn unrecoverable(&self, reason: String) -> Error {
-        let mut parts = vec![format!("cannot recover {self}: {reason}")];
+            Loss::Ending => (1, "no shard has a sound trailer, and what is left does not settle the file's end".into()),
+            Loss::Code => (1, "no shard has a sound copy of its code".into()),
+            Loss::Digest => (
+                usize::MAX,
+                "the shards pass their checksums, but what they give does not match the file's digest".into(),
+            ),
+        };
         let missing = self.missing_nodes();
+        let unread = self.shards.iter().filter(|shard| shard.damage.read_error.is_some());
+        let unseen = missing.iter().copied().filter(|_| self.may_have_more);
+        let unknown = unread.map(|shard| shard.node).chain(unseen).sorted().dedup().collect_vec();
+        if unknown.len() >= lacking {
+            return Error::Undecided(format!(
+                "cannot tell whether {self} can be recovered: {reason}; shards not read: {}",
+                unknown.iter().join(", ")
+            ));
+        }
+        let mut parts = vec![format!("cannot recover {self}: {reason}")];
         if !missing.is_empty() {
             parts.push(format!("missing shards: {}", missing.iter().join(", ")));
         }
-        parts.extend(self.shards.iter().filter(|shard| shard.is_damaged()).map(|shard| {
+        parts.extend(self.own().filter(|shard| shard.is_damaged()).map(|shard| {
             format!("shard {} ({}): {}", shard.node, shard.location, shard.faults().join(", "))
         }));
         Error::Unrecoverable(parts.join("; "))
@@ -183,7 +207,7 @@ impl Set {
         let set = self.split.id.short();
         let families = self.shards.iter().filter_map(|shard| Family::of_shard(&shard.entry.name));
         let found = families.map(|(family, _)| family).find(|family| family.set == set);
-        found.unwrap_or(Family { stem: "rebuilt".into(), set })
+        found.unwrap_or(Family { stem: FALLBACK_STEM.into(), set })
     }
 
     /// What all of its shards allow.

@@ -1,91 +1,116 @@
-//! Finding out what some places hold, from the two ends of each file.
+//! Finding out what some places hold, and opening no more files than that takes.
 
 use std::{
-    cmp::Reverse,
     collections::{BTreeMap, BTreeSet},
     ffi::OsString,
-    io,
+    io, mem, thread,
+    time::{Duration, Instant},
 };
 
-use itertools::Itertools;
-
+use super::{
+    Set,
+    gather::{Gathering, gather},
+    probe::Probe,
+    trace::Trace,
+    versions,
+};
 use crate::{
-    format::{
-        Contents, Label, NotALabel, PROBE_LEN, Split,
-        file_name::{self, Family},
-    },
+    format::file_name::{self, Family},
     pipeline,
-    place::{Entry, Place, Places},
-    set::{Damage, Set, Shard},
+    place::{self, Entry, Listing, Place, Places},
 };
 
 /// How many files are open, and being read, at once.
 const BATCH: usize = 64;
+/// How often a set that looks short is listed again, in case another run is at work on it.
+const MAX_LOOKS: usize = 6;
+const PAUSE_FOR_A_SPLIT: Duration = Duration::from_millis(200);
+
+/// The sets that a command is about.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    pub name: Option<&'a [u8]>,
+    /// The start of an identity, in hex.
+    pub set: Option<&'a str>,
+}
+
+impl Wanted<'_> {
+    pub fn is_all(&self) -> bool {
+        self.name.is_none() && self.set.is_none()
+    }
+
+    pub fn has(&self, set: &Set) -> bool {
+        self.name.is_none_or(|name| set.split.name == name)
+            && self.set.is_none_or(|id| set.split.id.to_string().starts_with(id))
+    }
+
+    /// Whether files of these names would be the shards of such a set.
+    pub fn may_have(&self, family: &Family) -> bool {
+        self.name.is_none_or(|name| family.stem == file_name::stem(name))
+            && self.set.is_none_or(|id| family.set.starts_with(id) || id.starts_with(&family.set))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// To pass a verdict, for which a split that is putting its shards in place is given a moment.
+    Judge,
+    /// To use the shards that are there. A store may get only so long to answer.
+    Use(Option<Duration>),
+    /// To see whether a name is taken, which it usually is not.
+    Replace,
+}
 
 pub struct Survey {
     /// By name.
     pub sets: Vec<Set>,
-    /// For each place, the names in use there.
-    pub listings: Vec<io::Result<BTreeSet<OsString>>>,
+    pub traces: Vec<Trace>,
+    /// The locations of the files that were opened, and are no shards.
+    pub strays: Vec<String>,
+    /// For each place.
+    pub listings: Vec<io::Result<Listing>>,
     /// The marks of unfinished splits, each with its place.
     pub markers: Vec<(usize, Family)>,
-    /// Files that belong to no set.
-    pub others: Vec<Other>,
-}
-
-pub struct Other {
-    pub location: String,
-    pub kind: OtherKind,
-}
-
-pub enum OtherKind {
-    Stray,
-    Unreadable(String),
-    Version(u16),
-    /// Named like a shard, but without a label, and with no labelled shard of its set in sight.
-    Ruined,
-}
-
-/// What the two ends of a file say.
-struct Probe {
-    place: usize,
-    entry: Entry,
-    start: Result<Label, NotALabel>,
-    end: Option<(Label, Contents)>,
-    error: Option<String>,
+    /// Whether some answer was not waited for.
+    pub was_hurried: bool,
 }
 
 impl Survey {
-    /// With a `name`, files that are named as the shards of another file are not opened.
-    pub fn of(places: &Places, name: Option<&[u8]>) -> Survey {
-        let stem = name.map(file_name::stem);
-        let is_relevant = |entry: &Entry| match (&stem, Family::of_shard(&entry.name)) {
-            (Some(stem), Some((family, _))) => family.stem == *stem,
-            _ => true,
-        };
-        let (mut listings, mut markers, mut files) = (Vec::new(), Vec::new(), Vec::new());
-        for (place, listing) in
-            pipeline::at_once(places, |place| place.list()).into_iter().enumerate()
-        {
-            for entry in listing.iter().flatten() {
-                match Family::of_marker(&entry.name) {
-                    Some(family) if entry.len == 0 => markers.push((place, family)),
-                    _ if is_relevant(entry) => files.push((place, entry.clone())),
-                    _ => {}
-                }
-            }
-            listings
-                .push(listing.map(|entries| entries.into_iter().map(|entry| entry.name).collect()));
-        }
-        let mut survey = Survey { sets: Vec::new(), listings, markers, others: Vec::new() };
-        let probes = files.chunks(BATCH).flat_map(|batch| {
-            let start = |(place, entry): &(usize, Entry)| {
-                Probe::start(&*places[*place], *place, entry.clone())
-            };
-            batch.iter().map(start).collect::<Vec<_>>().into_iter().map(|finish| finish())
+    /// Looks under the names that the wanted shards were given, and under others only while a set
+    /// is short. In a directory, where a look costs little, files not named like shards are always
+    /// opened.
+    pub fn of(places: &Places, wanted: Wanted, purpose: Purpose) -> Survey {
+        let mut surveyor = Surveyor::new(places, wanted, purpose);
+        surveyor.open(|place, family| {
+            family.map_or(!place.is_remote(), |family| wanted.may_have(family))
         });
-        survey.sort(places, probes.collect());
-        survey
+        let mut short = surveyor.short_sets();
+        let is_absent =
+            |surveyor: &Surveyor| !surveyor.survey.sets.iter().any(|set| wanted.has(set));
+        if short.is_empty() && (purpose == Purpose::Replace || !is_absent(&surveyor)) {
+            return surveyor.survey;
+        }
+        for _ in 0..MAX_LOOKS {
+            surveyor.list_again();
+            surveyor.open(|_, family| {
+                family
+                    .is_none_or(|family| wanted.may_have(family) || short.contains_key(&family.set))
+            });
+            let before = mem::replace(&mut short, surveyor.short_sets());
+            if purpose == Purpose::Judge && surveyor.is_being_split(&short) {
+                thread::sleep(PAUSE_FOR_A_SPLIT);
+            } else if short.is_empty() || short == before {
+                break;
+            }
+        }
+        let is_lost =
+            |set: &Set| !set.looks_recoverable() && short.contains_key(&set.split.id.short());
+        if purpose != Purpose::Replace
+            && (is_absent(&surveyor) || surveyor.survey.sets.iter().any(is_lost))
+        {
+            surveyor.open(|_, _| true);
+        }
+        surveyor.survey
     }
 
     /// Why a place could not be listed.
@@ -98,116 +123,130 @@ impl Survey {
         self.failure(place).filter(|cause| cause.kind() != io::ErrorKind::NotFound)
     }
 
-    fn sort(&mut self, places: &Places, probes: Vec<Probe>) {
-        let mut groups: BTreeMap<Split, Vec<(usize, Probe)>> = BTreeMap::new();
-        let mut unlabelled = Vec::new();
-        for probe in probes {
-            match probe.label().cloned() {
-                Some(Label { split, node }) => groups.entry(split).or_default().push((node, probe)),
-                None => unlabelled.push(probe),
-            }
-        }
-        // Of sets with one short identity, the largest comes last, and stays.
-        let by_size = groups.iter().sorted_by_key(|(_, group)| group.len());
-        let by_short_id: BTreeMap<String, Split> =
-            by_size.map(|(split, _)| (split.id.short(), split.clone())).collect();
-        for probe in unlabelled {
-            let hint = Family::of_shard(&probe.entry.name);
-            if let Some((family, node)) = &hint
-                && !matches!(probe.start, Err(NotALabel::Version { sealed: true, .. }))
-                && let Some(split) =
-                    by_short_id.get(&family.set).filter(|split| *node < split.shape.n)
-            {
-                groups.entry(split.clone()).or_default().push((*node, probe));
-                continue;
-            }
-            let kind = match (probe.start, probe.error) {
-                (Err(NotALabel::Version { version, .. }), _) => OtherKind::Version(version),
-                (_, Some(cause)) => OtherKind::Unreadable(cause),
-                _ if hint.is_some() => OtherKind::Ruined,
-                _ => OtherKind::Stray,
-            };
-            self.others
-                .push(Other { location: places[probe.place].locate(&probe.entry.name), kind });
-        }
-        self.sets =
-            groups.into_iter().map(|(split, group)| self.set(places, split, group)).collect();
+    /// Whether a place was seen to hold the shards of any file.
+    pub fn is_in_use(&self, place: usize) -> bool {
+        let mut files = self.listings[place].iter().flat_map(|listing| &listing.files);
+        files.any(|file| Family::of_shard(&file.name).is_some())
+    }
+}
+
+/// A survey under way. No file is opened twice.
+struct Surveyor<'a> {
+    places: &'a Places,
+    wanted: Wanted<'a>,
+    patience: Option<Duration>,
+    probes: BTreeMap<(usize, OsString), Probe>,
+    survey: Survey,
+}
+
+impl<'a> Surveyor<'a> {
+    fn new(places: &'a Places, wanted: Wanted<'a>, purpose: Purpose) -> Self {
+        let patience = if let Purpose::Use(patience) = purpose { patience } else { None };
+        let start = wanted.name.map(|name| file_name::stem(name) + ".").unwrap_or_default();
+        let listings = pipeline::at_once(places, |place| place.list(&start, patience));
+        let was_hurried =
+            listings.iter().any(|listing| listing.as_ref().is_err_and(place::is_too_slow));
+        let (sets, traces, strays, markers) = Default::default();
+        let survey = Survey { sets, traces, strays, listings, markers, was_hurried };
+        Surveyor { places, wanted, patience, probes: BTreeMap::new(), survey }
     }
 
-    fn set(&self, places: &Places, split: Split, group: Vec<(usize, Probe)>) -> Set {
-        // Trailers agree unless one was forged. Then the most nodes win.
-        let mut votes: BTreeMap<Contents, BTreeSet<usize>> = BTreeMap::new();
-        for (node, probe) in &group {
-            if let Some(contents) = probe.contents() {
-                votes.entry(contents).or_default().insert(*node);
+    /// All names this time. A place that has failed is not waited for again.
+    fn list_again(&mut self) {
+        let list = |index: usize| {
+            self.survey.outage(index).is_none().then(|| self.places[index].list("", self.patience))
+        };
+        for (index, listing) in
+            pipeline::at_once(0..self.places.len(), list).into_iter().enumerate()
+        {
+            match listing {
+                Some(Err(cause)) if place::is_too_slow(&cause) => self.survey.was_hurried = true,
+                Some(listing) => self.survey.listings[index] = listing,
+                None => {}
             }
         }
-        let contents = votes.into_iter().max_by_key(|(_, nodes)| nodes.len()).map(|vote| vote.0);
-        let unfinished = self.markers.iter().any(|(_, family)| family.set == split.id.short());
-        let mut set = Set { split, contents, shards: Vec::new(), unfinished };
-        let shard_len = set.geometry().map(|geometry| geometry.shard_len());
-        for (node, probe) in group {
-            let damage = Damage {
-                head: probe.start.is_err(),
-                trailer: contents.is_none() || probe.contents() != contents,
-                expected_len: shard_len.filter(|len| *len != probe.entry.len),
-                read_error: probe.error,
-                ..Damage::default()
-            };
-            let location = places[probe.place].locate(&probe.entry.name);
-            set.shards.push(Shard {
-                node,
-                place: probe.place,
-                entry: probe.entry,
-                location,
-                damage,
-            });
-        }
-        set.shards.sort_by_key(|shard| {
-            (shard.node, shard.is_unlabelled(), shard.is_damaged(), Reverse(shard.entry.len))
+        self.probes.retain(|(place, name), probe| {
+            let listing = self.survey.listings[*place].as_ref().ok();
+            listing.is_none_or(|listing| {
+                listing.file(name).is_some_and(|file| file.len == probe.entry.len)
+            })
         });
-        set
     }
-}
 
-/// The bytes that a survey reads from a file of this length.
-pub fn probed_bytes(len: u64) -> u64 {
-    2 * len.min(PROBE_LEN)
-}
-
-impl Probe {
-    /// Starts to read both ends, and returns the step that waits for them.
-    fn start(from: &dyn Place, place: usize, entry: Entry) -> impl FnOnce() -> Probe + use<> {
-        let len = entry.len.min(PROBE_LEN);
-        let ranges = [0..len, entry.len - len..entry.len];
-        let reads = from.open(&entry.name).map(|source| ranges.map(|range| source.start(range)));
-        move || {
-            let [start, end] = match reads {
-                Ok(reads) => reads.map(|read| read.into_vec(len as usize)),
-                Err(cause) => [Err(cause), Ok(Vec::new())],
+    /// Probes the files that `is_chosen` picks by place and by name, and sorts all that is known.
+    fn open(&mut self, is_chosen: impl Fn(&dyn Place, Option<&Family>) -> bool) {
+        let (mut markers, mut files) = (Vec::new(), Vec::<(usize, &Entry)>::new());
+        for (place, listing) in self.survey.listings.iter().enumerate() {
+            for entry in listing.iter().flat_map(|listing| &listing.files) {
+                let family = Family::of_shard(&entry.name).map(|(family, _)| family);
+                if let Some(family) = Family::of_marker(&entry.name).filter(|_| entry.len == 0) {
+                    markers.push((place, family));
+                } else if is_chosen(&*self.places[place], family.as_ref())
+                    && !self.probes.contains_key(&(place, entry.name.clone()))
+                {
+                    files.push((place, entry));
+                }
+            }
+        }
+        for batch in files.chunks(BATCH) {
+            let deadline = self.patience.map(|patience| (Instant::now() + patience, patience));
+            let start = |&(place, entry): &(usize, &Entry)| {
+                Probe::start(&*self.places[place], place, entry.clone())
             };
-            Probe {
-                place,
-                entry,
-                error: start.as_ref().and(end.as_ref()).err().map(ToString::to_string),
-                start: Label::from_start(&start.unwrap_or_default()),
-                end: Label::from_end(&end.unwrap_or_default()),
+            for finish in batch.iter().map(start).collect::<Vec<_>>() {
+                let probe = finish(deadline);
+                self.survey.was_hurried |= probe.was_too_slow();
+                self.probes.insert((probe.place, probe.entry.name.clone()), probe);
+            }
+        }
+        self.survey.markers = markers;
+        self.search_unlabelled_sets();
+        self.sort();
+    }
+
+    fn search_unlabelled_sets(&mut self) {
+        let labels = self.probes.values().filter_map(Probe::label);
+        let known: BTreeSet<String> = labels.map(|label| label.split.id.short()).collect();
+        for probe in self.probes.values_mut().filter(|probe| probe.label().is_none()) {
+            if probe.hint().is_some_and(|(family, _)| !known.contains(&family.set)) {
+                probe.search(&*self.places[probe.place]);
             }
         }
     }
 
-    /// The label at the start, or if that is damaged, the one at the end.
-    fn label(&self) -> Option<&Label> {
-        match &self.start {
-            Ok(label) => Some(label),
-            Err(NotALabel::Version { sealed: true, .. }) => None,
-            Err(_) => self.end.as_ref().map(|(label, _)| label),
+    fn sort(&mut self) {
+        let Gathering { mut sets, traces, strays } = gather(self.places, self.probes.values());
+        let survey = &mut self.survey;
+        let may_have_more = (0..self.places.len()).any(|place| survey.outage(place).is_some())
+            || traces
+                .iter()
+                .any(|trace| trace.family.is_none() && trace.read_errors().next().is_some());
+        for set in &mut sets {
+            set.unfinished =
+                survey.markers.iter().any(|(_, family)| family.set == set.split.id.short());
+            set.may_have_more = may_have_more;
         }
+        (survey.sets, survey.traces, survey.strays) = (sets, traces, strays);
     }
 
-    /// What the trailer says, if it is this shard's.
-    fn contents(&self) -> Option<Contents> {
-        let (label, contents) = self.end.as_ref()?;
-        (Some(label) == self.label()).then_some(*contents)
+    /// Whether a split is unfinished under the name of one of these sets.
+    fn is_being_split(&self, short: &BTreeMap<String, Vec<usize>>) -> bool {
+        let mut sets =
+            self.survey.sets.iter().filter(|set| short.contains_key(&set.split.id.short()));
+        sets.any(|set| {
+            self.survey
+                .markers
+                .iter()
+                .any(|(_, family)| family.stem == file_name::stem(&set.split.name))
+        })
+    }
+
+    /// The wanted sets that lack shards and are no debris: by short identity, what each lacks.
+    fn short_sets(&self) -> BTreeMap<String, Vec<usize>> {
+        let sets = self.survey.sets.iter().zip(versions::debris(&self.survey.sets));
+        sets.filter(|(set, is_debris)| !is_debris && self.wanted.has(set))
+            .map(|(set, _)| (set.split.id.short(), set.missing_nodes()))
+            .filter(|(_, missing)| !missing.is_empty())
+            .collect()
     }
 }

@@ -1,5 +1,7 @@
 //! Writing shards, and deciding where they go.
 
+pub mod erase;
+pub mod mend;
 pub mod publish;
 pub mod spread;
 pub mod writer;

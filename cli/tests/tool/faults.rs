@@ -123,3 +123,30 @@ fn an_unfinished_split_that_is_whole_is_not_replaced_by_other_contents() {
     sandbox.run("repair s").exits(0);
     assert_eq!(sandbox.files("s").len(), 6);
 }
+
+#[test]
+fn a_removal_can_be_run_again_and_never_brings_back_an_older_version() {
+    let (sandbox, data) = sandbox();
+    sandbox.pipe(b"older", "split - --name data --certificate code --to s").exits(0);
+    sandbox.run("split data --certificate code --to t").exits(0);
+    sandbox.copy(&sandbox.files("t"), "s");
+    at_every_write(&sandbox, "s", "remove s --name data", |_| {
+        let join = sandbox.run("join s -o -");
+        assert!(join.code != 0 || join.stdout == data);
+        sandbox.run("remove s --name data");
+        assert_eq!(sandbox.files("s").len(), 0);
+    });
+}
+
+#[test]
+fn a_file_system_with_only_a_plain_rename_will_do() {
+    let (mut sandbox, data) = sandbox();
+    sandbox.env.insert("HASHTAG_TEST_FAULT".into(), "plain".into());
+    sandbox.run("split data --to s").exits(0);
+    let before = sandbox.snapshot("s");
+    remove(&sandbox.files("s")[0]);
+    sandbox.run("repair s").exits(0);
+    assert_eq!(sandbox.snapshot("s"), before);
+    sandbox.run("join s -o out").exits(0);
+    assert_eq!(fs::read(sandbox.path("out")).unwrap(), data);
+}

@@ -1,6 +1,10 @@
 //! The format stays what its manual says, and what earlier releases wrote.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::Path,
+    time::{SystemTime, UNIX_EPOCH},
+};
 
 use hashtag_plus::Codec;
 
@@ -50,13 +54,15 @@ fn shards_are_laid_out_as_the_manual_says() {
 /// Each folder holds the shards of `noise(len, 0)`.
 #[test]
 fn golden_shards_are_read_and_rebuilt() {
-    let folders = [("catalogue", 1000, 2), ("certificate", 40_000, 2), ("gf65536", 115_000, 6)];
+    let folders = [
+        ("catalogue", 1000, 2),
+        ("dated", 1000, 2),
+        ("certificate", 40_000, 2),
+        ("gf65536", 115_000, 6),
+    ];
     for (folder, len, spare) in folders {
         let sandbox = Sandbox::new();
-        let golden = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(folder);
-        for (path, bytes) in sandbox.snapshot(golden.to_str().unwrap()).0 {
-            sandbox.write(format!("s/{}", name_of(&path)), bytes);
-        }
+        sandbox.copy(&sandbox.golden(folder), "s");
         let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
         sandbox.run("verify s").exits(0);
         for lost in [&shards[..spare], &shards[shards.len() - spare..], &shards[1..2]] {
@@ -95,4 +101,28 @@ fn an_unknown_code_is_refused_by_name() {
         edit(&shard, |bytes| forge::relabel(bytes, |label| label[44] ^= 1));
     }
     sandbox.run("join s -o out").exits(2).says("a code 6,4,8 that this release does not have");
+}
+
+#[test]
+fn an_identity_is_dated_as_the_manual_says() {
+    let now = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_millis() as u64;
+    let (start, (sandbox, _)) = (now(), Sandbox::with_split(70_000));
+    sandbox.pipe(b"x", "split - --to t").exits(0);
+    for (directory, note) in [("s", 70_000 - 65_535), ("t", 65_535)] {
+        let id = &fs::read(&sandbox.files(directory)[0]).unwrap()[28..44];
+        let number =
+            |bytes: &[u8]| bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
+        assert!((start..=now()).contains(&number(&id[4..10])));
+        assert_eq!(number(&id[10..12]), note);
+        assert_eq!(id[12..], forge::crc(&id[..12])[..4]);
+    }
+    for (folder, time) in
+        [("dated", "2300-01-01T00:00:00.000Z".into()), ("catalogue", serde_json::Value::Null)]
+    {
+        sandbox.copy(&sandbox.golden(folder), folder);
+        assert_eq!(
+            sandbox.run(&format!("info {folder} --json")).json()["files"][0]["split_at"],
+            time
+        );
+    }
 }

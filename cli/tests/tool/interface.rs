@@ -19,6 +19,9 @@ fn bad_input_is_named_and_changes_nothing() {
     let long_name = format!("split data --name {} --to t", "n".repeat(256));
     let cases = [
         ("split nothing --to t", "cannot read nothing"),
+        ("split --to t data", "put it first: hashtag split data --to"),
+        ("split --to t u -", "put it first: hashtag split - --to"),
+        ("split --to t", "name the file to split"),
         ("split s --to t", "s is a directory"),
         ("split data --to data", "data is a file"),
         ("split data --code 6,4 --to t", "three numbers"),
@@ -123,7 +126,7 @@ fn a_device_is_written_in_place() {
 #[test]
 fn help_has_examples_and_completions_know_the_flags() {
     let sandbox = Sandbox::new();
-    for command in ["split", "join", "verify", "repair", "info", "completions"] {
+    for command in ["split", "join", "verify", "repair", "info", "remove", "completions"] {
         sandbox
             .run(&format!("{command} --help"))
             .exits(0)
@@ -154,4 +157,25 @@ fn progress_is_drawn_on_a_terminal_only() {
     assert!(on_terminal("verify s").contains("verifying data"));
     assert_eq!(on_terminal("verify s --quiet"), "$");
     assert_eq!(Run::of(sandbox.command(["verify", "s"]).env("TERM", "xterm")).exits(0).stderr, "");
+}
+
+#[test]
+fn only_what_has_been_read_is_called_sound() {
+    let (sandbox, _) = Sandbox::with_split(1000);
+    for (command, checked) in [
+        ("info", "ends"),
+        ("repair", "ends"),
+        ("join -fo out", "file"),
+        ("verify", "all"),
+        ("repair --scrub", "all"),
+    ] {
+        let report = sandbox.run(&format!("{command} s --json")).exits(0).json();
+        assert_eq!(
+            json!([report["files"][0]["status"], report["files"][0]["checked"]]),
+            json!(["sound", checked])
+        );
+        let text = sandbox.run(&format!("{command} s")).text();
+        assert_eq!(text.contains("sound"), checked == "all", "{text}");
+        assert_eq!(text.contains("checked only labels"), checked == "ends", "{text}");
+    }
 }

@@ -1,14 +1,21 @@
 //! The `hashtag` binary, run as its users run it.
 
 mod damage;
+mod ends;
 mod faults;
 mod forge;
 mod format;
+mod input;
 mod interface;
 mod mutations;
+mod outages;
 mod placement;
+mod races;
+mod remove;
 mod round_trip;
 mod s3_server;
 mod stores;
 mod strangers;
 mod support;
+mod uploads;
+mod versions;

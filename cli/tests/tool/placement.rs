@@ -5,10 +5,7 @@ use std::fs;
 use crate::support::*;
 
 fn spread_over(count: usize) -> (Sandbox, Vec<u8>) {
-    let (sandbox, data) = (Sandbox::new(), noise(5000, 1));
-    sandbox.write("data", &data);
-    sandbox.run(&format!("split data --to {}", places(count))).exits(0);
-    (sandbox, data)
+    Sandbox::with_spread(5000, count)
 }
 
 #[test]
@@ -119,4 +116,117 @@ fn a_place_that_cannot_be_written_does_not_hold_up_the_others() {
     std::os::unix::fs::symlink("gone/disk", sandbox.path("p/01")).unwrap();
     sandbox.run(&format!("repair {}", places(6))).exits(4).says("cannot write to p/01");
     assert_eq!(fs::read(&shards[4]).unwrap(), parity);
+}
+
+#[test]
+fn a_spare_comes_before_a_dead_disks_place_in_any_order() {
+    let survivors = "p/00 p/01 p/03 p/04 p/05";
+    let orders = [
+        "p/00 p/01 p/02 p/03 p/04 p/05 spare".into(),
+        format!("spare {survivors} p/02"),
+        format!("p/02 {survivors} spare"),
+        format!("p/02 spare {survivors}"),
+    ];
+    for order in &orders {
+        let (sandbox, _) = spread_over(6);
+        fs::remove_dir_all(sandbox.path("p/02")).unwrap();
+        fs::create_dir(sandbox.path("spare")).unwrap();
+        sandbox.run(&format!("repair {order}")).exits(0).says("(missing): spare/");
+        assert!(!sandbox.path("p/02").exists());
+    }
+
+    // A home that is there but empty may be a bare mount point. One with other shards is not.
+    let (sandbox, _) = spread_over(6);
+    fs::create_dir(sandbox.path("spare")).unwrap();
+    remove(&sandbox.files("p/02")[0]);
+    sandbox.run(&format!("repair {} --dry-run", orders[0])).exits(1).says("(missing): spare/");
+    sandbox.run(&format!("split data --name other --to {}", places(6))).exits(0);
+    sandbox.run(&format!("repair {}", orders[0])).exits(0).says("(missing): p/02/");
+}
+
+#[test]
+fn the_next_place_is_tried_when_one_fails_at_any_step() {
+    let (sandbox, _) = spread_over(6);
+    let lost = fs::read(&sandbox.files("p/02")[0]).unwrap();
+    fs::remove_dir_all(sandbox.path("p/02")).unwrap();
+    // Making the directory, creating the file, three writes, the sync and the rename.
+    for write in 0..7 {
+        ["a", "b"]
+            .into_iter()
+            .for_each(|spare| fs::create_dir_all(sandbox.path("spares").join(spare)).unwrap());
+        let mut repair =
+            sandbox.command("repair spares/a spares/b p/00 p/01 p/03 p/04 p/05".split(' '));
+        let run = Run::of(repair.env("HASHTAG_TEST_FAULT", format!("fail:{write}")));
+        run.exits(0).says("(missing): spares/b/").says("warning: cannot write");
+        assert_eq!(sandbox.snapshot("spares").0.into_values().collect::<Vec<_>>(), [&lost[..]]);
+        fs::remove_dir_all(sandbox.path("spares")).unwrap();
+    }
+
+    // A damaged shard that cannot be replaced gets a sound copy on the spare.
+    sandbox.write("p/02/x", &lost);
+    flip(&sandbox.path("p/02/x"), 0);
+    let mut repair = sandbox.command(format!("repair {} spare", places(6)).split(' '));
+    Run::of(repair.env("HASHTAG_TEST_FAULT", "fail:1")).exits(4).says("(bad header): spare/");
+}
+
+#[test]
+fn it_says_how_many_places_may_be_lost_and_warns_of_a_pile() {
+    for (count, spare) in [(1, 0), (3, 1), (6, 2), (7, 2)] {
+        let (sandbox, places) = (spread_over(count).0, places(count));
+        for command in ["split data -f --to", "info", "verify"] {
+            let run = sandbox.run(&format!("{command} {places} --json")).exits(0);
+            assert_eq!(run.never_says("piled").number("places_may_be_lost"), spare);
+        }
+    }
+    let (sandbox, places) = (spread_over(6).0, places(6));
+    let shards = sandbox.files("p");
+    sandbox.copy(&shards[3..4], "p/00");
+    sandbox
+        .run(&format!("info {places}"))
+        .says("any 2 of its 6 places may be lost")
+        .never_says("piled");
+    remove(&shards[3]);
+    for line in [format!("info {places}"), "verify p/00 p/01 p/02 p/04 p/05".into()] {
+        sandbox
+            .run(&line)
+            .exits(0)
+            .says("any 1 of its 5 places")
+            .says("have piled up in p/00")
+            .says("fewer than the 2");
+    }
+    flip(&shards[5], 200);
+    sandbox.run(&format!("verify {places}")).exits(1).says("none of its 5 places may be lost");
+
+    // Two whole copies can lose either.
+    let (sandbox, _) = Sandbox::with_split(100);
+    sandbox.copy(&sandbox.files("s"), "t");
+    sandbox.run("info s t").says("any 1 of its 2 places").never_says("piled");
+}
+
+#[test]
+fn a_dry_run_changes_nothing_and_foretells_the_repair() {
+    let (sandbox, places) = (Sandbox::with_spread(STRIPE + 77, 6).0, places(6));
+    let shards = sandbox.files("p");
+    sandbox.run(&format!("repair {places} --dry-run")).exits(0).never_says("would");
+    for scrub in ["", "--scrub"] {
+        fs::remove_dir_all(sandbox.path("p/02")).unwrap();
+        flip(&shards[4], if scrub.is_empty() { 0 } else { HEAD });
+        sandbox.write("p/00/.hashtag-abc123.partial", "");
+        let before = sandbox.snapshot(".");
+        let line = format!("repair {places} {scrub}");
+        sandbox
+            .run(&format!("{line} --dry-run"))
+            .exits(1)
+            .says("would rebuild shard 2")
+            .says("requests");
+        let dry = sandbox.run(&format!("{line} --dry-run --json")).exits(1).json();
+        assert!(sandbox.snapshot(".") == before && !sandbox.path("p/02").exists());
+        let (dry, real) =
+            (&dry["files"][0], &sandbox.run(&format!("{line} --json")).exits(0).json()["files"][0]);
+        assert_eq!(dry["rebuilt"], serde_json::json!([]));
+        assert_eq!(
+            (&dry["plan"]["rebuild"], &dry["plan"]["bytes_read"]),
+            (&real["rebuilt"], &real["bytes_read"])
+        );
+    }
 }

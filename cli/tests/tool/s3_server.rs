@@ -1,26 +1,41 @@
 //! An S3 server on loopback, which counts what it serves and can be made to fail.
 
 use std::{
-    fs,
+    fs, io,
     sync::{Arc, Mutex, MutexGuard},
+    time::Duration,
 };
 
 use hyper::{Request, Response, body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::TokioIo;
 use s3s::{
-    Body, HttpError,
+    Body,
     auth::SimpleAuth,
     service::{S3Service, S3ServiceBuilder},
 };
 use tokio::{net::TcpListener, runtime::Runtime};
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, noise};
 
 pub const KEY_ID: &str = "DUMMYKEYID";
 pub const SECRET: &str = "dummy-secret-value";
 
-/// Gets a request as "METHOD /path?query bytes=range", and may answer it with a status.
-type Saboteur = Box<dyn FnMut(&str) -> Option<u16> + Send>;
+/// Gets a request as "METHOD /path?query bytes=range", and says what becomes of it.
+type Saboteur = Box<dyn FnMut(&str) -> Fate + Send>;
+
+pub enum Fate {
+    Served,
+    Refused(u16),
+    Answered(u16, &'static str),
+    Delayed(Duration),
+    Hung,
+    /// The connection is closed with no reply.
+    Dropped,
+    /// It takes effect, and then the connection is closed with no reply.
+    Unacknowledged,
+    /// Served, with this before the end of a listing.
+    Padded(&'static str),
+}
 
 #[derive(Default)]
 pub struct Traffic {
@@ -80,8 +95,13 @@ impl Server {
     }
 
     /// Forgets the traffic so far.
-    pub fn sabotage(&self, saboteur: impl FnMut(&str) -> Option<u16> + Send + 'static) {
+    pub fn meddle(&self, saboteur: impl FnMut(&str) -> Fate + Send + 'static) {
         *self.traffic() = Traffic { saboteur: Some(Box::new(saboteur)), ..Traffic::default() };
+    }
+
+    /// The same, refusing some requests with a status.
+    pub fn sabotage(&self, mut status: impl FnMut(&str) -> Option<u16> + Send + 'static) {
+        self.meddle(move |request| status(request).map_or(Fate::Served, Fate::Refused));
     }
 
     pub fn count(&self, parts: &[&str]) -> usize {
@@ -93,27 +113,64 @@ impl Server {
     }
 }
 
+/// A sandbox with a server, and a file `data` of this length.
+pub fn with_server(len: usize) -> (Sandbox, Server, Vec<u8>) {
+    let (mut sandbox, data) = (Sandbox::new(), noise(len, 1));
+    let server = Server::start(&mut sandbox, "store", "");
+    sandbox.write("data", &data);
+    (sandbox, server, data)
+}
+
+/// Six places in the bucket.
+pub const SIX: &str =
+    "s3://bucket/0 s3://bucket/1 s3://bucket/2 s3://bucket/3 s3://bucket/4 s3://bucket/5";
+
+/// Whether a request is a read of more than a shard's end.
+pub fn reads_data(request: &str) -> bool {
+    let range = request.split_once("bytes=").and_then(|(_, range)| range.split_once('-'));
+    range.is_some_and(|(first, last)| {
+        last.parse::<u64>().unwrap() - first.parse::<u64>().unwrap() > 512
+    })
+}
+
 async fn answer(
     service: S3Service,
     traffic: Arc<Mutex<Traffic>>,
     request: Request<Incoming>,
-) -> Result<Response<Body>, HttpError> {
+) -> io::Result<Response<Body>> {
     let range = request.headers().get("range").map_or("", |range| range.to_str().unwrap());
     let line = format!("{} {} {range}", request.method(), request.uri());
-    let status = {
+    let fate = {
         let mut traffic = traffic.lock().unwrap();
         traffic.requests.push(line.clone());
-        traffic.saboteur.as_mut().and_then(|saboteur| saboteur(&line))
+        traffic.saboteur.as_mut().map_or(Fate::Served, |saboteur| saboteur(&line))
     };
-    if let Some(status) = status {
+    let reply = |status: u16, body: String| {
+        Ok(Response::builder().status(status).body(body.into()).unwrap())
+    };
+    match fate {
         // As S3 does when it refuses a signature, this quotes the request.
-        let reply = format!(
-            "<Error><Code>Sabotage</Code><Request>{:?}</Request></Error>",
-            request.headers()
-        );
-        return Ok(Response::builder().status(status).body(reply.into()).unwrap());
+        Fate::Refused(status) => {
+            let headers = request.headers();
+            return reply(
+                status,
+                format!("<Error><Code>Sabotage</Code><Request>{headers:?}</Request></Error>"),
+            );
+        }
+        Fate::Answered(status, body) => return reply(status, body.into()),
+        Fate::Delayed(delay) => tokio::time::sleep(delay).await,
+        Fate::Hung => std::future::pending().await,
+        Fate::Dropped => return Err(io::ErrorKind::ConnectionAborted.into()),
+        Fate::Served | Fate::Unacknowledged | Fate::Padded(_) => {}
     }
-    let response = service.call(request.map(Body::from)).await?;
+    let mut response =
+        service.call(request.map(Body::from)).await.map_err(|_| io::ErrorKind::Other)?;
+    if matches!(fate, Fate::Unacknowledged | Fate::Padded(_)) {
+        let body = response.body_mut().store_all_limited(usize::MAX).await.unwrap();
+        let Fate::Padded(more) = fate else { return Err(io::ErrorKind::ConnectionAborted.into()) };
+        let end = "</ListBucketResult>";
+        return reply(200, str::from_utf8(&body).unwrap().replace(end, &format!("{more}{end}")));
+    }
     if line.starts_with("GET") && !line.contains("list-type") && response.status().is_success() {
         let len = response.headers()["content-length"].to_str().unwrap();
         traffic.lock().unwrap().served += len.parse::<usize>().unwrap();

@@ -2,17 +2,7 @@
 
 use std::fs;
 
-use crate::{
-    s3_server::{KEY_ID, SECRET, Server},
-    support::*,
-};
-
-fn with_server(len: usize) -> (Sandbox, Server, Vec<u8>) {
-    let (mut sandbox, data) = (Sandbox::new(), noise(len, 1));
-    let server = Server::start(&mut sandbox, "store", "");
-    sandbox.write("data", &data);
-    (sandbox, server, data)
-}
+use crate::{s3_server::*, support::*};
 
 #[test]
 fn shards_go_up_in_parts_and_a_repair_fetches_only_its_plan() {
@@ -24,6 +14,8 @@ fn shards_go_up_in_parts_and_a_repair_fetches_only_its_plan() {
     let (shards, before) = (sandbox.files("store/bucket"), sandbox.snapshot("store/bucket"));
 
     remove(&shards[4]);
+    let plan = sandbox.run(&format!("repair {places} --dry-run --json")).exits(1).json();
+    let plan = |key: &str| plan["files"][0]["plan"][key].as_u64().unwrap() as usize;
     server.sabotage(|_| None);
     let repair = sandbox.run(&format!("repair {places} --json")).exits(0);
     assert_eq!(sandbox.snapshot("store/bucket"), before);
@@ -33,6 +25,9 @@ fn shards_go_up_in_parts_and_a_repair_fetches_only_its_plan() {
     // A parity node needs four sub-chunks in a row from each helper: one request in each of nine
     // stripes, and one for each end.
     assert_eq!(server.count(&["GET", "bytes="]), 5 * (9 + 2));
+    assert_eq!((plan("bytes_read"), plan("read_requests")), (served, 5 * (9 + 2)));
+    assert_eq!(plan("write_requests"), server.count(&["PUT"]) + server.count(&["POST"]));
+    assert_eq!(plan("bytes_written"), before.0[&shards[4]].len());
 
     // An upload that fails is aborted, and leaves no object.
     remove(&shards[4]);
@@ -79,19 +74,6 @@ fn a_listing_is_followed_past_its_first_page() {
 }
 
 #[test]
-fn passing_failures_are_retried_and_lasting_ones_are_given_up() {
-    let (sandbox, server, data) = with_server(1000);
-    let mut seen = std::collections::HashSet::new();
-    server.sabotage(move |request| seen.insert(request.to_owned()).then_some(503));
-    sandbox.run("split data --to s3://bucket").exits(0);
-    sandbox.assert_joins("s3://bucket", &data);
-
-    server.sabotage(|_| Some(503));
-    sandbox.run("info s3://bucket").exits(4).says("503");
-    assert_eq!(server.count(&[]), 5);
-}
-
-#[test]
 fn a_shard_that_fails_midway_is_read_around_and_not_asked_again() {
     let (sandbox, server, data) = with_server(7 * STRIPE);
     sandbox.run("split data --to s3://bucket").exits(0);
@@ -100,17 +82,6 @@ fn a_shard_that_fails_midway_is_read_around_and_not_asked_again() {
     sandbox.assert_joins("s3://bucket", &data).says(".01.shard: unreadable");
     // Its two ends, two stripes, and at most the one that was already asked for.
     assert!(server.count(&[".01.shard"]) <= 5);
-}
-
-#[test]
-fn a_server_that_never_answers_is_timed_out() {
-    let (mut sandbox, _server, _) = with_server(0);
-    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    sandbox
-        .env
-        .insert("AWS_ENDPOINT_URL".into(), format!("http://{}", silent.local_addr().unwrap()));
-    sandbox.env.insert("AWS_READ_TIMEOUT".into(), "50ms".into());
-    sandbox.run("info s3://bucket").exits(4).says("timed out");
 }
 
 #[test]
@@ -170,6 +141,7 @@ fn bad_settings_are_named() {
         ("AWS_ENDPOINT_URL", "http://127.0.0.1:1/<path>", 2, "AWS_ENDPOINT_URL must be a URL"),
         ("AWS_ACCESS_KEY_ID", "DUMMY\r", 2, "AWS_ACCESS_KEY_ID holds a space, a line break"),
         ("AWS_REGION", "a b", 2, "AWS_REGION may hold only"),
+        ("AWS_RETRY_TIMEOUT", "soon", 2, "AWS_RETRY_TIMEOUT must be a time"),
         ("AWS_TIMEOUT", "soon", 2, "cannot set up s3://bucket"),
         ("AWS_ALLOW_HTTP", "false", 4, "AWS_ALLOW_HTTP=true"),
     ];
@@ -180,4 +152,120 @@ fn bad_settings_are_named() {
     }
     assert_eq!(server.count(&[]), 0);
     assert_eq!(fs::read_dir(sandbox.path("store/bucket")).unwrap().count(), 0);
+}
+
+#[test]
+fn a_named_environment_without_keys_is_refused_before_any_request() {
+    let (mut sandbox, server, _) = with_server(0);
+    let (endpoint, host) = (&*server.endpoint, server.endpoint.trim_start_matches("http://"));
+    // Each source of the machine's identity is this server too.
+    let variables = [
+        ("GCE_METADATA_HOST", host),
+        ("GCE_METADATA_IP", host),
+        ("LAB_AWS_METADATA_ENDPOINT", endpoint),
+        ("LAB_AZURE_MSI_ENDPOINT", endpoint),
+        ("LAB_AWS_ENDPOINT_URL", endpoint),
+        ("LAB_AWS_ALLOW_HTTP", "true"),
+        ("LAB_GOOGLE_BASE_URL", endpoint),
+        ("LAB_AZURE_STORAGE_ENDPOINT", endpoint),
+        ("LAB_AZURE_STORAGE_ACCOUNT_NAME", "account"),
+    ];
+    sandbox.env.extend(variables.map(|(name, value)| (name.into(), value.into())));
+    for (scheme, key) in [
+        ("s3", "AWS_ACCESS_KEY_ID"),
+        ("gs", "GOOGLE_APPLICATION"),
+        ("az", "AZURE_STORAGE_ACCOUNT_KEY"),
+    ] {
+        let run = sandbox.run(&format!("info s3://bucket {scheme}://bucket?env=LAB"));
+        run.exits(2).says(&format!("set LAB_{key}"));
+    }
+    assert_eq!(server.count(&[]), 0);
+}
+
+#[test]
+fn an_old_set_that_cannot_be_read_keeps_its_name() {
+    let (sandbox, server, data) = with_server(1000);
+    sandbox.run("split data --to s3://bucket").exits(0);
+    server.sabotage(|request| request.contains("bytes=").then_some(403));
+    for force in ["", "--force"] {
+        sandbox
+            .run(&format!("split data --to s3://bucket {force}"))
+            .exits(4)
+            .says("seem to hold data")
+            .says_once("403");
+    }
+    sandbox.run("remove s3://bucket --name data").exits(4).says("removed nothing");
+    assert_eq!(sandbox.files("store/bucket").len(), 6);
+    sandbox.run("split data --name other --to s3://bucket").exits(0);
+    server.sabotage(|_| None);
+    sandbox.assert_joins("s3://bucket --name data", &data);
+}
+
+#[test]
+fn no_bulk_delete_is_needed_and_no_refused_delete_piles_up_sets() {
+    let (sandbox, server, _) = with_server(1000);
+    server.sabotage(|request| request.contains("?delete").then_some(501));
+    for _ in 0..2 {
+        sandbox.run("split data --to s3://bucket --force").exits(0);
+        assert_eq!(sandbox.files("store/bucket").len(), 6);
+    }
+    let before = sandbox.snapshot("store/bucket");
+    server.sabotage(|request| request.starts_with("DELETE").then_some(403));
+    sandbox.run("split data --to s3://bucket --force").exits(4).says("cannot remove");
+    assert_eq!(sandbox.snapshot("store/bucket"), before);
+    server.sabotage(|request| request.contains("?delete").then_some(501));
+    sandbox.run("remove s3://bucket --name data").exits(0);
+    assert_eq!(sandbox.files("store/bucket").len(), 0);
+}
+
+#[test]
+fn odd_keys_hide_nothing() {
+    let (sandbox, server, data) = with_server(1000);
+    let odd = "<CommonPrefixes><Prefix>p//</Prefix></CommonPrefixes>\
+        <CommonPrefixes><Prefix>p/../</Prefix></CommonPrefixes>\
+        <Contents><Key>p/data.\t</Key><Size>900</Size><LastModified>2020-01-01T00:00:00Z</LastModified></Contents>\
+        <Contents><Key>p/.</Key><Size>900</Size><LastModified>2020-01-01T00:00:00Z</LastModified></Contents>";
+    server.meddle(
+        move |request| if request.contains("list-type") { Fate::Padded(odd) } else { Fate::Served },
+    );
+    sandbox.run("split data --to s3://bucket/p").exits(0);
+    sandbox.assert_joins("s3://bucket/p --name data", &data);
+    sandbox.run("verify s3://bucket/p").exits(0);
+}
+
+#[test]
+fn requests_do_not_grow_with_what_else_is_stored() {
+    let (sandbox, server, data) = with_server(1000);
+    sandbox.run("split data --to s3://bucket/p").exits(0);
+    let requests = |line: &str| {
+        server.sabotage(|_| None);
+        sandbox.run(line).exits(0);
+        server.count(&[])
+    };
+    let lines = [
+        "join s3://bucket/p --name data -o -",
+        "verify s3://bucket/p --name data",
+        "repair s3://bucket/p --name data",
+        "split data --to s3://bucket/p --force",
+    ];
+    let (alone, all) = (lines.map(requests), requests("info s3://bucket/p"));
+    (0..30).for_each(|stray| sandbox.write(format!("store/bucket/p/data.{stray}"), noise(600, 2)));
+    assert_eq!(requests("info s3://bucket/p"), all);
+    sandbox.run("split data --name other --to s3://bucket/p").exits(0);
+    assert_eq!(lines.map(requests), alone);
+    // Only its own names are listed, so other keys add no pages either.
+    assert_eq!(server.count(&["list-type"]), server.count(&["list-type", "prefix=p%2Fdata."]));
+
+    // A short set is looked for under other names, but not among the shards of other files.
+    let shard = sandbox
+        .files("store/bucket/p")
+        .into_iter()
+        .find(|file| name_of(file).ends_with(".00.shard"));
+    fs::rename(shard.unwrap(), sandbox.path("store/bucket/p/renamed")).unwrap();
+    requests("verify s3://bucket/p --name data");
+    assert_eq!(server.count(&["/p/other."]), 0);
+
+    // Some buckets list only whole folders.
+    server.sabotage(|request| request.contains("prefix=p%2Fdata.").then_some(400));
+    sandbox.assert_joins("s3://bucket/p --name data", &data);
 }

@@ -49,6 +49,31 @@ impl Sandbox {
         (sandbox, data)
     }
 
+    /// With a file `data` of this length, split over `places(count)`.
+    pub fn with_spread(len: usize, count: usize) -> (Sandbox, Vec<u8>) {
+        let (sandbox, data) = (Sandbox::new(), noise(len, 1));
+        sandbox.write("data", &data);
+        sandbox.run(&format!("split data --to {}", places(count))).exits(0);
+        (sandbox, data)
+    }
+
+    /// Copies files into a directory, under their own names.
+    pub fn copy(&self, files: &[PathBuf], directory: &str) {
+        for file in files {
+            self.write(format!("{directory}/{}", name_of(file)), fs::read(file).unwrap());
+        }
+    }
+
+    pub fn golden(&self, folder: &str) -> Vec<PathBuf> {
+        self.files(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(folder))
+    }
+
+    /// Runs a line of `sh`, in which `hashtag` is the tool.
+    pub fn shell(&self, script: &str) -> Run {
+        let script = format!("hashtag() {{ \"$0\" \"$@\"; }}; {script}");
+        Run::of(Command::new("sh").args(["-c", &script, TOOL]).current_dir(self.root.path()))
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.root.path().join(name)
     }
@@ -163,6 +188,18 @@ impl Run {
         self
     }
 
+    #[track_caller]
+    pub fn never_says(self, words: &str) -> Run {
+        assert!(!self.text().contains(words), "{words:?} in: {}", self.text());
+        self
+    }
+
+    #[track_caller]
+    pub fn says_once(self, words: &str) -> Run {
+        assert_eq!(self.text().matches(words).count(), 1, "{words:?} in: {}", self.text());
+        self
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_slice(&self.stdout).unwrap()
     }
@@ -201,6 +238,15 @@ pub fn remove(path: impl AsRef<Path>) {
 pub fn name_of(path: &Path) -> &str {
     path.file_name().unwrap().to_str().unwrap()
 }
+
+/// The short identity in a shard's file name.
+pub fn set_of(shard: &Path) -> &str {
+    name_of(shard).rsplit('.').nth(2).unwrap()
+}
+
+/// Two copies, which takes the least work to upload in parts.
+pub const MIRROR_CODE: &str =
+    r#"{"format": 1, "n": 2, "k": 1, "alpha": 1, "field": "gf256", "parity": [[[[0,0,1]]]]}"#;
 
 /// A code that is in no catalogue: two data nodes and two parities of one sub-chunk each.
 pub const OWN_CODE: &str = r#"{"format": 1, "n": 4, "k": 2, "alpha": 1, "field": "gf256",

@@ -1,59 +1,249 @@
-//! Sending requests to a store.
+//! Sending requests to a store: in the background, in turns, and again after a passing failure.
+//!
+//! `object_store` can retry too, but it counts its window from the start of the first attempt, so
+//! that a long upload gets no second one, and it forgets between requests that a place is down.
 
 use std::{
     io,
-    sync::{Arc, OnceLock},
+    pin::pin,
+    sync::{
+        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
 };
 
-use object_store::ObjectStore;
+use futures_util::future::{Either, select};
+use object_store::path::Path;
 use tokio::{
     runtime::{self, Runtime},
-    sync::Semaphore,
+    sync::{Semaphore, watch},
     task::JoinHandle,
+    time::{sleep, timeout},
 };
 
-use super::secrets::Secrets;
+use super::{
+    secrets::Secrets,
+    settings::{Api, Settings},
+    transport::Passing,
+};
 use crate::error::{Error, Result};
 
-/// Sends a place's requests in the background.
-#[derive(Clone)]
+/// The requests under way at once, shared out among the places so that a stalled one holds up no other.
+const REQUESTS: usize = 64;
+const MIN_REQUESTS_PER_PLACE: usize = 4;
+
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(3);
+/// However short the user makes a timeout, a request that keeps meeting it ends.
+const MAX_TIMEOUTS: u32 = 5;
+
+/// The requests to one place.
 pub struct Client {
-    pub store: Arc<dyn ObjectStore>,
-    pub runtime: &'static Runtime,
-    pub turns: Arc<Semaphore>,
-    pub secrets: Arc<Secrets>,
+    api: Arc<dyn Api>,
+    runtime: &'static Runtime,
+    turns: Semaphore,
+    secrets: Secrets,
+    retry_window: Duration,
+    record: Mutex<Record>,
+    /// Why nothing more is sent to this place.
+    down: watch::Sender<Option<String>>,
+    slow: AtomicBool,
+}
+
+/// What tells a place that is down from one that has lost an object or two.
+#[derive(Default)]
+struct Record {
+    last_success: Option<Instant>,
+    /// The last key whose request ran out of retries while nothing else succeeded.
+    given_up: Option<Path>,
+    /// Up to two other keys that have been served since.
+    served: Vec<Path>,
+}
+
+impl Record {
+    fn note_success(&mut self, key: &Path) {
+        self.last_success = Some(Instant::now());
+        if self.given_up.as_ref().is_some_and(|last| last != key)
+            && self.served.len() < 2
+            && !self.served.contains(key)
+        {
+            self.served.push(key.clone());
+        }
+    }
+
+    /// Whether this makes two objects in a row, with no other served between them.
+    fn note_giving_up(&mut self, key: &Path, sent: Instant) -> bool {
+        if self.last_success.is_some_and(|success| success >= sent) {
+            return false;
+        }
+        let is_second = self.given_up.replace(key.clone()).is_some_and(|last| last != *key);
+        self.served.drain(..).all(|served| served == *key) && is_second
+    }
 }
 
 /// A request under way. Dropping it cancels it.
 pub struct Request<T> {
-    runtime: &'static Runtime,
+    client: Arc<Client>,
     task: JoinHandle<io::Result<T>>,
+    outcome: Option<io::Result<T>>,
 }
 
 impl Client {
-    pub fn send<T: Send + 'static>(
-        &self,
-        request: impl Future<Output = object_store::Result<T>> + Send + 'static,
-    ) -> Request<T> {
-        let (turns, secrets) = (Arc::clone(&self.turns), Arc::clone(&self.secrets));
-        let task = self.runtime.spawn(async move {
-            let _turn = turns.acquire().await;
-            request.await.map_err(|error| secrets.explain(&error))
-        });
-        Request { runtime: self.runtime, task }
+    /// For one of `among` places. Nothing is sent yet.
+    pub fn new(settings: &Settings, among: usize) -> Result<Arc<Client>> {
+        let secrets = settings.secrets();
+        let api = settings.api().map_err(|error| {
+            Error::BadInput(format!("cannot set up {settings}: {}", secrets.explain(&error)))
+        })?;
+        Ok(Arc::new(Client {
+            api,
+            runtime: runtime()?,
+            turns: Semaphore::new((REQUESTS / among).max(MIN_REQUESTS_PER_PLACE)),
+            secrets,
+            retry_window: settings.retry_window,
+            record: Mutex::default(),
+            down: watch::Sender::new(None),
+            slow: AtomicBool::new(false),
+        }))
     }
 
-    /// Waits for a request that borrows.
-    pub fn call<T>(&self, request: impl Future<Output = object_store::Result<T>>) -> io::Result<T> {
-        self.runtime.block_on(request).map_err(|error| self.secrets.explain(&error))
+    /// Starts a request about `key`. Its error is `NotFound` if the store says so.
+    pub fn send<T: Send + 'static, F: Future<Output = object_store::Result<T>> + Send>(
+        self: &Arc<Self>,
+        key: &Path,
+        attempt: impl Fn(Arc<dyn Api>, Path) -> F + Send + Sync + 'static,
+    ) -> Request<T> {
+        let (client, key, sent) = (Arc::clone(self), key.clone(), Instant::now());
+        self.spawn(async move {
+            let mut down = client.down.subscribe();
+            let going_down = async { down.wait_for(Option::is_some).await.ok()?.clone() };
+            let work = async {
+                let _turn = client.turns.acquire().await;
+                client.retry(&key, sent, attempt).await
+            };
+            match select(pin!(going_down), pin!(work)).await {
+                Either::Left((cause, _)) => Err(io::Error::other(cause.unwrap_or_default())),
+                Either::Right((outcome, _)) => outcome,
+            }
+        })
+    }
+
+    /// The same for clearing up, which takes no turn and is tried even if the place is down.
+    pub fn send_last<F: Future<Output = object_store::Result<()>> + Send>(
+        self: &Arc<Self>,
+        key: &Path,
+        attempt: impl Fn(Arc<dyn Api>, Path) -> F + Send + Sync + 'static,
+    ) -> Request<()> {
+        let (client, key) = (Arc::clone(self), key.clone());
+        self.spawn(async move { client.retry(&key, Instant::now(), attempt).await })
+    }
+
+    /// Fails the requests under way, and all that follow.
+    pub fn stop(&self, cause: String) {
+        self.down.send_replace(Some(cause));
+    }
+
+    pub fn is_down(&self) -> bool {
+        self.down.borrow().is_some()
+    }
+
+    pub fn is_slow(&self) -> bool {
+        self.slow.load(Ordering::Relaxed)
+    }
+
+    fn spawn<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl Future<Output = io::Result<T>> + Send + 'static,
+    ) -> Request<T> {
+        Request { client: Arc::clone(self), task: self.runtime.spawn(work), outcome: None }
+    }
+
+    async fn retry<T, F: Future<Output = object_store::Result<T>>>(
+        &self,
+        key: &Path,
+        sent: Instant,
+        attempt: impl Fn(Arc<dyn Api>, Path) -> F,
+    ) -> io::Result<T> {
+        let mut retries = Retries::within(self.retry_window);
+        loop {
+            let start = Instant::now();
+            let error = match attempt(Arc::clone(&self.api), key.clone()).await {
+                Ok(value) => {
+                    self.record().note_success(key);
+                    return Ok(value);
+                }
+                Err(error) => error,
+            };
+            let cause = self.secrets.explain(&error);
+            let Some(passing) = Passing::behind(&error) else { return Err(cause) };
+            let Some(pause) = retries.pause_after(start, Instant::now(), passing.is_timeout) else {
+                if self.record().note_giving_up(key, sent) {
+                    self.stop(cause.to_string());
+                }
+                return Err(cause);
+            };
+            // The requests that failed together do not come back together.
+            sleep(pause.mul_f64(0.5 + fastrand::f64() / 2.0)).await;
+        }
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// When one request is tried again.
+struct Retries {
+    window: Duration,
+    first_failure: Option<Instant>,
+    pause: Duration,
+    timeouts: u32,
+}
+
+impl Retries {
+    fn within(window: Duration) -> Retries {
+        Retries { window, first_failure: None, pause: FIRST_PAUSE, timeouts: 0 }
+    }
+
+    /// The pause after a failed attempt, or `None` if it was the last. The first never is.
+    fn pause_after(&mut self, start: Instant, end: Instant, timed_out: bool) -> Option<Duration> {
+        self.timeouts += u32::from(timed_out);
+        if let Some(first_failure) = self.first_failure {
+            // Another attempt would most likely wait as long for its timeout.
+            let wait = if timed_out { end - start } else { Duration::ZERO };
+            if end - first_failure + wait >= self.window || self.timeouts == MAX_TIMEOUTS {
+                return None;
+            }
+            self.pause = LONGEST_PAUSE.min(2 * self.pause);
+        }
+        self.first_failure.get_or_insert(end);
+        Some(self.pause)
     }
 }
 
 impl<T> Request<T> {
-    pub fn wait(mut self) -> io::Result<T> {
-        let outcome = self.runtime.block_on(&mut self.task);
-        outcome.unwrap_or_else(|_| Err(io::Error::other("the request could not be made")))
+    pub fn is_ready_within(&mut self, patience: Duration) -> bool {
+        if self.outcome.is_none() && !self.task.is_finished() && !patience.is_zero() {
+            let outcome = async { timeout(patience, outcome_of(&mut self.task)).await.ok() };
+            self.outcome = self.client.runtime.block_on(outcome);
+        }
+        self.outcome.is_some() || self.task.is_finished()
     }
+
+    pub fn wait(mut self) -> io::Result<T> {
+        let outcome = self.outcome.take();
+        outcome.unwrap_or_else(|| self.client.runtime.block_on(outcome_of(&mut self.task)))
+    }
+
+    /// Cancels it for taking too long, which its place remembers.
+    pub fn abandon(self) {
+        self.client.slow.store(true, Ordering::Relaxed);
+    }
+}
+
+async fn outcome_of<T>(task: &mut JoinHandle<io::Result<T>>) -> io::Result<T> {
+    task.await.unwrap_or_else(|_| Err(io::Error::other("the request could not be made")))
 }
 
 impl<T> Drop for Request<T> {
@@ -62,11 +252,43 @@ impl<T> Drop for Request<T> {
     }
 }
 
-pub fn runtime() -> Result<&'static Runtime> {
+fn runtime() -> Result<&'static Runtime> {
     static RUNTIME: OnceLock<Result<Runtime>> = OnceLock::new();
     let start = || {
         let runtime = runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
         runtime.map_err(Error::io("start", "the network threads"))
     };
     RUNTIME.get_or_init(start).as_ref().map_err(Error::clone)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::place::store::settings::RETRY_WINDOW;
+
+    /// The seconds at which each attempt ends, if the first takes `first` and the others `later`.
+    fn attempts(first: u64, later: u64, timed_out: bool) -> Vec<u64> {
+        let (mut retries, zero) = (Retries::within(RETRY_WINDOW), Instant::now());
+        let (mut start, mut end) = (zero, zero + Duration::from_secs(first));
+        let mut ends = vec![first];
+        while let Some(pause) = retries.pause_after(start, end, timed_out) {
+            start = end + pause;
+            end = start + Duration::from_secs(later);
+            ends.push((end - zero).as_secs());
+        }
+        ends
+    }
+
+    #[test]
+    fn the_window_opens_with_the_first_failure_and_outlasts_half_a_minute() {
+        assert_eq!(attempts(0, 0, false).last(), Some(&42));
+        assert_eq!(attempts(500, 0, false).last(), Some(&542));
+        assert_eq!(attempts(500, 500, false), [500, 1000]);
+    }
+
+    #[test]
+    fn silence_is_not_waited_out_again_and_again() {
+        assert_eq!(attempts(30, 30, true), [30, 60]);
+        assert_eq!(attempts(1, 1, true), [1, 2, 3, 4, 6]);
+    }
 }

@@ -1,8 +1,12 @@
 //! An object store as a place.
 
 mod client;
+pub mod interrupt;
+mod keys;
+mod reply;
 mod secrets;
 pub mod settings;
+mod transport;
 mod upload;
 
 use std::{
@@ -10,44 +14,62 @@ use std::{
     fmt,
     io::{self, IoSliceMut, Read},
     ops::Range,
-    sync::{Arc, OnceLock},
+    sync::Arc,
+    time::Duration,
 };
 
 use bytes::Bytes;
-use object_store::{ObjectStore, ObjectStoreExt, path::Path};
-use tokio::sync::Semaphore;
+use object_store::{ObjectStoreExt, list::PaginatedListOptions, path::Path};
 
 use self::{
-    client::{Client, Request, runtime},
-    settings::{Purpose, Settings},
+    client::{Client, Request},
+    settings::Settings,
     upload::Upload,
 };
-use super::{Access, Entry, NewFile, Pending, Place, Sink, Source};
-use crate::{
-    error::{Error, Result},
-    place::fault,
-};
-
-/// The requests under way at once, shared out among the places so that a stalled one holds up no other.
-const REQUESTS: usize = 64;
-const MIN_REQUESTS_PER_PLACE: usize = 4;
+use super::{Access, Entry, Listing, NewFile, Pending, Place, Sink, Source, fault, too_slow};
+use crate::error::Result;
 
 pub struct Store {
     settings: Settings,
-    reading: Client,
-    uploading: OnceLock<object_store::Result<Arc<dyn ObjectStore>>>,
+    client: Arc<Client>,
 }
 
 impl Store {
     /// One of `among` places. Nothing is sent yet.
     pub fn new(settings: Settings, among: usize) -> Result<Store> {
-        let secrets = Arc::new(settings.secrets());
-        let store = settings.client(Purpose::Reading).map_err(|error| {
-            Error::BadInput(format!("cannot set up {settings}: {}", secrets.explain(&error)))
-        })?;
-        let turns = Arc::new(Semaphore::new((REQUESTS / among).max(MIN_REQUESTS_PER_PLACE)));
-        let reading = Client { store, runtime: runtime()?, turns, secrets };
-        Ok(Store { settings, reading, uploading: OnceLock::new() })
+        Ok(Store { client: Client::new(&settings, among)?, settings })
+    }
+
+    /// Follows a listing through all of its pages.
+    fn entries(&self, start: &str, patience: Option<Duration>) -> io::Result<Vec<Entry>> {
+        let folder = match self.settings.prefix.as_ref() {
+            "" => String::new(),
+            prefix => format!("{prefix}/"),
+        };
+        let prefix = Some(format!("{folder}{start}")).filter(|prefix| !prefix.is_empty());
+        let mut options =
+            PaginatedListOptions { delimiter: Some("/".into()), ..Default::default() };
+        let mut entries = Vec::new();
+        loop {
+            let question = (prefix.clone(), options.clone());
+            let mut page = self.client.send(&self.settings.prefix, move |api, _| {
+                let (prefix, options) = question.clone();
+                async move { api.list_paginated(prefix.as_deref(), options).await }
+            });
+            if let Some(patience) = patience.filter(|patience| !page.is_ready_within(*patience)) {
+                return Err(too_slow(patience));
+            }
+            let page = page.wait()?;
+            entries.extend(page.result.objects.iter().filter_map(|object| {
+                let name = object.location.as_ref().strip_prefix(&folder)?;
+                let entry = Entry { name: name.into(), len: object.size, access: Access::DEFAULT };
+                (!name.contains('/')).then_some(entry)
+            }));
+            options.page_token = page.page_token.filter(|token| !token.is_empty());
+            if options.page_token.is_none() {
+                return Ok(entries);
+            }
+        }
     }
 
     /// Parsed, not encoded, so that a name in any script is the object's name as it stands.
@@ -64,26 +86,35 @@ impl fmt::Display for Store {
 }
 
 impl Place for Store {
-    fn list(&self) -> io::Result<Vec<Entry>> {
-        let (store, prefix) = (Arc::clone(&self.reading.store), self.settings.prefix.clone());
-        // This follows the listing through all of its pages.
-        let listing =
-            self.reading.send(async move { store.list_with_delimiter(Some(&prefix)).await });
-        let objects = listing.wait()?.objects.into_iter();
-        // Consoles mark a folder with an empty object that has the prefix for its name.
-        let files = objects.filter(|object| object.location != self.settings.prefix);
-        let mut entries: Vec<Entry> = files
-            .filter_map(|object| {
-                let name = object.location.filename()?.into();
-                Some(Entry { name, len: object.size, access: Access::DEFAULT })
-            })
-            .collect();
-        entries.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(entries)
+    fn list(&self, start: &str, patience: Option<Duration>) -> io::Result<Listing> {
+        let entries = self.entries(start, patience).or_else(|cause| match cause.kind() {
+            // Directory buckets, and some policies, allow only a prefix that ends in a slash.
+            io::ErrorKind::PermissionDenied if !start.is_empty() => self.entries("", patience),
+            _ => Err(cause),
+        });
+        let mut files = entries.map_err(|cause| match cause.kind() {
+            // The tool makes no bucket.
+            io::ErrorKind::NotFound => io::Error::other(cause),
+            _ => cause,
+        })?;
+        files.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(Listing { files, others: Vec::new() })
+    }
+
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn is_picked(&self) -> bool {
+        false
+    }
+
+    fn devices(&self) -> Vec<u64> {
+        Vec::new()
     }
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>> {
-        Ok(Box::new(Object { client: self.reading.clone(), key: self.key(name)? }))
+        Ok(Box::new(Object { client: Arc::clone(&self.client), key: self.key(name)? }))
     }
 
     fn prepare(&self) -> io::Result<()> {
@@ -92,21 +123,22 @@ impl Place for Store {
     }
 
     fn create(&self, file: &NewFile) -> io::Result<Box<dyn Sink>> {
-        let store = self.uploading.get_or_init(|| self.settings.client(Purpose::Uploading));
-        let store = store.as_ref().map_err(|error| self.reading.secrets.explain(error))?;
-        let client = Client { store: Arc::clone(store), ..self.reading.clone() };
-        Ok(Box::new(Upload::new(client, self.key(&file.name)?, file)?))
+        Ok(Box::new(Upload::new(Arc::clone(&self.client), self.key(&file.name)?, file)?))
+    }
+
+    fn requests_to_write(&self, file: &NewFile) -> u64 {
+        upload::requests(file)
     }
 
     fn remove(&self, name: &OsStr) -> io::Result<()> {
         fault::before_write()?;
-        let key = self.key(name)?;
-        self.reading.call(async {
-            match self.reading.store.delete(&key).await {
+        let delete = self.client.send(&self.key(name)?, |api, key| async move {
+            match api.delete(&key).await {
                 Err(object_store::Error::NotFound { .. }) => Ok(()),
                 other => other,
             }
-        })
+        });
+        delete.wait()
     }
 
     fn sync(&self) -> io::Result<()> {
@@ -120,28 +152,52 @@ impl Place for Store {
 }
 
 struct Object {
-    client: Client,
+    client: Arc<Client>,
     key: Path,
 }
 
 impl Source for Object {
     fn start(&self, range: Range<u64>) -> Box<dyn Pending> {
-        let (store, key) = (Arc::clone(&self.client.store), self.key.clone());
+        if range.is_empty() {
+            return Box::new(Nothing);
+        }
         // Not `get_ranges`, which also fetches gaps of up to 1 MiB: all that a repair saves.
-        Box::new(self.client.send(async move {
-            if range.is_empty() { Ok(Bytes::new()) } else { store.get_range(&key, range).await }
+        Box::new(self.client.send(&self.key, move |api, key| {
+            let range = range.clone();
+            async move { api.get_range(&key, range).await }
         }))
     }
 
     fn errors_are_final(&self) -> bool {
         true
     }
+
+    fn is_slow(&self) -> bool {
+        self.client.is_slow()
+    }
 }
 
 impl Pending for Request<Bytes> {
+    fn is_ready_within(&mut self, patience: Duration) -> bool {
+        Request::is_ready_within(self, patience)
+    }
+
+    fn abandon(self: Box<Self>) {
+        Request::abandon(*self);
+    }
+
     fn finish(self: Box<Self>, buffers: &mut [IoSliceMut<'_>]) -> io::Result<()> {
         let bytes = self.wait()?;
         let mut rest = &bytes[..];
         buffers.iter_mut().try_for_each(|buffer| rest.read_exact(buffer))
+    }
+}
+
+/// An empty range, which a store would refuse.
+struct Nothing;
+
+impl Pending for Nothing {
+    fn finish(self: Box<Self>, _: &mut [IoSliceMut<'_>]) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -1,8 +1,13 @@
 //! An object store's errors, made fit to print.
 
-use std::{error::Error, io};
+use std::io;
 
 use itertools::Itertools;
+
+use super::transport::{Passing, causes};
+
+/// How `object_store` starts the message for a status that it does not retry.
+const REFUSAL: &str = "Server returned non-2xx status code: ";
 
 /// The values that must not reach the output.
 pub struct Secrets(Vec<String>);
@@ -20,9 +25,14 @@ impl Secrets {
 
     /// The innermost cause says the most in the fewest words: "Connection refused".
     pub fn explain(&self, error: &object_store::Error) -> io::Error {
-        let chain = std::iter::successors(Some(error as &dyn Error), |&error| error.source());
-        let cause = chain.last().map(ToString::to_string).unwrap_or_default();
-        io::Error::other(self.redact(&cause))
+        let cause = causes(error).last().map(ToString::to_string).unwrap_or_default();
+        let kind = match error {
+            object_store::Error::NotFound { .. } => io::ErrorKind::NotFound,
+            _ if Passing::behind(error).is_some() => io::ErrorKind::Other,
+            _ if cause.starts_with(REFUSAL) => io::ErrorKind::PermissionDenied,
+            _ => io::ErrorKind::Other,
+        };
+        io::Error::new(kind, self.redact(cause.trim_start_matches(REFUSAL)))
     }
 
     fn redact(&self, message: &str) -> String {

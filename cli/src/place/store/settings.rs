@@ -2,44 +2,28 @@
 
 use std::{env, fmt, sync::Arc, time::Duration};
 
+use itertools::Itertools;
 use object_store::{
     BackoffConfig, ClientOptions, ObjectStore, RetryConfig, aws::AmazonS3Builder,
-    azure::MicrosoftAzureBuilder, gcp::GoogleCloudStorageBuilder, path::Path,
+    azure::MicrosoftAzureBuilder, gcp::GoogleCloudStorageBuilder, list::PaginatedListStore,
+    multipart::MultipartStore, path::Path,
 };
 
-use super::secrets::Secrets;
+use super::{keys::Provider, secrets::Secrets, transport::Connector};
 use crate::error::{Error, Result};
 
-const RETRIES: usize = 4;
-/// No retry starts later than this after the first attempt.
-const RETRY_WINDOW: Duration = Duration::from_secs(60);
-const FIRST_BACKOFF: Duration = Duration::from_millis(100);
-/// How long a read may go without a byte. An upload is silent until it ends, so it has no such limit.
+/// How long after its first failure a request is still tried again.
+pub const RETRY_WINDOW: Duration = Duration::from_secs(40);
+/// For fetching credentials, the only requests that `object_store` is left to retry.
+const CREDENTIAL_RETRIES: usize = 4;
+/// How long a read may go without a byte.
 const SILENCE: Duration = Duration::from_secs(30);
 const WHOLE_REQUEST: Duration = Duration::from_secs(600);
 
-#[derive(Clone, Copy)]
-enum Provider {
-    S3,
-    Google,
-    Azure,
-}
+/// All that the tool asks of a store.
+pub trait Api: ObjectStore + MultipartStore + PaginatedListStore {}
 
-impl Provider {
-    fn variable_prefix(self) -> &'static str {
-        match self {
-            Provider::S3 => "AWS_",
-            Provider::Google => "GOOGLE_",
-            Provider::Azure => "AZURE_",
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub enum Purpose {
-    Reading,
-    Uploading,
-}
+impl<T: ObjectStore + MultipartStore + PaginatedListStore> Api for T {}
 
 /// `SCHEME://BUCKET/PREFIX[?env=NAME]`, with the variables that configure it.
 pub struct Settings {
@@ -50,6 +34,7 @@ pub struct Settings {
     environment: Option<String>,
     /// Without any `NAME_`.
     variables: Vec<(String, String)>,
+    pub retry_window: Duration,
 }
 
 impl Settings {
@@ -79,7 +64,14 @@ impl Settings {
             .map_err(|_| refuse("cannot have //, ., .. or a control character in its path"))?;
         let variables = variables(provider, environment.as_deref())?;
         let bucket_url = format!("{scheme}://{bucket}");
-        Ok(Settings { provider, bucket_url, prefix, environment, variables })
+        let window_name = format!("{}RETRY_TIMEOUT", provider.variable_prefix());
+        let window = variables.iter().find(|(name, _)| *name == window_name);
+        let retry_window = window.map_or(Ok(RETRY_WINDOW), |(name, value)| {
+            let own = environment.as_ref().map(|own| format!("{own}_")).unwrap_or_default();
+            humantime::parse_duration(value)
+                .map_err(|_| Error::BadInput(format!("{own}{name} must be a time such as 90s")))
+        })?;
+        Ok(Settings { provider, bucket_url, prefix, environment, variables, retry_window })
     }
 
     pub fn secrets(&self) -> Secrets {
@@ -92,25 +84,22 @@ impl Settings {
         format!("{}{slash}{key}{}", self.bucket_url, query.unwrap_or_default())
     }
 
-    pub fn client(&self, purpose: Purpose) -> object_store::Result<Arc<dyn ObjectStore>> {
+    pub fn api(&self) -> object_store::Result<Arc<dyn Api>> {
         // rustls deprecates ring for lacking post-quantum key exchange, but its alternative takes
         // minutes to compile. An error means that the provider is installed already.
         #[allow(deprecated)]
         let _ = rustls::crypto::ring::default_provider().install_default();
-        let options = ClientOptions::new().with_timeout(WHOLE_REQUEST);
-        let options = match purpose {
-            Purpose::Reading => options.with_read_timeout(SILENCE),
-            Purpose::Uploading => options,
-        };
+        let options = ClientOptions::new().with_timeout(WHOLE_REQUEST).with_read_timeout(SILENCE);
         let retry = RetryConfig {
-            backoff: BackoffConfig { init_backoff: FIRST_BACKOFF, ..BackoffConfig::default() },
-            max_retries: RETRIES,
-            retry_timeout: RETRY_WINDOW,
+            backoff: BackoffConfig::default(),
+            max_retries: CREDENTIAL_RETRIES,
+            retry_timeout: self.retry_window,
         };
         // The three builders have the same methods, but no trait in common.
         macro_rules! build {
-            ($builder:ty) => {{
-                let mut builder = <$builder>::new().with_client_options(options).with_retry(retry);
+            ($builder:expr) => {{
+                let mut builder = $builder.with_client_options(options).with_retry(retry);
+                builder = builder.with_http_connector(Connector::default());
                 for (name, value) in &self.variables {
                     if let Ok(key) = name.to_ascii_lowercase().parse() {
                         builder = builder.with_config(key, value);
@@ -120,9 +109,10 @@ impl Settings {
             }};
         }
         Ok(match self.provider {
-            Provider::S3 => build!(AmazonS3Builder),
-            Provider::Google => build!(GoogleCloudStorageBuilder),
-            Provider::Azure => build!(MicrosoftAzureBuilder),
+            // Some compatible stores have no bulk delete, and a set has few shards.
+            Provider::S3 => build!(AmazonS3Builder::new().with_disable_bulk_delete(true)),
+            Provider::Google => build!(GoogleCloudStorageBuilder::new()),
+            Provider::Azure => build!(MicrosoftAzureBuilder::new()),
         })
     }
 }
@@ -156,9 +146,11 @@ fn variables(provider: Provider, environment: Option<&str>) -> Result<Vec<(Strin
             variables.push((name.into(), value.into()));
         }
     }
-    if environment.is_some() && variables.is_empty() {
-        let prefix = provider.variable_prefix();
-        return Err(Error::BadInput(format!("no variable that starts {own}{prefix} is set")));
+    if environment.is_some() && !provider.has_keys(&variables) {
+        let usual = provider.usual_keys().iter().map(|name| format!("{own}{name}")).join(" and ");
+        return Err(Error::BadInput(format!(
+            "a place with ?env= needs keys of its own, and never takes the machine's; set {usual}"
+        )));
     }
     Ok(variables)
 }

@@ -3,13 +3,16 @@
 use std::{
     io::{self, IoSlice},
     mem,
-    time::Duration,
+    sync::Arc,
 };
 
 use bytes::Bytes;
-use object_store::{MultipartUpload, ObjectStoreExt, PutPayload, path::Path};
+use object_store::{ObjectStoreExt, PutPayload, multipart::PartId, path::Path};
 
-use super::client::{Client, Request};
+use super::{
+    client::{Client, Request},
+    interrupt::OpenUpload,
+};
 use crate::{
     output::text,
     place::{NewFile, Sink, fault},
@@ -22,11 +25,10 @@ const MAX_PARTS: u64 = 10_000;
 
 /// The memory for the parts of all the shards of a stream, whose length is not known.
 const STREAM_BUDGET: u64 = 96 << 20;
-const ABORT_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The shortest that lets the object fit, or for a stream the longest that memory allows.
 fn part_len(object_len: Option<u64>, among: usize) -> io::Result<usize> {
-    // A hundredth is to spare, for a file that grows while it is read.
+    // A hundredth is to spare, for a device that gives more than it says it has.
     let spread = |len: u64| len.div_ceil(MAX_PARTS - MAX_PARTS / 100);
     let len = object_len.map_or(STREAM_BUDGET / among as u64, spread).max(MIN_PART_LEN);
     usize::try_from(len).ok().filter(|_| len <= MAX_PART_LEN).ok_or_else(|| too_long(MAX_PART_LEN))
@@ -39,27 +41,38 @@ fn too_long(part_len: u64) -> io::Error {
     ))
 }
 
+/// One for a small object. Otherwise one for each part, one to open and one to complete.
+pub fn requests(file: &NewFile) -> u64 {
+    match (file.len, part_len(file.len, file.among)) {
+        (Some(len), Ok(part_len)) if len >= part_len as u64 => len.div_ceil(part_len as u64) + 2,
+        _ => 1,
+    }
+}
+
 pub struct Upload {
-    client: Client,
+    client: Arc<Client>,
     key: Path,
+    replaces: bool,
     part_len: usize,
     /// Less than a part.
     buffered: Vec<Bytes>,
-    multipart: Option<Box<dyn MultipartUpload>>,
-    parts: u64,
-    under_way: Vec<Request<()>>,
+    stored: Vec<PartId>,
+    /// Before `multipart`, so that they are cancelled before it is aborted.
+    under_way: Vec<Request<PartId>>,
+    multipart: Option<OpenUpload>,
 }
 
 impl Upload {
-    pub fn new(client: Client, key: Path, file: &NewFile) -> io::Result<Upload> {
+    pub fn new(client: Arc<Client>, key: Path, file: &NewFile) -> io::Result<Upload> {
         Ok(Upload {
             client,
             key,
+            replaces: file.replaces,
             part_len: part_len(file.len, file.among)?,
             buffered: Vec::new(),
-            multipart: None,
-            parts: 0,
+            stored: Vec::new(),
             under_way: Vec::new(),
+            multipart: None,
         })
     }
 
@@ -68,21 +81,44 @@ impl Upload {
     }
 
     fn send_part(&mut self) -> io::Result<()> {
-        if self.parts == MAX_PARTS {
+        let index = self.stored.len() + self.under_way.len();
+        if index as u64 == MAX_PARTS {
             return Err(too_long(self.part_len as u64));
         }
         let payload = self.take_buffered();
-        let multipart = match &mut self.multipart {
-            Some(multipart) => multipart,
-            none => none.insert(self.client.call(self.client.store.put_multipart(&self.key))?),
+        let id = match &mut self.multipart {
+            Some(multipart) => multipart.id(),
+            none => none.insert(OpenUpload::start(&self.client, &self.key)?).id(),
         };
-        self.under_way.push(self.client.send(multipart.put_part(payload)));
-        self.parts += 1;
+        self.under_way.push(self.client.send(&self.key, move |api, key| {
+            let (id, payload) = (id.clone(), payload.clone());
+            async move { api.put_part(&key, &id, index, payload).await }
+        }));
         Ok(())
     }
 
     fn wait_for_parts(&mut self) -> io::Result<()> {
-        self.under_way.drain(..).try_for_each(Request::wait)
+        for part in self.under_way.drain(..) {
+            self.stored.push(part.wait()?);
+        }
+        Ok(())
+    }
+
+    fn complete(&self, multipart: &OpenUpload) -> io::Result<()> {
+        let (id, parts) = (multipart.id(), self.stored.clone());
+        let completion = self.client.send(&self.key, move |api, key| {
+            let (id, parts) = (id.clone(), parts.clone());
+            async move { api.complete_multipart(&key, &id, parts).await }
+        });
+        let head = || self.client.send(&self.key, |api, key| async move { api.head(&key).await });
+        // If the reply to an earlier attempt was lost, the upload is gone and the object is there.
+        if let Err(cause) = completion.wait()
+            && (self.replaces || head().wait().is_err())
+        {
+            return Err(cause);
+        }
+        multipart.close();
+        Ok(())
     }
 }
 
@@ -125,24 +161,15 @@ impl Sink for Upload {
 
     fn commit(mut self: Box<Self>) -> io::Result<()> {
         fault::before_write()?;
-        let whole = self.take_buffered();
-        match &mut self.multipart {
-            Some(multipart) => self.client.call(multipart.complete())?,
-            None => self.client.call(self.client.store.put(&self.key, whole))?,
-        };
-        self.multipart = None;
-        Ok(())
-    }
-}
-
-impl Drop for Upload {
-    /// A store keeps, and bills for, the parts of an upload that is neither completed nor aborted.
-    fn drop(&mut self) {
-        self.under_way.clear();
-        if let Some(mut multipart) = self.multipart.take() {
-            let abort = async { tokio::time::timeout(ABORT_TIMEOUT, multipart.abort()).await };
-            let _ = self.client.call(async { abort.await.unwrap_or(Ok(())) });
+        if let Some(multipart) = &self.multipart {
+            return self.complete(multipart);
         }
+        let whole = self.take_buffered();
+        let put = self.client.send(&self.key, move |api, key| {
+            let whole = whole.clone();
+            async move { api.put(&key, whole).await }
+        });
+        put.wait().map(drop)
     }
 }
 

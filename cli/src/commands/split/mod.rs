@@ -1,15 +1,12 @@
 //! `split`: a file to shards.
 
-use std::{
-    ffi::OsString,
-    fs::File,
-    io::{self, Read, Seek},
-    os::{fd::AsFd, unix::fs::FileTypeExt},
-    path::Path,
-};
+mod input;
+
+use std::{ffi::OsString, path::Path};
 
 use indicatif::ProgressBar;
 
+use self::input::Input;
 use crate::{
     args,
     error::{Error, Result},
@@ -19,44 +16,48 @@ use crate::{
     },
     output::{
         console::Console,
-        report::{Report, Status},
+        report::{Checked, Report, Status},
         text,
     },
     pipeline,
     place::{self, Access, Entry, NewFile, Places},
-    set::{Damage, Set, Shard, code::Code},
+    set::{Set, Shard, code::Code},
     stripe::Stripe,
     write::{publish::Predecessors, spread, writer::ShardWriter},
 };
 
 pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
-    let name = stored_name(args)?;
+    let file = args.file.as_deref().ok_or_else(|| no_file(args))?;
+    let name = stored_name(args, file)?;
     let places = place::for_writing(&args.to)?;
-    let id = SetId::random().map_err(Error::io("draw", "an identity for the set"))?;
-    let code = match (&args.certificate, args.code) {
-        (Some(path), _) => Code::from_file(path, id)?,
+    let mut code = match (&args.certificate, args.code) {
+        (Some(path), _) => Code::from_file(path)?,
         (None, Some(shape)) => Code::from_catalogue(shape)?,
         (None, None) => Code::default_for(places.len())?,
     };
     let shape = code.shape();
     spread::check_spread(shape, places.len())?;
-    let mut input = Input::open(&args.file)?;
+    let mut input = Input::open(file)?;
     let predecessors = Predecessors::find(&places, &name, args.force)?;
 
+    let id = SetId::new(predecessors.sets.iter().map(|old| old.split.id), input.exact_len())
+        .map_err(Error::io("draw", "an identity for the set"))?;
+    code.seal(id);
     let family = Family { stem: file_name::stem(&name), set: id.short() };
+    predecessors.check_removable(&family)?;
     let split = Split {
         name,
         id,
         shape,
         fingerprint: code.fingerprint(),
-        sub_chunk_len: format::choose_sub_chunk_len(shape, input.len),
+        sub_chunk_len: format::choose_sub_chunk_len(shape, input.stated_len()),
         certificate_len: code.certificate.len(),
     };
     let mut shards = new_shards(&split, &family, &places, input.access);
     for place in &places {
         place.prepare().map_err(Error::io("write to", place))?;
     }
-    let expected_len = input.len.map(|len| Geometry::new(&split, len).shard_len());
+    let expected_len = input.stated_len().map(|len| Geometry::new(&split, len).shard_len());
     let create = |shard: &Shard| {
         let Entry { name, access, .. } = shard.entry.clone();
         let file = NewFile { name, access, replaces: false, len: expected_len, among: shape.n };
@@ -64,26 +65,50 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     };
     let mut writers = shards.iter().map(create).collect::<Result<Vec<_>>>()?;
 
-    let progress = console.progress("splitting", &split.name, input.len);
+    let progress = console.progress("splitting", &split.name, input.stated_len());
     let contents = encode(&mut input, &split, &code, &mut writers, &progress)?;
+    input.confirm(contents)?;
+    // A pipe whose writer has failed looks like one that had nothing to say.
+    let is_empty = |set: &&Set| set.contents().is_some_and(|contents| contents.len == 0);
+    if let Some(old) = predecessors.sets.iter().find(|old| !is_empty(old))
+        && args.force
+        && contents.len == 0
+        && input.is_stream()
+    {
+        return Err(Error::BadInput(format!(
+            "{} was empty, so {old} is kept; to store nothing in its place, split an empty file",
+            input.shown
+        )));
+    }
     let sealed = pipeline::at_once(writers, |writer| writer.seal(contents));
     let sealed = sealed.into_iter().collect::<Result<Vec<_>>>()?;
     let shard_len = Geometry::new(&split, contents.len).shard_len();
     shards.iter_mut().for_each(|shard| shard.entry.len = shard_len);
-    let set = Set { split: split.clone(), contents: Some(contents), shards, unfinished: false };
+    let set = Set::new(split.clone(), Some(contents), shards);
     predecessors.replace_with(&set, sealed)?;
     progress.finish_and_clear();
+    for rival in predecessors.settle_races(&set)? {
+        let outcome = match args.force {
+            true => "the one that began later is kept",
+            false => "both are kept, so remove one with `hashtag remove --set`",
+        };
+        console.warn(format!(
+            "set {} was split under the same name meanwhile; {outcome}",
+            rival.short()
+        ));
+    }
 
     let destination = match &places[..] {
         [place] => place.to_string(),
         _ => format!("{} places", places.len()),
     };
-    let mut report = Report::new(&set, Status::Sound).line(format!(
+    let mut report = Report::new(&set, Status::Sound, Checked::All).line(format!(
         "wrote {} shards of {} to {destination}; any {} give the file back",
         shape.n,
         text::size(shard_len),
         shape.k
     ));
+    report = report.margin(&set, Status::Sound);
     for old in &predecessors.sets {
         report = report.line(format!("replaced set {}", old.split.id.short()));
     }
@@ -91,11 +116,24 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     Ok(())
 }
 
-fn stored_name(args: &args::Split) -> Result<Vec<u8>> {
+/// `--to` takes all the arguments that follow it.
+fn no_file(args: &args::Split) -> Error {
+    let is_file = |path: &&OsString| {
+        *path == "-" || Path::new(path).metadata().is_ok_and(|found| !found.is_dir())
+    };
+    Error::BadInput(match args.to.iter().rfind(is_file).map(text::of_path) {
+        Some(file) => format!(
+            "{file} was taken for a place, since it follows --to; put it first: hashtag split {file} --to PLACE..."
+        ),
+        None => "name the file to split before --to, or give - for standard input".into(),
+    })
+}
+
+fn stored_name(args: &args::Split, file: &Path) -> Result<Vec<u8>> {
     let name: OsString = match &args.name {
         Some(name) => name.clone(),
-        None if args.file == Path::new("-") => "stdin".into(),
-        None => args.file.file_name().unwrap_or(args.file.as_os_str()).into(),
+        None if file == Path::new("-") => "stdin".into(),
+        None => file.file_name().unwrap_or(file.as_os_str()).into(),
     };
     match name.len() {
         1..=MAX_NAME_LEN => Ok(name.into_encoded_bytes()),
@@ -111,13 +149,7 @@ fn new_shards(split: &Split, family: &Family, places: &Places, access: Access) -
         let place = spread::home(node, places.len());
         let name = family.shard_name(node, split.shape.n);
         let location = places[place].locate(&name);
-        Shard {
-            node,
-            place,
-            entry: Entry { name, len: 0, access },
-            location,
-            damage: Damage::default(),
-        }
+        Shard::new(node, place, Entry { name, len: 0, access }, location)
     };
     (0..split.shape.n).map(shard).collect()
 }
@@ -169,60 +201,4 @@ fn encode(
         write_heads(writers, false)?;
     }
     Ok(Contents { len, digest: digest.finalize().into() })
-}
-
-struct Input {
-    file: File,
-    shown: String,
-    /// Only a guide: what counts is what can be read.
-    len: Option<u64>,
-    access: Access,
-}
-
-impl Input {
-    fn open(path: &Path) -> Result<Input> {
-        let (file, shown) = match path == Path::new("-") {
-            true => {
-                (io::stdin().as_fd().try_clone_to_owned().map(File::from), "standard input".into())
-            }
-            false => (File::open(path), text::of_path(path)),
-        };
-        let refuse = |cause: io::Error| Error::BadInput(format!("cannot read {shown}: {cause}"));
-        let mut file = file.map_err(refuse)?;
-        let metadata = file.metadata().map_err(refuse)?;
-        let (len, access) = match metadata.file_type() {
-            kind if kind.is_dir() => {
-                return Err(Error::BadInput(format!(
-                    "{shown} is a directory; pipe an archive of it into `hashtag split -`"
-                )));
-            }
-            kind if kind.is_file() || kind.is_block_device() => {
-                (remaining_len(&mut file).map_err(refuse)?, Access::of(&metadata))
-            }
-            _ => (None, Access::DEFAULT),
-        };
-        Ok(Input { file, shown, len, access })
-    }
-
-    /// Reads until `buffer` is full or the input ends.
-    fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let mut filled = 0;
-        while filled < buffer.len() {
-            match self.file.read(&mut buffer[filled..]) {
-                Ok(0) => break,
-                Ok(read) => filled += read,
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(Error::io("read", &self.shown)(cause)),
-            }
-        }
-        Ok(filled)
-    }
-}
-
-/// By seeking, since a device's metadata has no length. `None` if the file cannot seek.
-fn remaining_len(file: &mut File) -> io::Result<Option<u64>> {
-    let Ok(start) = file.stream_position() else { return Ok(None) };
-    let Ok(end) = file.seek(io::SeekFrom::End(0)) else { return Ok(None) };
-    file.seek(io::SeekFrom::Start(start))?;
-    Ok(Some(end.saturating_sub(start)))
 }

@@ -1,0 +1,157 @@
+//! Where a joined file goes.
+
+use std::{
+    fs::{self, File, Metadata},
+    io::{self, IoSlice, Write},
+    os::{
+        fd::{AsFd, BorrowedFd},
+        unix::fs::{FileTypeExt, MetadataExt},
+    },
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    args::Join,
+    commands::output_error,
+    error::{Error, Result},
+    output::{console::Taken, text},
+    place::{Access, Sink, StagedFile, parent_of, sync_directory},
+};
+
+/// It is checked before any shard is read, and opened when there is something to write.
+pub struct Destination {
+    pub shown: String,
+    target: Target,
+    output: Option<Output>,
+}
+
+enum Target {
+    Stdout,
+    Stderr,
+    /// A pipe or a device, which is written in place.
+    Special(PathBuf),
+    File {
+        path: PathBuf,
+        replaces: bool,
+    },
+}
+
+enum Output {
+    Stream(File),
+    Staged(Box<StagedFile>, PathBuf),
+}
+
+fn means_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name)
+}
+
+/// Not `Stdout` itself, which would search the bytes for line ends.
+fn duplicate(stream: BorrowedFd) -> io::Result<File> {
+    Ok(stream.try_clone_to_owned()?.into())
+}
+
+/// The standard streams that lead to `path`, under whatever name. A terminal or `/dev/null` keeps
+/// nothing, so messages can share it with the file.
+pub fn streams_to(path: &Path) -> Taken {
+    let of_stream = |stream: BorrowedFd| duplicate(stream)?.metadata();
+    let target =
+        if means_stdout(path) { of_stream(io::stdout().as_fd()) } else { fs::metadata(path) };
+    let target = target.ok().filter(|target| !target.file_type().is_char_device());
+    let identity = |found: &Metadata| (found.dev(), found.ino());
+    let leads_there = |stream: BorrowedFd| {
+        of_stream(stream).is_ok_and(|found| Some(identity(&found)) == target.as_ref().map(identity))
+    };
+    Taken {
+        stdout: means_stdout(path) || leads_there(io::stdout().as_fd()),
+        stderr: leads_there(io::stderr().as_fd()),
+    }
+}
+
+impl Destination {
+    pub fn of(args: &Join, taken: Taken) -> Result<Destination> {
+        let (path, shown) = (args.output.clone(), text::of_path(&args.output));
+        let refuse = |fault: &str| Err(Error::BadInput(format!("{shown} {fault}")));
+        // A regular file that is named as such is replaced in one step, whoever else has it open.
+        let is_plain =
+            !means_stdout(&path) && path.symlink_metadata().is_ok_and(|found| found.is_file());
+        let names_directory =
+            path.file_name().is_none() || path.as_os_str().as_encoded_bytes().ends_with(b"/");
+        let target = match fs::metadata(&path).map(|found| found.file_type()) {
+            _ if taken.stdout && !is_plain => Target::Stdout,
+            _ if taken.stderr && !is_plain => Target::Stderr,
+            found if names_directory || found.as_ref().is_ok_and(|kind| kind.is_dir()) => {
+                return refuse("is a directory; name the file to write");
+            }
+            Ok(kind) if kind.is_fifo() || kind.is_char_device() => Target::Special(path),
+            _ if !args.force && path.symlink_metadata().is_ok() => {
+                return refuse("exists; replace it with --force");
+            }
+            Ok(kind) if !kind.is_file() => Target::Special(path),
+            Err(_) if !parent_of(&path).is_dir() => {
+                return refuse("is not in a directory that exists");
+            }
+            _ => Target::File { path, replaces: args.force },
+        };
+        let shown = if matches!(target, Target::Stdout) { "standard output".into() } else { shown };
+        Ok(Destination { shown, target, output: None })
+    }
+
+    pub fn is_stdout(&self) -> bool {
+        matches!(self.target, Target::Stdout)
+    }
+
+    /// Does nothing if it is open already.
+    pub fn open(&mut self, access: Access) -> Result<()> {
+        if self.output.is_none() {
+            self.output = Some(self.target.open(access).map_err(output_error(&self.shown))?);
+        }
+        Ok(())
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = match &mut self.output {
+            Some(Output::Stream(file)) => file.write_all(bytes),
+            Some(Output::Staged(file, _)) => file.write(&mut [IoSlice::new(bytes)]),
+            None => Err(io::ErrorKind::NotConnected.into()),
+        };
+        written.map_err(output_error(&self.shown))
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        self.output.take().map_or(Ok(()), Output::finish).map_err(output_error(&self.shown))
+    }
+}
+
+impl Target {
+    fn open(&self, access: Access) -> io::Result<Output> {
+        Ok(match self {
+            Target::Stdout => Output::Stream(duplicate(io::stdout().as_fd())?),
+            Target::Stderr => Output::Stream(duplicate(io::stderr().as_fd())?),
+            Target::Special(path) => Output::Stream(File::options().write(true).open(path)?),
+            Target::File { path, replaces } => {
+                let directory = parent_of(path).to_owned();
+                StagedFile::sweep(&directory);
+                Output::Staged(
+                    Box::new(StagedFile::create(path.clone(), access, *replaces)?),
+                    directory,
+                )
+            }
+        })
+    }
+}
+
+impl Output {
+    fn finish(self) -> io::Result<()> {
+        match self {
+            Output::Stream(file) if file.metadata()?.file_type().is_block_device() => {
+                file.sync_all()
+            }
+            Output::Stream(_) => Ok(()),
+            Output::Staged(mut file, directory) => {
+                file.seal()?;
+                file.commit()?;
+                sync_directory(&directory)
+            }
+        }
+    }
+}

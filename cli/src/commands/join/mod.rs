@@ -1,0 +1,274 @@
+//! `join`: shards to a file.
+
+mod choice;
+mod destination;
+
+use std::{ops::Range, time::Duration};
+
+use serde_json::json;
+
+use self::{choice::Choice, destination::Destination};
+use crate::{
+    args::Join,
+    commands::select::{self, Selection},
+    error::{Error, Exit, Result},
+    format::SetId,
+    output::{
+        console::Console,
+        report::{Checked, Report, Status},
+        text,
+    },
+    pipeline,
+    place::{self, Places},
+    read::{codes::Codes, fetch::Fetcher, reader::Reader, salvage::Salvager},
+    set::{Ending, Loss, Set, Shard, survey::Purpose},
+    stripe::Stripe,
+};
+
+/// How long a store is waited for if the file can be had without it.
+const PATIENCE: Duration = Duration::from_secs(2);
+/// The same if the set lacks no shard. The store then holds something else, such as a later version.
+const LONG_PATIENCE: Duration = Duration::from_secs(8);
+
+pub fn run(args: &Join, console: &mut Console) -> Result<()> {
+    let taken = destination::streams_to(&args.output);
+    console.keep_out_of(taken);
+    let mut output = Output::new(Destination::of(args, taken)?);
+    let (places, wanted, mut codes) =
+        (place::for_reading(&args.files.places)?, args.files.wanted(), Codes::default());
+
+    // First without the stores that are slow to answer, and if that is not enough, with them.
+    let mut patience = Some(PATIENCE).filter(|_| !args.salvage);
+    let (selection, joined) = loop {
+        let selection = Selection::new(&places, wanted, Purpose::Use(patience), &mut codes);
+        let was_hurried = selection.survey.was_hurried;
+        let mut choice = match choice::choose(&selection, &places, wanted, args.salvage) {
+            Ok(choice) => choice,
+            Err(_) if was_hurried => {
+                patience = None;
+                continue;
+            }
+            Err(error) => break (selection, Err(error)),
+        };
+        let set = &mut choice.set;
+        if was_hurried
+            && patience == Some(PATIENCE)
+            && set.missing_nodes().is_empty()
+            && !set.own().any(Shard::is_out_of_reach)
+        {
+            patience = Some(LONG_PATIENCE);
+            continue;
+        }
+        let result = match args.salvage {
+            true => salvage(set, &places, &mut codes, &mut output, console),
+            false => join(set, &places, &mut codes, &mut output, console).map(|()| None),
+        };
+        match result {
+            Err(error) if was_hurried && error.is_shortfall() => patience = None,
+            Err(error)
+                if error.is_shortfall()
+                    && output.len == 0
+                    && select::was_replaced(&choice.set, &places) => {}
+            result => break (selection, Ok((choice, result))),
+        }
+    };
+    if output.len > 0 {
+        console.note_data_has_begun();
+    }
+    if !matches!(joined, Ok((_, Err(Error::ClosedPipe)))) {
+        selection.warn(&places, console);
+    }
+    let (choice, result) = joined?;
+    conclude(choice, result, args, &output.destination, console)
+}
+
+/// The file as far as it has been written, which a second attempt goes on from.
+struct Output {
+    destination: Destination,
+    set: Option<SetId>,
+    stripes: u64,
+    len: u64,
+    digest: blake3::Hasher,
+}
+
+impl Output {
+    fn new(destination: Destination) -> Output {
+        Output { destination, set: None, stripes: 0, len: 0, digest: blake3::Hasher::new() }
+    }
+
+    /// Writes the stripes that `read` gives.
+    fn pour(
+        &mut self,
+        set: &Set,
+        console: &Console,
+        mut read: impl FnMut(&mut Stripe) -> Result<bool>,
+    ) -> Result<()> {
+        if self.set.replace(set.split.id).is_some_and(|begun| begun != set.split.id) && self.len > 0
+        {
+            return Err(Error::Io(format!(
+                "{set} turned up after another version had been begun; run this again"
+            )));
+        }
+        self.destination.open(set.access())?;
+        let geometry = set.geometry();
+        let progress = console.progress("joining", &set.split.name, Some(set.extent()));
+        progress.set_position(self.len);
+        pipeline::overlap(
+            [(); 2].map(|()| Stripe::new(set.split.shape, geometry.sub_chunk_len(0))),
+            // The digest is on this side because writing alone takes as long as all of it.
+            |stripe| {
+                let is_filled = read(stripe)?;
+                if is_filled {
+                    self.digest.update(&stripe.data()[..geometry.data_len(stripe.index())]);
+                }
+                Ok(is_filled)
+            },
+            |stripe| {
+                let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
+                progress.inc(bytes.len() as u64);
+                (self.stripes, self.len) = (self.stripes + 1, self.len + bytes.len() as u64);
+                self.destination.write(bytes)
+            },
+        )
+    }
+
+    fn matches(&self, set: &Set) -> bool {
+        set.contents().is_some_and(|contents| self.digest.finalize() == contents.digest)
+    }
+}
+
+fn join(
+    set: &mut Set,
+    places: &Places,
+    codes: &mut Codes,
+    output: &mut Output,
+    console: &Console,
+) -> Result<()> {
+    set.readable()?;
+    let outline = set.clone();
+    let mut fetcher = Fetcher::new(set, places);
+    let code = codes.of(&mut fetcher)?;
+    let mut reader = Reader::of_data(&mut fetcher, &code.codec);
+    reader.stripes.start = output.stripes;
+    output.pour(&outline, console, |stripe| reader.read(stripe))?;
+    if !output.matches(set) {
+        return Err(set.lost(Loss::Digest));
+    }
+    output.destination.finish()
+}
+
+/// What a salvaged file lacks.
+struct Salvage {
+    holes: Vec<Range<u64>>,
+    len: u64,
+    cause: Error,
+}
+
+/// `None` if the file came back whole after all.
+fn salvage(
+    set: &mut Set,
+    places: &Places,
+    codes: &mut Codes,
+    output: &mut Output,
+    console: &Console,
+) -> Result<Option<Salvage>> {
+    let outline = set.clone();
+    let mut fetcher = Fetcher::new(set, places);
+    let code = match codes.of(&mut fetcher) {
+        Err(error) if !error.is_shortfall() => return Err(error),
+        code => code,
+    };
+    let mut salvager = Salvager::new(&mut fetcher, code.as_ref().ok().map(|code| &code.codec));
+    output.pour(&outline, console, |stripe| salvager.read(stripe))?;
+    salvager.note_hole(output.len..outline.extent());
+    let Salvager { holes, cause, .. } = salvager;
+    if output.matches(set) {
+        return output.destination.finish().map(|()| None);
+    }
+    let cause =
+        set.readable().err().or(code.err()).or(cause).unwrap_or_else(|| set.lost(Loss::Digest));
+    if holes.iter().map(|hole| hole.end - hole.start).sum::<u64>() == set.extent() {
+        return Err(cause.and("nothing of it survives"));
+    }
+    output.destination.finish()?;
+    Ok(Some(Salvage { holes, len: output.len, cause }))
+}
+
+fn conclude(
+    choice: Choice,
+    result: Result<Option<Salvage>>,
+    args: &Join,
+    destination: &Destination,
+    console: &mut Console,
+) -> Result<()> {
+    let (Choice { set, warnings, older }, shown) = (choice, &destination.shown);
+    warnings.into_iter().for_each(|warning| console.warn(warning));
+    let report =
+        |status, checked| Report::new(&set, status, checked).field("bytes_read", set.reads.bytes);
+    let error = match result {
+        Ok(None) => {
+            let mut report = report(Status::of(&set), Checked::File).line(match set.ending {
+                Ending::Reckoned(_) => {
+                    format!("wrote {shown}; its digest is lost, but its checksums hold")
+                }
+                _ => format!("wrote {shown}, which matches its digest"),
+            });
+            report.exit = Exit::Sound;
+            // In a pipeline, all being well is not news.
+            console.report(if destination.is_stdout() && set.is_intact() {
+                report.without_text()
+            } else {
+                report
+            });
+            return Ok(());
+        }
+        Ok(Some(salvage)) => {
+            let report = report(Status::after(&salvage.cause, &set), Checked::File);
+            console.report(list_holes(report, &salvage, &set, shown));
+            salvage.cause.and(format!("{shown} has what survives"))
+        }
+        Err(error) if error.is_shortfall() => {
+            // The error says it all.
+            console.report(report(Status::after(&error, &set), Checked::Ends).without_text());
+            let has_data = set.shards.iter().any(|shard| shard.node < set.split.shape.k);
+            match error {
+                Error::Unrecoverable(_) if has_data && !args.salvage => {
+                    error.and("--salvage gives what survives")
+                }
+                _ => error,
+            }
+        }
+        Err(error) => return Err(error),
+    };
+    Err(match older {
+        Some(older) => error.and(format!(
+            "an older version is whole, which --set {} gives",
+            older.split.id.short()
+        )),
+        None => error,
+    })
+}
+
+fn list_holes(
+    mut report: Report,
+    Salvage { holes, len, .. }: &Salvage,
+    set: &Set,
+    shown: &str,
+) -> Report {
+    report = report.line(format!("wrote {} to {shown}, with zeros in any holes", text::size(*len)));
+    let mut listed = Vec::new();
+    for Range { start, end } in holes {
+        report =
+            report.line(format!("hole of {} at offset {start}", text::count(end - start, "byte")));
+        listed.push(json!({"offset": start, "length": end - start}));
+    }
+    if let Ending::Reach(end) = set.ending {
+        report = report
+            .line(format!("hole of unknown length at offset {end}: the file's end is not known"));
+        listed.push(json!({"offset": end, "length": null}));
+    } else if holes.is_empty() {
+        report =
+            report.line("no digest vouches for these bytes, and no checksum says which are wrong");
+    }
+    report.field("holes", listed)
+}

@@ -1,0 +1,285 @@
+//! New shards for the missing and damaged ones of a set.
+
+use std::{ffi::OsString, mem, time::Duration};
+
+use indicatif::ProgressBar;
+use itertools::Itertools;
+
+use crate::{
+    error::{Error, Result},
+    format::Shape,
+    pipeline,
+    place::{Entry, NewFile, Places, Tally},
+    read::{fetch::Fetcher, reader::Reader},
+    set::{Set, Shard, code::Code, survey::Survey},
+    stripe::Stripe,
+    write::{spread::Room, writer::ShardWriter},
+};
+
+/// Each upload holds a part in memory. All the missing shards come in the first pass.
+const SHARDS_PER_PASS: usize = 8;
+/// Reading around a helper costs what the repair would have saved, so one is given more time.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// A shard to write.
+pub struct Target {
+    /// As it will be.
+    pub shard: Shard,
+    /// The index of the damaged shard that it replaces.
+    replaces: Option<usize>,
+    /// "missing", or the damage.
+    pub was: String,
+    /// Why it is not going where it was first meant to.
+    setbacks: Vec<Error>,
+}
+
+impl Target {
+    fn file(&self, among: usize) -> NewFile {
+        let Entry { name, len, access } = self.shard.entry.clone();
+        NewFile { name, access, replaces: self.replaces.is_some(), len: Some(len), among }
+    }
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// Or in a rehearsal, those that would be.
+    pub rebuilt: Vec<Target>,
+    /// Why some shards were not rebuilt, though others may have been.
+    pub errors: Vec<Error>,
+    /// Why some shards went to another place than the best.
+    pub detours: Vec<Error>,
+    /// What the same reading takes where rebuilding anything means reading k whole nodes.
+    pub reed_solomon_bytes: u64,
+    /// From a rehearsal: the reads still to come, and the writes.
+    pub reads: Tally,
+    pub writes: Tally,
+}
+
+impl Outcome {
+    /// Puts the rebuilt shards in the set's list.
+    pub fn enter_in(&self, set: &mut Set) {
+        for Target { shard, replaces, .. } in &self.rebuilt {
+            match replaces {
+                Some(index) => set.shards[*index] = shard.clone(),
+                None => set.shards.push(shard.clone()),
+            }
+        }
+        set.sort();
+    }
+}
+
+/// The repair of one set.
+pub struct Mender<'m, 'a> {
+    fetcher: &'m mut Fetcher<'a>,
+    code: &'m Code,
+    places: &'m Places,
+    survey: &'m Survey,
+    room: Room,
+    outcome: &'m mut Outcome,
+}
+
+impl<'m, 'a> Mender<'m, 'a> {
+    pub fn new(
+        fetcher: &'m mut Fetcher<'a>,
+        code: &'m Code,
+        places: &'m Places,
+        survey: &'m Survey,
+        outcome: &'m mut Outcome,
+    ) -> Self {
+        outcome.reed_solomon_bytes = fetcher.set.reads.bytes;
+        Mender {
+            room: Room::new(fetcher.set, places, survey),
+            fetcher,
+            code,
+            places,
+            survey,
+            outcome,
+        }
+    }
+
+    /// A shard that its place refuses goes to the next that has room.
+    pub fn mend(mut self, progress: impl Fn() -> ProgressBar) -> Result<()> {
+        let mut targets = self.targets();
+        while !targets.is_empty() {
+            let mut refused = Vec::new();
+            for pass in self.passes(targets) {
+                self.rebuild(pass, &mut refused, &progress())?;
+            }
+            refused.iter().for_each(|target: &Target| self.room.give_up_on(target.shard.place));
+            targets = Vec::new();
+            for target in refused {
+                let next = self.redirect(target, &targets);
+                targets.extend(next);
+            }
+        }
+        Ok(())
+    }
+
+    /// Works out what `mend` would take, and touches nothing.
+    pub fn rehearse(mut self) -> Result<()> {
+        let targets = self.targets();
+        for pass in self.passes(targets) {
+            let mut reader = Reader::new(self.fetcher, &self.code.codec, nodes(pass.iter()));
+            let reads = reader.estimate()?;
+            self.outcome.reads.add(reads.bytes, reads.requests);
+            self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
+            for target in &pass {
+                let requests =
+                    self.places[target.shard.place].requests_to_write(&target.file(pass.len()));
+                self.outcome.writes.add(target.shard.entry.len, requests);
+            }
+            self.outcome.rebuilt.extend(pass);
+        }
+        Ok(())
+    }
+
+    fn passes(&self, targets: Vec<Target>) -> Vec<Vec<Target>> {
+        let Shape { n, k, .. } = self.code.shape();
+        targets
+            .into_iter()
+            .chunks(SHARDS_PER_PASS.max(n - k))
+            .into_iter()
+            .map(Vec::from_iter)
+            .collect()
+    }
+
+    /// Damaged shards are replaced where they are. One that is out of reach may be sound, so it is
+    /// left alone; if it is its node's only copy, the node gets another where there is room.
+    fn targets(&mut self) -> Vec<Target> {
+        let set = &*self.fetcher.set;
+        let mut targets = Vec::new();
+        for (index, old) in set.shards.iter().enumerate() {
+            if old.is_damaged() && !old.is_borrowed && !old.is_out_of_reach() {
+                let shard = self.new_shard(old.node, old.place, old.entry.name.clone());
+                let was = old.faults_with_cause().join(", ");
+                targets.push(Target { shard, replaces: Some(index), was, setbacks: Vec::new() });
+            }
+        }
+        let is_unread = |node: &usize| {
+            set.own().filter(|shard| shard.node == *node).all(Shard::is_out_of_reach)
+        };
+        let (mut missing, mut unread) =
+            (set.missing_nodes(), (0..set.split.shape.n).filter(is_unread).collect_vec());
+        unread.retain(|node| !missing.contains(node));
+        self.room.order(&mut missing);
+        for node in missing {
+            match self.newcomer(node, "missing".into()) {
+                Ok(target) => targets.push(target),
+                Err(error) => self.outcome.errors.push(error),
+            }
+        }
+        for node in unread {
+            match self.newcomer(node, "unreadable".into()) {
+                Ok(target) => targets.push(target),
+                Err(_) => self.outcome.errors.push(Error::Undecided(format!(
+                    "shard {node} of {} could not be read, and is left as it is; try again later, \
+                     or name a spare place as well",
+                    self.fetcher.set
+                ))),
+            }
+        }
+        targets.sort_by_key(|target| (target.replaces, target.shard.node));
+        targets
+    }
+
+    /// A shard for the best place that has room, under a name that nothing else has.
+    fn newcomer(&mut self, node: usize, was: String) -> Result<Target> {
+        let set = &*self.fetcher.set;
+        let place = self.room.take(set, node, self.places)?;
+        let listing = self.survey.listings[place].as_ref();
+        let name = set
+            .family()
+            .free_shard_name(node, set.split.shape.n, |name| listing.is_ok_and(|it| it.has(name)));
+        Ok(Target {
+            shard: self.new_shard(node, place, name),
+            replaces: None,
+            was,
+            setbacks: Vec::new(),
+        })
+    }
+
+    fn new_shard(&self, node: usize, place: usize, name: OsString) -> Shard {
+        let (location, len) = (self.places[place].locate(&name), self.fetcher.geometry.shard_len());
+        Shard::new(node, place, Entry { name, len, access: self.fetcher.set.access() }, location)
+    }
+
+    /// Another place for a shard that was refused, unless its node is provided for.
+    fn redirect(&mut self, mut refused: Target, next: &[Target]) -> Option<Target> {
+        let node = refused.shard.node;
+        let new = self.outcome.rebuilt.iter().chain(next).map(|target| &target.shard);
+        let is_served = self
+            .fetcher
+            .set
+            .own()
+            .chain(new)
+            .any(|shard| shard.node == node && !shard.is_damaged());
+        let target = if is_served { None } else { self.newcomer(node, refused.was).ok() };
+        // A damaged shard stays damaged, wherever its node gets a new one.
+        if target.is_none() || refused.replaces.is_some() {
+            self.outcome.errors.append(&mut refused.setbacks);
+        }
+        target.map(|target| Target { setbacks: refused.setbacks, ..target })
+    }
+
+    /// A place that refuses its shard does not keep the others from getting theirs.
+    fn rebuild(
+        &mut self,
+        targets: Vec<Target>,
+        refused: &mut Vec<Target>,
+        progress: &ProgressBar,
+    ) -> Result<()> {
+        let (split, geometry) = (self.fetcher.set.split.clone(), self.fetcher.geometry);
+        let (contents, places, code, among) =
+            (self.fetcher.set.readable()?, self.places, self.code, targets.len());
+        let start = |target: &Target| {
+            let place = &*places[target.shard.place];
+            place.prepare().map_err(Error::io("write to", place))?;
+            let mut writer =
+                ShardWriter::create(&split, target.shard.node, place, &target.file(among))?;
+            writer.write_head(&code.certificate, geometry.has_full_stripe())?;
+            Ok(writer)
+        };
+        let mut writing: Vec<(Result<ShardWriter>, Target)> =
+            targets.into_iter().map(|target| (start(&target), target)).collect();
+
+        let started = writing.iter().filter(|(writer, _)| writer.is_ok());
+        let mut reader =
+            Reader::new(self.fetcher, &code.codec, nodes(started.map(|(_, target)| target)));
+        reader.patience = PATIENCE;
+        let mut stripe = Stripe::new(split.shape, geometry.sub_chunk_len(0));
+        while writing.iter().any(|(writer, _)| writer.is_ok()) && reader.read(&mut stripe)? {
+            for (writer, _) in &mut writing {
+                if let Ok(Err(error)) = writer.as_mut().map(|writer| writer.write_block(&stripe)) {
+                    *writer = Err(error);
+                }
+            }
+            progress.inc(geometry.data_len(stripe.index()) as u64);
+        }
+        self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
+
+        let finish = |writer: ShardWriter, place: usize| {
+            writer.seal(contents)?.commit()?;
+            places[place].sync().map_err(Error::io("sync", &places[place]))
+        };
+        let finished = pipeline::at_once(writing, |(writer, target)| {
+            (writer.and_then(|writer| finish(writer, target.shard.place)), target)
+        });
+        for (result, mut target) in finished {
+            match result {
+                Ok(()) => {
+                    self.outcome.detours.extend(mem::take(&mut target.setbacks));
+                    self.outcome.rebuilt.push(target);
+                }
+                Err(error) => {
+                    target.setbacks.push(error);
+                    refused.push(target);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn nodes<'t>(targets: impl Iterator<Item = &'t Target>) -> Vec<usize> {
+    targets.map(|target| target.shard.node).sorted().dedup().collect()
+}
