@@ -106,19 +106,21 @@ fn from_cells(fetcher: &mut Fetcher, codes: &mut Codes) -> Ending {
     }
 }
 
+/// From a node, a position and some bytes to the length of the sound sub-chunk that they start with.
+type CellReader<'a> = &'a dyn Fn(usize, u64, &[u8]) -> Option<usize>;
+
 /// The lengths that the file can have if the last stripe with a sound first cell is its last.
 fn lengths_by_cells(fetcher: &mut Fetcher) -> RangeInclusive<u64> {
     let split = fetcher.set.split.clone();
     let (alpha, cell_len) = (split.shape.alpha as u64, split.sub_chunk_len + CHECKSUM_LEN);
     let (head_len, block_len) = (format::head_len(&split, true) as u64, alpha * cell_len as u64);
     let end = fetcher.set.shards.iter().map(Shard::end).max().unwrap_or_default();
-    let mut first_cell =
-        |stripe: u64, at: u64, len_of: &dyn Fn(usize, u64, &[u8]) -> Option<usize>| {
-            (0..fetcher.set.shards.len()).find_map(|shard| {
-                let bytes = fetcher.read_up_to(shard, at, cell_len);
-                len_of(fetcher.set.shards[shard].node, stripe * alpha, &bytes)
-            })
-        };
+    let mut first_cell = |stripe: u64, at: u64, len_of: CellReader| {
+        (0..fetcher.set.shards.len()).find_map(|shard| {
+            let bytes = fetcher.read_up_to(shard, at, cell_len);
+            len_of(fetcher.set.shards[shard].node, stripe * alpha, &bytes)
+        })
+    };
     let if_full = |node, position, bytes: &[u8]| {
         let (sub_chunk, stored) = bytes.split_last_chunk().filter(|_| bytes.len() == cell_len)?;
         (format::sub_chunk_checksum(split.id, node, position, sub_chunk) == *stored)
