@@ -66,10 +66,10 @@ fn stores_and_directories_mix_and_a_store_that_is_down_is_a_lost_shard() {
 
 #[test]
 fn a_listing_is_followed_past_its_first_page() {
-    let (sandbox, server, data) = with_server(1000);
+    let (sandbox, server, _) = with_server(1000);
     sandbox.run("split data --to s3://bucket/s").exits(0);
     (0..1003).for_each(|stray| sandbox.write(format!("store/bucket/s/a{stray}"), ""));
-    sandbox.assert_joins("s3://bucket/s", &data);
+    sandbox.run("verify s3://bucket/s").exits(0).says("6 of 6");
     assert_eq!(server.count(&["continuation-token"]), 1);
 }
 
@@ -243,7 +243,7 @@ fn requests_do_not_grow_with_what_else_is_stored() {
         server.count(&[])
     };
     let lines = [
-        "join s3://bucket/p --name data -o -",
+        "info s3://bucket/p --name data",
         "verify s3://bucket/p --name data",
         "repair s3://bucket/p --name data",
         "split data --to s3://bucket/p --force",
@@ -255,6 +255,9 @@ fn requests_do_not_grow_with_what_else_is_stored() {
     assert_eq!(lines.map(requests), alone);
     // Only its own names are listed, so other keys add no pages either.
     assert_eq!(server.count(&["list-type"]), server.count(&["list-type", "prefix=p%2Fdata."]));
+
+    requests("join s3://bucket/p --name data -o -");
+    assert_eq!(server.count(&["bytes="]), server.count(&["bytes=", "/p/data.", ".shard"]));
 
     // A short set is looked for under other names, but not among the shards of other files.
     let shard = sandbox

@@ -41,10 +41,10 @@ fn an_upload_survives_its_name_and_every_passing_failure() {
 #[test]
 fn a_slow_upload_outlasts_the_read_timeout_and_is_retried_after_the_window() {
     let (mut sandbox, server, _) = with_server(1000);
-    for (name, value) in [("READ_TIMEOUT", "500ms"), ("TIMEOUT", "2s"), ("RETRY_TIMEOUT", "1s")] {
+    for (name, value) in [("READ_TIMEOUT", "1s"), ("TIMEOUT", "4s"), ("RETRY_TIMEOUT", "3s")] {
         sandbox.env.insert(format!("AWS_{name}"), value.into());
     }
-    let mut fates = vec![Fate::Delayed(Duration::from_millis(700)), Fate::Hung];
+    let mut fates = vec![Fate::Delayed(Duration::from_millis(1200)), Fate::Hung];
     server.meddle(move |request| match request.starts_with("PUT") && request.contains(".00.") {
         true => fates.pop().unwrap_or(Fate::Refused(403)),
         false => Fate::Served,
@@ -65,8 +65,9 @@ fn a_signal_aborts_the_open_uploads_and_replaces_nothing() {
             }
             _ => Fate::Served,
         });
-        let child = sandbox.command(SPLIT.split(' ').chain(["--force"])).spawn().unwrap();
+        let mut child = sandbox.command(SPLIT.split(' ').chain(["--force"])).spawn().unwrap();
         while server.count(&[step]) < 2 {
+            assert_eq!(child.try_wait().unwrap(), None);
             thread::sleep(Duration::from_millis(5));
         }
         sandbox.shell(&format!("kill -{signal} {}", child.id())).exits(0);

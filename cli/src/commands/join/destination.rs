@@ -22,7 +22,7 @@ use crate::{
 pub struct Destination {
     pub shown: String,
     target: Target,
-    output: Option<Output>,
+    output: Option<Outlet>,
 }
 
 enum Target {
@@ -36,7 +36,7 @@ enum Target {
     },
 }
 
-enum Output {
+enum Outlet {
     Stream(File),
     Staged(Box<StagedFile>, PathBuf),
 }
@@ -100,9 +100,9 @@ impl Destination {
         matches!(self.target, Target::Stdout)
     }
 
-    /// Does nothing if it is open already.
+    /// A file is begun afresh. A stream stays open, for its reader would take a close for the end.
     pub fn open(&mut self, access: Access) -> Result<()> {
-        if self.output.is_none() {
+        if !matches!(self.output, Some(Outlet::Stream(_))) {
             self.output = Some(self.target.open(access).map_err(output_error(&self.shown))?);
         }
         Ok(())
@@ -110,28 +110,28 @@ impl Destination {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let written = match &mut self.output {
-            Some(Output::Stream(file)) => file.write_all(bytes),
-            Some(Output::Staged(file, _)) => file.write(&mut [IoSlice::new(bytes)]),
+            Some(Outlet::Stream(file)) => file.write_all(bytes),
+            Some(Outlet::Staged(file, _)) => file.write(&mut [IoSlice::new(bytes)]),
             None => Err(io::ErrorKind::NotConnected.into()),
         };
         written.map_err(output_error(&self.shown))
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        self.output.take().map_or(Ok(()), Output::finish).map_err(output_error(&self.shown))
+        self.output.take().map_or(Ok(()), Outlet::finish).map_err(output_error(&self.shown))
     }
 }
 
 impl Target {
-    fn open(&self, access: Access) -> io::Result<Output> {
+    fn open(&self, access: Access) -> io::Result<Outlet> {
         Ok(match self {
-            Target::Stdout => Output::Stream(duplicate(io::stdout().as_fd())?),
-            Target::Stderr => Output::Stream(duplicate(io::stderr().as_fd())?),
-            Target::Special(path) => Output::Stream(File::options().write(true).open(path)?),
+            Target::Stdout => Outlet::Stream(duplicate(io::stdout().as_fd())?),
+            Target::Stderr => Outlet::Stream(duplicate(io::stderr().as_fd())?),
+            Target::Special(path) => Outlet::Stream(File::options().write(true).open(path)?),
             Target::File { path, replaces } => {
                 let directory = parent_of(path).to_owned();
                 StagedFile::sweep(&directory);
-                Output::Staged(
+                Outlet::Staged(
                     Box::new(StagedFile::create(path.clone(), access, *replaces)?),
                     directory,
                 )
@@ -140,14 +140,14 @@ impl Target {
     }
 }
 
-impl Output {
+impl Outlet {
     fn finish(self) -> io::Result<()> {
         match self {
-            Output::Stream(file) if file.metadata()?.file_type().is_block_device() => {
+            Outlet::Stream(file) if file.metadata()?.file_type().is_block_device() => {
                 file.sync_all()
             }
-            Output::Stream(_) => Ok(()),
-            Output::Staged(mut file, directory) => {
+            Outlet::Stream(_) => Ok(()),
+            Outlet::Staged(mut file, directory) => {
                 file.seal()?;
                 file.commit()?;
                 sync_directory(&directory)

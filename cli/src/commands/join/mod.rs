@@ -2,33 +2,29 @@
 
 mod choice;
 mod destination;
+mod output;
 
 use std::{ops::Range, time::Duration};
 
 use serde_json::json;
 
-use self::{choice::Choice, destination::Destination};
+use self::{choice::Choice, destination::Destination, output::Output};
 use crate::{
     args::Join,
     commands::select::{self, Selection},
     error::{Error, Exit, Result},
-    format::SetId,
     output::{
         console::Console,
         report::{Checked, Report, Status},
         text,
     },
-    pipeline,
     place::{self, Places},
     read::{codes::Codes, fetch::Fetcher, reader::Reader, salvage::Salvager},
     set::{Ending, Loss, Set, Shard, survey::Purpose},
-    stripe::Stripe,
 };
 
-/// How long a store is waited for if the file can be had without it.
-const PATIENCE: Duration = Duration::from_secs(2);
-/// The same if the set lacks no shard. The store then holds something else, such as a later version.
-const LONG_PATIENCE: Duration = Duration::from_secs(8);
+/// How long stores get to answer: in the first attempt, and in the second. The third waits for all.
+const PATIENCE: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(8)];
 
 pub fn run(args: &Join, console: &mut Console) -> Result<()> {
     let taken = destination::streams_to(&args.output);
@@ -38,25 +34,22 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
         (place::for_reading(&args.files.places)?, args.files.wanted(), Codes::default());
 
     // First without the stores that are slow to answer, and if that is not enough, with them.
-    let mut patience = Some(PATIENCE).filter(|_| !args.salvage);
+    let mut attempt = if args.salvage { PATIENCE.len() } else { 0 };
     let (selection, joined) = loop {
-        let selection = Selection::new(&places, wanted, Purpose::Use(patience), &mut codes);
+        let purpose = Purpose::Use(PATIENCE.get(attempt).copied());
+        let selection = Selection::new(&places, wanted, purpose, &mut codes);
         let was_hurried = selection.survey.was_hurried;
+        attempt += usize::from(was_hurried);
         let mut choice = match choice::choose(&selection, &places, wanted, args.salvage) {
             Ok(choice) => choice,
-            Err(_) if was_hurried => {
-                patience = None;
-                continue;
-            }
+            Err(_) if was_hurried => continue,
             Err(error) => break (selection, Err(error)),
         };
         let set = &mut choice.set;
-        if was_hurried
-            && patience == Some(PATIENCE)
-            && set.missing_nodes().is_empty()
-            && !set.own().any(Shard::is_out_of_reach)
-        {
-            patience = Some(LONG_PATIENCE);
+        // If the set lacks nothing, the slow store holds something else, such as a later version.
+        let lacks_nothing =
+            set.missing_nodes().is_empty() && !set.own().any(Shard::is_out_of_reach);
+        if was_hurried && attempt == 1 && lacks_nothing {
             continue;
         }
         let result = match args.salvage {
@@ -64,11 +57,9 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
             false => join(set, &places, &mut codes, &mut output, console).map(|()| None),
         };
         match result {
-            Err(error) if was_hurried && error.is_shortfall() => patience = None,
             Err(error)
                 if error.is_shortfall()
-                    && output.len == 0
-                    && select::was_replaced(&choice.set, &places) => {}
+                    && (was_hurried || output.len == 0 && select::was_replaced(set, &places)) => {}
             result => break (selection, Ok((choice, result))),
         }
     };
@@ -80,61 +71,6 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
     }
     let (choice, result) = joined?;
     conclude(choice, result, args, &output.destination, console)
-}
-
-/// The file as far as it has been written, which a second attempt goes on from.
-struct Output {
-    destination: Destination,
-    set: Option<SetId>,
-    stripes: u64,
-    len: u64,
-    digest: blake3::Hasher,
-}
-
-impl Output {
-    fn new(destination: Destination) -> Output {
-        Output { destination, set: None, stripes: 0, len: 0, digest: blake3::Hasher::new() }
-    }
-
-    /// Writes the stripes that `read` gives.
-    fn pour(
-        &mut self,
-        set: &Set,
-        console: &Console,
-        mut read: impl FnMut(&mut Stripe) -> Result<bool>,
-    ) -> Result<()> {
-        if self.set.replace(set.split.id).is_some_and(|begun| begun != set.split.id) && self.len > 0
-        {
-            return Err(Error::Io(format!(
-                "{set} turned up after another version had been begun; run this again"
-            )));
-        }
-        self.destination.open(set.access())?;
-        let geometry = set.geometry();
-        let progress = console.progress("joining", &set.split.name, Some(set.extent()));
-        progress.set_position(self.len);
-        pipeline::overlap(
-            [(); 2].map(|()| Stripe::new(set.split.shape, geometry.sub_chunk_len(0))),
-            // The digest is on this side because writing alone takes as long as all of it.
-            |stripe| {
-                let is_filled = read(stripe)?;
-                if is_filled {
-                    self.digest.update(&stripe.data()[..geometry.data_len(stripe.index())]);
-                }
-                Ok(is_filled)
-            },
-            |stripe| {
-                let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
-                progress.inc(bytes.len() as u64);
-                (self.stripes, self.len) = (self.stripes + 1, self.len + bytes.len() as u64);
-                self.destination.write(bytes)
-            },
-        )
-    }
-
-    fn matches(&self, set: &Set) -> bool {
-        set.contents().is_some_and(|contents| self.digest.finalize() == contents.digest)
-    }
 }
 
 fn join(

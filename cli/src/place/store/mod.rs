@@ -4,6 +4,7 @@ mod client;
 pub mod interrupt;
 mod keys;
 mod reply;
+mod retries;
 mod secrets;
 pub mod settings;
 mod transport;

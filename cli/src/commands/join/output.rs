@@ -1,0 +1,68 @@
+//! Pouring stripes into a destination.
+
+use super::destination::Destination;
+use crate::{
+    error::{Error, Result},
+    format::SetId,
+    output::console::Console,
+    pipeline,
+    set::Set,
+    stripe::Stripe,
+};
+
+/// The file as far as it has been written, which a second attempt goes on from.
+pub struct Output {
+    pub destination: Destination,
+    set: Option<SetId>,
+    pub stripes: u64,
+    pub len: u64,
+    digest: blake3::Hasher,
+}
+
+impl Output {
+    pub fn new(destination: Destination) -> Output {
+        Output { destination, set: None, stripes: 0, len: 0, digest: blake3::Hasher::new() }
+    }
+
+    /// Writes the stripes that `read` gives.
+    pub fn pour(
+        &mut self,
+        set: &Set,
+        console: &Console,
+        mut read: impl FnMut(&mut Stripe) -> Result<bool>,
+    ) -> Result<()> {
+        if self.set.replace(set.split.id).is_some_and(|begun| begun != set.split.id) && self.len > 0
+        {
+            return Err(Error::Io(format!(
+                "{set} turned up after another version had been begun; run this again"
+            )));
+        }
+        if self.len == 0 {
+            self.destination.open(set.access())?;
+        }
+        let geometry = set.geometry();
+        let progress = console.progress("joining", &set.split.name, Some(set.extent()));
+        progress.set_position(self.len);
+        pipeline::overlap(
+            [(); 2].map(|()| Stripe::new(set.split.shape, geometry.sub_chunk_len(0))),
+            // The digest is on this side because writing alone takes as long as all of it.
+            |stripe| {
+                let is_filled = read(stripe)?;
+                if is_filled {
+                    self.digest.update(&stripe.data()[..geometry.data_len(stripe.index())]);
+                }
+                Ok(is_filled)
+            },
+            |stripe| {
+                let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
+                progress.inc(bytes.len() as u64);
+                (self.stripes, self.len) = (self.stripes + 1, self.len + bytes.len() as u64);
+                self.destination.write(bytes)
+            },
+        )
+    }
+
+    pub fn matches(&self, set: &Set) -> bool {
+        set.contents().is_some_and(|contents| self.digest.finalize() == contents.digest)
+    }
+}
