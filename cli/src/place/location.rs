@@ -3,14 +3,19 @@
 use std::{
     collections::BTreeSet,
     ffi::{OsStr, OsString},
-    path::{self, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
-use super::{Place, directory::Directory, parent_of, settings::Settings, store::Store};
+use super::{
+    Place,
+    directory::{Directory, resolved},
+    parent_of,
+    store::{Store, settings::Settings},
+};
 use crate::{
     error::{Error, Result},
     format::file_name::Family,
-    text,
+    output::text,
 };
 
 /// Places to look for shards in. A file stands for its directory, with only the named files in it.
@@ -105,11 +110,4 @@ impl Location {
             Location::Store(settings) => Identity::Store(settings.to_string()),
         }
     }
-}
-
-/// A path with the links resolved in as much of it as exists.
-fn resolved(path: &Path) -> PathBuf {
-    let path = path::absolute(path).unwrap_or_else(|_| path.into());
-    let resolve = |base: &Path| Some(base.canonicalize().ok()?.join(path.strip_prefix(base).ok()?));
-    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
 }
