@@ -3,7 +3,7 @@
 //
 // code         (n,k,alpha) = (12,10,16) over gf256
 // fingerprint  f06251b34b0871aced3f7f1cced37d3b2f9d8cde9746a3f2f52d4bc9d6653219
-// encode       72 multiplications and 384 XORs for 160 data symbols
+// encode       72 multiplications and 368 XORs for 160 data symbols
 // repair       reads [88, 96, 88, 96, 96, 96, 96, 96, 96, 96, 88, 88] symbols
 
 use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
@@ -815,8 +815,8 @@ static REPAIR_0: &[Step] = &[
             (7, 0),
             (8, 0),
             (9, 0),
-            (2, 0),
             (10, 0),
+            (2, 0),
             (4, 1),
             (6, 3),
             (7, 3),
@@ -837,8 +837,8 @@ static REPAIR_0: &[Step] = &[
             (7, 4),
             (8, 4),
             (9, 4),
-            (2, 4),
             (11, 4),
+            (2, 4),
             (4, 5),
             (6, 7),
             (7, 7),
@@ -859,8 +859,8 @@ static REPAIR_0: &[Step] = &[
             (7, 1),
             (8, 1),
             (9, 1),
-            (2, 1),
             (10, 1),
+            (2, 1),
             (3, 0),
             (6, 2),
             (7, 2),
@@ -881,8 +881,8 @@ static REPAIR_0: &[Step] = &[
             (7, 5),
             (8, 5),
             (9, 5),
-            (2, 5),
             (11, 5),
+            (2, 5),
             (3, 4),
             (6, 6),
             (7, 6),
@@ -903,8 +903,8 @@ static REPAIR_0: &[Step] = &[
             (7, 2),
             (8, 2),
             (9, 2),
-            (2, 2),
             (10, 2),
+            (2, 2),
             (1, 1),
             (3, 3),
             (5, 1),
@@ -925,8 +925,8 @@ static REPAIR_0: &[Step] = &[
             (7, 6),
             (8, 6),
             (9, 6),
-            (2, 6),
             (11, 6),
+            (2, 6),
             (1, 5),
             (3, 7),
             (5, 5),
@@ -947,8 +947,8 @@ static REPAIR_0: &[Step] = &[
             (7, 3),
             (8, 3),
             (9, 3),
-            (2, 3),
             (10, 3),
+            (2, 3),
             (1, 0),
             (4, 2),
             (5, 0),
@@ -969,8 +969,8 @@ static REPAIR_0: &[Step] = &[
             (7, 7),
             (8, 7),
             (9, 7),
-            (2, 7),
             (11, 7),
+            (2, 7),
             (1, 4),
             (4, 6),
             (5, 4),
@@ -1175,8 +1175,8 @@ static REPAIR_2: &[Step] = &[
             (7, 0),
             (8, 0),
             (9, 0),
-            (0, 0),
             (10, 0),
+            (0, 0),
             (4, 1),
             (6, 3),
             (7, 3),
@@ -1197,8 +1197,8 @@ static REPAIR_2: &[Step] = &[
             (7, 4),
             (8, 4),
             (9, 4),
-            (0, 4),
             (11, 4),
+            (0, 4),
             (4, 5),
             (6, 7),
             (7, 7),
@@ -1219,8 +1219,8 @@ static REPAIR_2: &[Step] = &[
             (7, 1),
             (8, 1),
             (9, 1),
-            (0, 1),
             (10, 1),
+            (0, 1),
             (3, 0),
             (6, 2),
             (7, 2),
@@ -1241,8 +1241,8 @@ static REPAIR_2: &[Step] = &[
             (7, 5),
             (8, 5),
             (9, 5),
-            (0, 5),
             (11, 5),
+            (0, 5),
             (3, 4),
             (6, 6),
             (7, 6),
@@ -1263,8 +1263,8 @@ static REPAIR_2: &[Step] = &[
             (7, 2),
             (8, 2),
             (9, 2),
-            (0, 2),
             (10, 2),
+            (0, 2),
             (1, 1),
             (3, 3),
             (5, 1),
@@ -1285,8 +1285,8 @@ static REPAIR_2: &[Step] = &[
             (7, 6),
             (8, 6),
             (9, 6),
-            (0, 6),
             (11, 6),
+            (0, 6),
             (1, 5),
             (3, 7),
             (5, 5),
@@ -1307,8 +1307,8 @@ static REPAIR_2: &[Step] = &[
             (7, 3),
             (8, 3),
             (9, 3),
-            (0, 3),
             (10, 3),
+            (0, 3),
             (1, 0),
             (4, 2),
             (5, 0),
@@ -1329,8 +1329,8 @@ static REPAIR_2: &[Step] = &[
             (7, 7),
             (8, 7),
             (9, 7),
-            (0, 7),
             (11, 7),
+            (0, 7),
             (1, 4),
             (4, 6),
             (5, 4),
@@ -2974,51 +2974,51 @@ impl Kernel for Kernel0 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = x1;
+        let y1 = y1 ^ x1;
+        let y2 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y4 = x2;
+        let y1 = y1 ^ x2;
+        let y5 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y3 = x3;
+        let y1 = y1 ^ x3;
+        let y4 = x3;
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y3 = y3 ^ x4;
-        let y5 = y3.mul::<172>();
+        let y1 = y1 ^ x4;
+        let y4 = y4 ^ x4;
+        let y6 = y4.mul::<172>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y2 = y2 ^ x5;
-        let y5 = y5 ^ y2.mul::<119>();
+        let y1 = y1 ^ x5;
+        let y3 = y3 ^ x5;
+        let y6 = y6 ^ y3.mul::<119>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
         let y1 = y1 ^ x6;
-        let y5 = y5 ^ y1.mul::<25>();
+        let y2 = y2 ^ x6;
+        let y6 = y6 ^ y2.mul::<25>();
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y4 = y4 ^ x7;
-        let y5 = y5 ^ y4.mul::<245>();
+        let y1 = y1 ^ x7;
+        let y5 = y5 ^ x7;
+        let y6 = y6 ^ y5.mul::<245>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y5 = y5 ^ x8;
+        let y0 = x8;
         let x9 = lane.load(9);
         let y0 = y0 ^ x9;
-        let y5 = y5 ^ x9;
+        let y1 = y1 ^ y0;
+        let y6 = y6 ^ y0;
         let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
+        let y6 = y6 ^ x10;
         let x11 = lane.load(11);
-        let y5 = y5 ^ x11;
+        let y6 = y6 ^ x11;
         let x12 = lane.load(12);
-        let y5 = y5 ^ x12;
+        let y6 = y6 ^ x12;
         let x13 = lane.load(13);
-        let y5 = y5 ^ x13;
+        let y6 = y6 ^ x13;
         let x14 = lane.load(14);
-        let y5 = y5 ^ x14;
-        lane.store(0, y0);
-        lane.store(1, y5);
+        let y6 = y6 ^ x14;
+        lane.store(0, y1);
+        lane.store(1, y6);
     }
 }
 
@@ -3035,63 +3035,63 @@ impl Kernel for Kernel1 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y1 = x1;
+        let y1 = y1 ^ x1;
+        let y2 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y4 = x2;
+        let y1 = y1 ^ x2;
+        let y5 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y3 = x3;
+        let y1 = y1 ^ x3;
+        let y4 = x3;
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y3 = y3 ^ x4;
-        let y5 = y3.mul::<172>();
+        let y1 = y1 ^ x4;
+        let y4 = y4 ^ x4;
+        let y6 = y4.mul::<172>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y2 = y2 ^ x5;
-        let y5 = y5 ^ y2.mul::<119>();
+        let y1 = y1 ^ x5;
+        let y3 = y3 ^ x5;
+        let y6 = y6 ^ y3.mul::<119>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
         let y1 = y1 ^ x6;
-        let y5 = y5 ^ y1.mul::<25>();
+        let y2 = y2 ^ x6;
+        let y6 = y6 ^ y2.mul::<25>();
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y4 = y4 ^ x7;
-        let y5 = y5 ^ y4.mul::<245>();
+        let y1 = y1 ^ x7;
+        let y5 = y5 ^ x7;
+        let y6 = y6 ^ y5.mul::<245>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y5 = y5 ^ x8;
+        let y0 = x8;
         let x9 = lane.load(9);
         let y0 = y0 ^ x9;
-        let y5 = y5 ^ x9;
+        let y1 = y1 ^ y0;
+        let y6 = y6 ^ y0;
         let x10 = lane.load(10);
-        let y5 = y5 ^ x10;
+        let y6 = y6 ^ x10;
         let x11 = lane.load(11);
-        let y5 = y5 ^ x11;
+        let y6 = y6 ^ x11;
         let x12 = lane.load(12);
-        let y5 = y5 ^ x12;
+        let y6 = y6 ^ x12;
         let x13 = lane.load(13);
-        let y5 = y5 ^ x13;
+        let y6 = y6 ^ x13;
         let x14 = lane.load(14);
-        let y5 = y5 ^ x14;
+        let y6 = y6 ^ x14;
         let x15 = lane.load(15);
-        let y5 = y5 ^ x15;
-        let y6 = x15.mul::<24>();
-        let y6 = y6 ^ y5;
-        lane.store(0, y0);
-        lane.store(1, y5);
-        lane.store(2, y6);
+        let y6 = y6 ^ x15;
+        let y7 = x15.mul::<24>();
+        let y7 = y7 ^ y6;
+        lane.store(0, y1);
+        lane.store(1, y6);
+        lane.store(2, y7);
     }
 }
 
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9
-/// - output 1 = 118·x0 + 24·x1 + 244·x2 + 173·x3 + 173·x4 + 118·x5 + 24·x6 + 244·x7 + x9 + x10 + x11 + x12 + x13 + 144·x14 + 144·x15
+/// - output 1 = 118·x0 + 24·x1 + 244·x2 + 173·x3 + 173·x4 + 118·x5 + 24·x6 + 244·x7 + x8 + x10 + x11 + x12 + x13 + 144·x14 + 144·x15
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
@@ -3129,9 +3129,9 @@ impl Kernel for Kernel2 {
         let y6 = y6 ^ y5.mul::<244>();
         let x8 = lane.load(8);
         let y0 = y0 ^ x8;
+        let y6 = y6 ^ x8;
         let x9 = lane.load(9);
         let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
         let x10 = lane.load(10);
         let y6 = y6 ^ x10;
         let x11 = lane.load(11);
@@ -3153,7 +3153,7 @@ impl Kernel for Kernel2 {
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9
-/// - output 1 = 118·x0 + 24·x1 + 244·x2 + 173·x3 + 173·x4 + 118·x5 + 24·x6 + 244·x7 + x9 + x10 + x11 + x12 + x13 + 144·x14 + 145·x15
+/// - output 1 = 118·x0 + 24·x1 + 244·x2 + 173·x3 + 173·x4 + 118·x5 + 24·x6 + 244·x7 + x8 + x10 + x11 + x12 + x13 + 144·x14 + 145·x15
 struct Kernel3;
 impl Kernel for Kernel3 {
     type Field = Gf256;
@@ -3191,9 +3191,9 @@ impl Kernel for Kernel3 {
         let y6 = y6 ^ y5.mul::<244>();
         let x8 = lane.load(8);
         let y0 = y0 ^ x8;
+        let y6 = y6 ^ x8;
         let x9 = lane.load(9);
         let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
         let x10 = lane.load(10);
         let y6 = y6 ^ x10;
         let x11 = lane.load(11);

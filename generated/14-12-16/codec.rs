@@ -3,7 +3,7 @@
 //
 // code         (n,k,alpha) = (14,12,16) over gf256
 // fingerprint  de353721809da26d8316bb52565d37a37b1c600f1e5f78dc4f204566a8d960ca
-// encode       88 multiplications and 464 XORs for 192 data symbols
+// encode       88 multiplications and 448 XORs for 192 data symbols
 // repair       reads [112, 112, 112, 112, 112, 112, 112, 112, 112, 112, 112, 112, 104, 104] symbols
 
 use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
@@ -965,8 +965,8 @@ static REPAIR_0: &[Step] = &[
             (9, 0),
             (10, 0),
             (11, 0),
-            (6, 0),
             (12, 0),
+            (6, 0),
             (1, 1),
             (7, 1),
             (8, 0),
@@ -990,8 +990,8 @@ static REPAIR_0: &[Step] = &[
             (9, 4),
             (10, 4),
             (11, 4),
-            (6, 4),
             (13, 4),
+            (6, 4),
             (1, 5),
             (7, 5),
             (8, 8),
@@ -1015,8 +1015,8 @@ static REPAIR_0: &[Step] = &[
             (9, 1),
             (10, 1),
             (11, 1),
-            (6, 1),
             (12, 1),
+            (6, 1),
             (3, 0),
             (4, 0),
             (8, 3),
@@ -1040,8 +1040,8 @@ static REPAIR_0: &[Step] = &[
             (9, 5),
             (10, 5),
             (11, 5),
-            (6, 5),
             (13, 5),
+            (6, 5),
             (3, 4),
             (4, 4),
             (8, 11),
@@ -1065,8 +1065,8 @@ static REPAIR_0: &[Step] = &[
             (9, 2),
             (10, 2),
             (11, 2),
-            (6, 2),
             (12, 2),
+            (6, 2),
             (3, 3),
             (4, 3),
             (5, 1),
@@ -1090,8 +1090,8 @@ static REPAIR_0: &[Step] = &[
             (9, 6),
             (10, 6),
             (11, 6),
-            (6, 6),
             (13, 6),
+            (6, 6),
             (3, 7),
             (4, 7),
             (5, 5),
@@ -1115,8 +1115,8 @@ static REPAIR_0: &[Step] = &[
             (9, 3),
             (10, 3),
             (11, 3),
-            (6, 3),
             (12, 3),
+            (6, 3),
             (1, 2),
             (5, 0),
             (7, 2),
@@ -1140,8 +1140,8 @@ static REPAIR_0: &[Step] = &[
             (9, 7),
             (10, 7),
             (11, 7),
-            (6, 7),
             (13, 7),
+            (6, 7),
             (1, 6),
             (5, 4),
             (7, 6),
@@ -2189,8 +2189,8 @@ static REPAIR_6: &[Step] = &[
             (9, 0),
             (10, 0),
             (11, 0),
-            (0, 0),
             (12, 0),
+            (0, 0),
             (1, 1),
             (2, 1),
             (7, 1),
@@ -2214,8 +2214,8 @@ static REPAIR_6: &[Step] = &[
             (9, 4),
             (10, 4),
             (11, 4),
-            (0, 4),
             (13, 4),
+            (0, 4),
             (1, 5),
             (2, 9),
             (7, 5),
@@ -2239,8 +2239,8 @@ static REPAIR_6: &[Step] = &[
             (9, 1),
             (10, 1),
             (11, 1),
-            (0, 1),
             (12, 1),
+            (0, 1),
             (2, 2),
             (3, 0),
             (4, 0),
@@ -2264,8 +2264,8 @@ static REPAIR_6: &[Step] = &[
             (9, 5),
             (10, 5),
             (11, 5),
-            (0, 5),
             (13, 5),
+            (0, 5),
             (2, 10),
             (3, 4),
             (4, 4),
@@ -2289,8 +2289,8 @@ static REPAIR_6: &[Step] = &[
             (9, 2),
             (10, 2),
             (11, 2),
-            (0, 2),
             (12, 2),
+            (0, 2),
             (2, 5),
             (3, 3),
             (4, 3),
@@ -2314,8 +2314,8 @@ static REPAIR_6: &[Step] = &[
             (9, 6),
             (10, 6),
             (11, 6),
-            (0, 6),
             (13, 6),
+            (0, 6),
             (2, 13),
             (3, 7),
             (4, 7),
@@ -2339,8 +2339,8 @@ static REPAIR_6: &[Step] = &[
             (9, 3),
             (10, 3),
             (11, 3),
-            (0, 3),
             (12, 3),
+            (0, 3),
             (1, 2),
             (2, 6),
             (5, 0),
@@ -2364,8 +2364,8 @@ static REPAIR_6: &[Step] = &[
             (9, 7),
             (10, 7),
             (11, 7),
-            (0, 7),
             (13, 7),
+            (0, 7),
             (1, 6),
             (2, 14),
             (5, 4),
@@ -2585,7 +2585,7 @@ static REPAIR_7: &[Step] = &[
 /// Repair of node 8. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_8: &[Step] = &[
     Step::new(
-        &Kernel12,
+        &Kernel6,
         &[
             (0, 1),
             (1, 0),
@@ -2596,9 +2596,9 @@ static REPAIR_8: &[Step] = &[
             (10, 0),
             (11, 0),
             (12, 0),
-            (2, 0),
             (5, 0),
             (9, 0),
+            (2, 0),
             (0, 0),
             (1, 1),
             (7, 1),
@@ -2610,7 +2610,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 1), (8, 0)],
     ),
     Step::new(
-        &Kernel13,
+        &Kernel7,
         &[
             (0, 9),
             (1, 4),
@@ -2621,9 +2621,9 @@ static REPAIR_8: &[Step] = &[
             (10, 4),
             (11, 4),
             (13, 4),
-            (2, 4),
             (5, 4),
             (9, 4),
+            (2, 4),
             (0, 8),
             (1, 5),
             (7, 5),
@@ -2635,7 +2635,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 9), (8, 8)],
     ),
     Step::new(
-        &Kernel12,
+        &Kernel6,
         &[
             (0, 2),
             (1, 1),
@@ -2646,9 +2646,9 @@ static REPAIR_8: &[Step] = &[
             (10, 1),
             (11, 1),
             (12, 1),
-            (2, 1),
             (5, 1),
             (9, 1),
+            (2, 1),
             (0, 3),
             (3, 0),
             (4, 0),
@@ -2660,7 +2660,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 2), (8, 3)],
     ),
     Step::new(
-        &Kernel13,
+        &Kernel7,
         &[
             (0, 10),
             (1, 5),
@@ -2671,9 +2671,9 @@ static REPAIR_8: &[Step] = &[
             (10, 5),
             (11, 5),
             (13, 5),
-            (2, 5),
             (5, 5),
             (9, 5),
+            (2, 5),
             (0, 11),
             (3, 4),
             (4, 4),
@@ -2685,7 +2685,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 10), (8, 11)],
     ),
     Step::new(
-        &Kernel12,
+        &Kernel6,
         &[
             (0, 5),
             (1, 2),
@@ -2696,9 +2696,9 @@ static REPAIR_8: &[Step] = &[
             (10, 2),
             (11, 2),
             (12, 2),
-            (2, 2),
             (5, 2),
             (9, 2),
+            (2, 2),
             (0, 4),
             (3, 3),
             (4, 3),
@@ -2710,7 +2710,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 5), (8, 4)],
     ),
     Step::new(
-        &Kernel13,
+        &Kernel7,
         &[
             (0, 13),
             (1, 6),
@@ -2721,9 +2721,9 @@ static REPAIR_8: &[Step] = &[
             (10, 6),
             (11, 6),
             (13, 6),
-            (2, 6),
             (5, 6),
             (9, 6),
+            (2, 6),
             (0, 12),
             (3, 7),
             (4, 7),
@@ -2735,7 +2735,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 13), (8, 12)],
     ),
     Step::new(
-        &Kernel12,
+        &Kernel6,
         &[
             (0, 6),
             (1, 3),
@@ -2746,9 +2746,9 @@ static REPAIR_8: &[Step] = &[
             (10, 3),
             (11, 3),
             (12, 3),
-            (2, 3),
             (5, 3),
             (9, 3),
+            (2, 3),
             (0, 7),
             (1, 2),
             (5, 0),
@@ -2760,7 +2760,7 @@ static REPAIR_8: &[Step] = &[
         &[(8, 6), (8, 7)],
     ),
     Step::new(
-        &Kernel13,
+        &Kernel7,
         &[
             (0, 14),
             (1, 7),
@@ -2771,9 +2771,9 @@ static REPAIR_8: &[Step] = &[
             (10, 7),
             (11, 7),
             (13, 7),
-            (2, 7),
             (5, 7),
             (9, 7),
+            (2, 7),
             (0, 15),
             (1, 6),
             (5, 4),
@@ -2993,7 +2993,7 @@ static REPAIR_9: &[Step] = &[
 /// Repair of node 10. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_10: &[Step] = &[
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 0),
             (1, 0),
@@ -3018,7 +3018,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 4), (10, 3)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 4),
             (1, 4),
@@ -3043,7 +3043,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 12), (10, 11)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 1),
             (1, 1),
@@ -3068,7 +3068,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 5), (10, 2)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 5),
             (1, 5),
@@ -3093,7 +3093,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 13), (10, 10)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 2),
             (1, 2),
@@ -3118,7 +3118,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 6), (10, 1)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 6),
             (1, 6),
@@ -3143,7 +3143,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 14), (10, 9)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 3),
             (1, 3),
@@ -3168,7 +3168,7 @@ static REPAIR_10: &[Step] = &[
         &[(10, 7), (10, 0)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 7),
             (1, 7),
@@ -3197,7 +3197,7 @@ static REPAIR_10: &[Step] = &[
 /// Repair of node 11. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_11: &[Step] = &[
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 0),
             (1, 0),
@@ -3222,7 +3222,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 0), (11, 7)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 4),
             (1, 4),
@@ -3247,7 +3247,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 8), (11, 15)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 1),
             (1, 1),
@@ -3272,7 +3272,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 1), (11, 6)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 5),
             (1, 5),
@@ -3297,7 +3297,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 9), (11, 14)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 2),
             (1, 2),
@@ -3322,7 +3322,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 2), (11, 5)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 6),
             (1, 6),
@@ -3347,7 +3347,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 10), (11, 13)],
     ),
     Step::new(
-        &Kernel14,
+        &Kernel12,
         &[
             (0, 3),
             (1, 3),
@@ -3372,7 +3372,7 @@ static REPAIR_11: &[Step] = &[
         &[(11, 3), (11, 4)],
     ),
     Step::new(
-        &Kernel15,
+        &Kernel13,
         &[
             (0, 7),
             (1, 7),
@@ -3401,7 +3401,7 @@ static REPAIR_11: &[Step] = &[
 /// Repair of node 12. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_12: &[Step] = &[
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 0),
             (1, 0),
@@ -3426,7 +3426,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 0), (12, 8)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 1),
             (1, 1),
@@ -3451,7 +3451,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 1), (12, 9)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 2),
             (1, 2),
@@ -3476,7 +3476,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 2), (12, 10)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 3),
             (1, 3),
@@ -3501,7 +3501,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 3), (12, 11)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 4),
             (1, 4),
@@ -3526,7 +3526,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 4), (12, 12)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 5),
             (1, 5),
@@ -3551,7 +3551,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 5), (12, 13)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 6),
             (1, 6),
@@ -3576,7 +3576,7 @@ static REPAIR_12: &[Step] = &[
         &[(12, 6), (12, 14)],
     ),
     Step::new(
-        &Kernel16,
+        &Kernel14,
         &[
             (0, 7),
             (1, 7),
@@ -3605,7 +3605,7 @@ static REPAIR_12: &[Step] = &[
 /// Repair of node 13. A helper's sub-chunks are numbered as they stand in its reads.
 static REPAIR_13: &[Step] = &[
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 0),
             (1, 0),
@@ -3630,7 +3630,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 8), (13, 0)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 1),
             (1, 1),
@@ -3655,7 +3655,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 9), (13, 1)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 2),
             (1, 2),
@@ -3680,7 +3680,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 10), (13, 2)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 3),
             (1, 3),
@@ -3705,7 +3705,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 11), (13, 3)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 4),
             (1, 4),
@@ -3730,7 +3730,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 12), (13, 4)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 5),
             (1, 5),
@@ -3755,7 +3755,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 13), (13, 5)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 6),
             (1, 6),
@@ -3780,7 +3780,7 @@ static REPAIR_13: &[Step] = &[
         &[(13, 14), (13, 6)],
     ),
     Step::new(
-        &Kernel17,
+        &Kernel15,
         &[
             (0, 7),
             (1, 7),
@@ -3818,60 +3818,60 @@ impl Kernel for Kernel0 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y3 = x2;
+        let y1 = y1 ^ x2;
+        let y4 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y2 = y2 ^ x3;
-        let y6 = y2.mul::<107>();
+        let y1 = y1 ^ x3;
+        let y3 = y3 ^ x3;
+        let y7 = y3.mul::<107>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y4 = x4;
+        let y1 = y1 ^ x4;
+        let y5 = x4;
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y3 = y3 ^ x5;
-        let y6 = y6 ^ y3.mul::<132>();
+        let y1 = y1 ^ x5;
+        let y4 = y4 ^ x5;
+        let y7 = y7 ^ y4.mul::<132>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y5 = y5 ^ x6;
-        let y6 = y6 ^ y5.mul::<137>();
+        let y1 = y1 ^ x6;
+        let y6 = y6 ^ x6;
+        let y7 = y7 ^ y6.mul::<137>();
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y4 = y4 ^ x7;
-        let y6 = y6 ^ y4.mul::<136>();
+        let y1 = y1 ^ x7;
+        let y5 = y5 ^ x7;
+        let y7 = y7 ^ y5.mul::<136>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y1 = x8;
+        let y1 = y1 ^ x8;
+        let y2 = x8;
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
         let y1 = y1 ^ x9;
-        let y6 = y6 ^ y1.mul::<57>();
+        let y2 = y2 ^ x9;
+        let y7 = y7 ^ y2.mul::<57>();
         let x10 = lane.load(10);
-        let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y0 = x10;
         let x11 = lane.load(11);
         let y0 = y0 ^ x11;
-        let y6 = y6 ^ x11;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y6 = y6 ^ x17;
-        lane.store(0, y0);
-        lane.store(1, y6);
+        let y7 = y7 ^ x17;
+        lane.store(0, y1);
+        lane.store(1, y7);
     }
 }
 
@@ -3888,72 +3888,72 @@ impl Kernel for Kernel1 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y3 = x2;
+        let y1 = y1 ^ x2;
+        let y4 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y2 = y2 ^ x3;
-        let y6 = y2.mul::<107>();
+        let y1 = y1 ^ x3;
+        let y3 = y3 ^ x3;
+        let y7 = y3.mul::<107>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y4 = x4;
+        let y1 = y1 ^ x4;
+        let y5 = x4;
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y3 = y3 ^ x5;
-        let y6 = y6 ^ y3.mul::<132>();
+        let y1 = y1 ^ x5;
+        let y4 = y4 ^ x5;
+        let y7 = y7 ^ y4.mul::<132>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y5 = y5 ^ x6;
-        let y6 = y6 ^ y5.mul::<137>();
+        let y1 = y1 ^ x6;
+        let y6 = y6 ^ x6;
+        let y7 = y7 ^ y6.mul::<137>();
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y4 = y4 ^ x7;
-        let y6 = y6 ^ y4.mul::<136>();
+        let y1 = y1 ^ x7;
+        let y5 = y5 ^ x7;
+        let y7 = y7 ^ y5.mul::<136>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y1 = x8;
+        let y1 = y1 ^ x8;
+        let y2 = x8;
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
         let y1 = y1 ^ x9;
-        let y6 = y6 ^ y1.mul::<57>();
+        let y2 = y2 ^ x9;
+        let y7 = y7 ^ y2.mul::<57>();
         let x10 = lane.load(10);
-        let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y0 = x10;
         let x11 = lane.load(11);
         let y0 = y0 ^ x11;
-        let y6 = y6 ^ x11;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y6 = y6 ^ x17;
+        let y7 = y7 ^ x17;
         let x18 = lane.load(18);
-        let y6 = y6 ^ x18;
-        let y7 = x18.mul::<133>();
-        let y7 = y7 ^ y6;
-        lane.store(0, y0);
-        lane.store(1, y6);
-        lane.store(2, y7);
+        let y7 = y7 ^ x18;
+        let y8 = x18.mul::<133>();
+        let y8 = y8 ^ y7;
+        lane.store(0, y1);
+        lane.store(1, y7);
+        lane.store(2, y8);
     }
 }
 
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
-/// - output 1 = 106·x0 + 136·x1 + 133·x2 + 106·x3 + 137·x4 + 133·x5 + 136·x6 + 137·x7 + 56·x8 + 56·x9 + x11 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 204·x18
+/// - output 1 = 106·x0 + 136·x1 + 133·x2 + 106·x3 + 137·x4 + 133·x5 + 136·x6 + 137·x7 + 56·x8 + 56·x9 + x10 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 204·x18
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
@@ -3998,9 +3998,9 @@ impl Kernel for Kernel2 {
         let y7 = y7 ^ y1.mul::<56>();
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
+        let y7 = y7 ^ x10;
         let x11 = lane.load(11);
         let y0 = y0 ^ x11;
-        let y7 = y7 ^ x11;
         let x12 = lane.load(12);
         let y7 = y7 ^ x12;
         let x13 = lane.load(13);
@@ -4024,7 +4024,7 @@ impl Kernel for Kernel2 {
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
-/// - output 1 = 106·x0 + 136·x1 + 133·x2 + 106·x3 + 137·x4 + 133·x5 + 136·x6 + 137·x7 + 56·x8 + 56·x9 + x11 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 205·x18
+/// - output 1 = 106·x0 + 136·x1 + 133·x2 + 106·x3 + 137·x4 + 133·x5 + 136·x6 + 137·x7 + 56·x8 + 56·x9 + x10 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 205·x18
 struct Kernel3;
 impl Kernel for Kernel3 {
     type Field = Gf256;
@@ -4069,9 +4069,9 @@ impl Kernel for Kernel3 {
         let y7 = y7 ^ y1.mul::<56>();
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
+        let y7 = y7 ^ x10;
         let x11 = lane.load(11);
         let y0 = y0 ^ x11;
-        let y7 = y7 ^ x11;
         let x12 = lane.load(12);
         let y7 = y7 ^ x12;
         let x13 = lane.load(13);
@@ -4248,61 +4248,61 @@ impl Kernel for Kernel6 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y1 = y1 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<226>();
+        let y1 = y1 ^ x3;
+        let y6 = y6 ^ x3;
+        let y7 = y6.mul::<226>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<136>();
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
+        let y7 = y7 ^ y3.mul::<136>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
         let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<13>();
+        let y2 = y2 ^ x5;
+        let y7 = y7 ^ y2.mul::<13>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
+        let y1 = y1 ^ x6;
+        let y4 = x6;
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<176>();
+        let y1 = y1 ^ x7;
+        let y4 = y4 ^ x7;
+        let y7 = y7 ^ y4.mul::<176>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<137>();
+        let y1 = y1 ^ x8;
+        let y7 = y7 ^ x8.mul::<137>();
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
+        let y0 = x9;
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
+        let y1 = y1 ^ x11;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y4 = x17;
+        let y5 = x17;
         let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<204>();
-        lane.store(0, y0);
-        lane.store(1, y6);
+        let y5 = y5 ^ x18;
+        let y7 = y7 ^ y5.mul::<204>();
+        lane.store(0, y1);
+        lane.store(1, y7);
     }
 }
 
@@ -4318,62 +4318,62 @@ impl Kernel for Kernel7 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y1 = y1 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<226>();
+        let y1 = y1 ^ x3;
+        let y6 = y6 ^ x3;
+        let y7 = y6.mul::<226>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<136>();
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
+        let y7 = y7 ^ y3.mul::<136>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
         let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<13>();
+        let y2 = y2 ^ x5;
+        let y7 = y7 ^ y2.mul::<13>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
+        let y1 = y1 ^ x6;
+        let y4 = x6;
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<176>();
+        let y1 = y1 ^ x7;
+        let y4 = y4 ^ x7;
+        let y7 = y7 ^ y4.mul::<176>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<137>();
+        let y1 = y1 ^ x8;
+        let y7 = y7 ^ x8.mul::<137>();
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
+        let y0 = x9;
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
+        let y1 = y1 ^ x11;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y4 = x17;
-        let y6 = y6 ^ x17;
+        let y5 = x17;
+        let y7 = y7 ^ x17;
         let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<205>();
-        lane.store(0, y0);
-        lane.store(1, y6);
+        let y5 = y5 ^ x18;
+        let y7 = y7 ^ y5.mul::<205>();
+        lane.store(0, y1);
+        lane.store(1, y7);
     }
 }
 
@@ -4532,61 +4532,61 @@ impl Kernel for Kernel10 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y1 = y1 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<227>();
+        let y1 = y1 ^ x3;
+        let y6 = y6 ^ x3;
+        let y7 = y6.mul::<227>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<137>();
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
+        let y7 = y7 ^ y3.mul::<137>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
         let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<12>();
+        let y2 = y2 ^ x5;
+        let y7 = y7 ^ y2.mul::<12>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
+        let y1 = y1 ^ x6;
+        let y4 = x6;
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<177>();
+        let y1 = y1 ^ x7;
+        let y4 = y4 ^ x7;
+        let y7 = y7 ^ y4.mul::<177>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<136>();
+        let y1 = y1 ^ x8;
+        let y7 = y7 ^ x8.mul::<136>();
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
+        let y0 = x9;
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
+        let y1 = y1 ^ x11;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y4 = x17;
+        let y5 = x17;
         let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<204>();
-        lane.store(0, y0);
-        lane.store(1, y6);
+        let y5 = y5 ^ x18;
+        let y7 = y7 ^ y5.mul::<204>();
+        lane.store(0, y1);
+        lane.store(1, y7);
     }
 }
 
@@ -4602,203 +4602,62 @@ impl Kernel for Kernel11 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
+        let y1 = x0;
+        let y3 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
+        let y1 = y1 ^ x1;
+        let y6 = x1;
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
+        let y1 = y1 ^ x2;
+        let y2 = x2;
         let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<227>();
+        let y1 = y1 ^ x3;
+        let y6 = y6 ^ x3;
+        let y7 = y6.mul::<227>();
         let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<137>();
+        let y1 = y1 ^ x4;
+        let y3 = y3 ^ x4;
+        let y7 = y7 ^ y3.mul::<137>();
         let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
         let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<12>();
+        let y2 = y2 ^ x5;
+        let y7 = y7 ^ y2.mul::<12>();
         let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
+        let y1 = y1 ^ x6;
+        let y4 = x6;
         let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<177>();
+        let y1 = y1 ^ x7;
+        let y4 = y4 ^ x7;
+        let y7 = y7 ^ y4.mul::<177>();
         let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<136>();
+        let y1 = y1 ^ x8;
+        let y7 = y7 ^ x8.mul::<136>();
         let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let y6 = y6 ^ x9;
+        let y0 = x9;
         let x10 = lane.load(10);
         let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
+        let y1 = y1 ^ y0;
+        let y7 = y7 ^ y0;
         let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
+        let y1 = y1 ^ x11;
         let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
+        let y7 = y7 ^ x12;
         let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
+        let y7 = y7 ^ x13;
         let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
+        let y7 = y7 ^ x14;
         let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
+        let y7 = y7 ^ x15;
         let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
+        let y7 = y7 ^ x16;
         let x17 = lane.load(17);
-        let y4 = x17;
-        let y6 = y6 ^ x17;
+        let y5 = x17;
+        let y7 = y7 ^ x17;
         let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<205>();
-        lane.store(0, y0);
-        lane.store(1, y6);
-    }
-}
-
-/// First used by `REPAIR_8`. From its inputs x0, x1, … it computes:
-///
-/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
-/// - output 1 = 136·x0 + 226·x1 + 13·x2 + 226·x3 + 136·x4 + 13·x5 + 176·x6 + 176·x7 + 137·x8 + x10 + x11 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 204·x18
-struct Kernel12;
-impl Kernel for Kernel12 {
-    type Field = Gf256;
-    const INPUTS: usize = 19;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<226>();
-        let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<136>();
-        let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<13>();
-        let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
-        let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<176>();
-        let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<137>();
-        let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let x10 = lane.load(10);
-        let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
-        let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
-        let y6 = y6 ^ x11;
-        let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
-        let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
-        let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
-        let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
-        let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
-        let x17 = lane.load(17);
-        let y4 = x17;
-        let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<204>();
-        lane.store(0, y0);
-        lane.store(1, y6);
-    }
-}
-
-/// First used by `REPAIR_8`. From its inputs x0, x1, … it computes:
-///
-/// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
-/// - output 1 = 136·x0 + 226·x1 + 13·x2 + 226·x3 + 136·x4 + 13·x5 + 176·x6 + 176·x7 + 137·x8 + x10 + x11 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 205·x18
-struct Kernel13;
-impl Kernel for Kernel13 {
-    type Field = Gf256;
-    const INPUTS: usize = 19;
-    const OUTPUTS: usize = 2;
-    #[inline(always)]
-    fn run<L: Lane>(lane: L) {
-        let x0 = lane.load(0);
-        let y0 = x0;
-        let y2 = x0;
-        let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
-        let y5 = x1;
-        let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y1 = x2;
-        let x3 = lane.load(3);
-        let y0 = y0 ^ x3;
-        let y5 = y5 ^ x3;
-        let y6 = y5.mul::<226>();
-        let x4 = lane.load(4);
-        let y0 = y0 ^ x4;
-        let y2 = y2 ^ x4;
-        let y6 = y6 ^ y2.mul::<136>();
-        let x5 = lane.load(5);
-        let y0 = y0 ^ x5;
-        let y1 = y1 ^ x5;
-        let y6 = y6 ^ y1.mul::<13>();
-        let x6 = lane.load(6);
-        let y0 = y0 ^ x6;
-        let y3 = x6;
-        let x7 = lane.load(7);
-        let y0 = y0 ^ x7;
-        let y3 = y3 ^ x7;
-        let y6 = y6 ^ y3.mul::<176>();
-        let x8 = lane.load(8);
-        let y0 = y0 ^ x8;
-        let y6 = y6 ^ x8.mul::<137>();
-        let x9 = lane.load(9);
-        let y0 = y0 ^ x9;
-        let x10 = lane.load(10);
-        let y0 = y0 ^ x10;
-        let y6 = y6 ^ x10;
-        let x11 = lane.load(11);
-        let y0 = y0 ^ x11;
-        let y6 = y6 ^ x11;
-        let x12 = lane.load(12);
-        let y6 = y6 ^ x12;
-        let x13 = lane.load(13);
-        let y6 = y6 ^ x13;
-        let x14 = lane.load(14);
-        let y6 = y6 ^ x14;
-        let x15 = lane.load(15);
-        let y6 = y6 ^ x15;
-        let x16 = lane.load(16);
-        let y6 = y6 ^ x16;
-        let x17 = lane.load(17);
-        let y4 = x17;
-        let y6 = y6 ^ x17;
-        let x18 = lane.load(18);
-        let y4 = y4 ^ x18;
-        let y6 = y6 ^ y4.mul::<205>();
-        lane.store(0, y0);
-        lane.store(1, y6);
+        let y5 = y5 ^ x18;
+        let y7 = y7 ^ y5.mul::<205>();
+        lane.store(0, y1);
+        lane.store(1, y7);
     }
 }
 
@@ -4806,8 +4665,8 @@ impl Kernel for Kernel13 {
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
 /// - output 1 = 56·x0 + 82·x1 + 176·x2 + 189·x3 + 82·x4 + 177·x5 + 56·x6 + 189·x7 + 176·x8 + 177·x9 + 57·x10 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 204·x18
-struct Kernel14;
-impl Kernel for Kernel14 {
+struct Kernel12;
+impl Kernel for Kernel12 {
     type Field = Gf256;
     const INPUTS: usize = 19;
     const OUTPUTS: usize = 2;
@@ -4877,8 +4736,8 @@ impl Kernel for Kernel14 {
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
 /// - output 1 = 56·x0 + 82·x1 + 176·x2 + 189·x3 + 82·x4 + 177·x5 + 56·x6 + 189·x7 + 176·x8 + 177·x9 + 57·x10 + x12 + x13 + x14 + x15 + x16 + 204·x17 + 205·x18
-struct Kernel15;
-impl Kernel for Kernel15 {
+struct Kernel13;
+impl Kernel for Kernel13 {
     type Field = Gf256;
     const INPUTS: usize = 19;
     const OUTPUTS: usize = 2;
@@ -4949,8 +4808,8 @@ impl Kernel for Kernel15 {
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
 /// - output 1 = 133·x0 + 121·x1 + 112·x2 + 135·x3 + 121·x4 + 245·x5 + 133·x6 + 135·x7 + 112·x8 + 245·x9 + 12·x10 + 12·x11 + x12 + 133·x13 + 133·x14 + 133·x15 + 133·x16 + 133·x17 + 133·x18
-struct Kernel16;
-impl Kernel for Kernel16 {
+struct Kernel14;
+impl Kernel for Kernel14 {
     type Field = Gf256;
     const INPUTS: usize = 19;
     const OUTPUTS: usize = 2;
@@ -5021,8 +4880,8 @@ impl Kernel for Kernel16 {
 ///
 /// - output 0 = x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 + x11
 /// - output 1 = 133·x0 + 121·x1 + 112·x2 + 135·x3 + 121·x4 + 245·x5 + 133·x6 + 135·x7 + 112·x8 + 245·x9 + 12·x10 + 12·x11 + 132·x12 + 133·x13 + 133·x14 + 133·x15 + 133·x16 + 133·x17 + 133·x18
-struct Kernel17;
-impl Kernel for Kernel17 {
+struct Kernel15;
+impl Kernel for Kernel15 {
     type Field = Gf256;
     const INPUTS: usize = 19;
     const OUTPUTS: usize = 2;

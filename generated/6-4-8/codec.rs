@@ -3,7 +3,7 @@
 //
 // code         (n,k,alpha) = (6,4,8) over gf256
 // fingerprint  2804408247e13afc646b30200a169b72136479f76306eee31a2193cf09d8896e
-// encode       12 multiplications and 72 XORs for 32 data symbols
+// encode       12 multiplications and 64 XORs for 32 data symbols
 // repair       reads [20, 20, 20, 20, 20, 20] symbols
 
 use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
@@ -146,22 +146,22 @@ static ENCODE: &[Step] = &[
 static REPAIR_0: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(2, 0), (3, 0), (1, 0), (4, 0), (3, 1), (5, 0), (4, 2)],
+        &[(2, 0), (3, 0), (4, 0), (1, 0), (3, 1), (5, 0), (4, 2)],
         &[(0, 0), (0, 1)],
     ),
     Step::new(
         &Kernel3,
-        &[(2, 2), (3, 2), (1, 2), (5, 2), (3, 3), (4, 2), (5, 0)],
+        &[(2, 2), (3, 2), (5, 2), (1, 2), (3, 3), (4, 2), (5, 0)],
         &[(0, 4), (0, 5)],
     ),
     Step::new(
         &Kernel2,
-        &[(2, 1), (3, 1), (1, 1), (4, 1), (2, 0), (5, 1), (4, 3)],
+        &[(2, 1), (3, 1), (4, 1), (1, 1), (2, 0), (5, 1), (4, 3)],
         &[(0, 3), (0, 2)],
     ),
     Step::new(
         &Kernel3,
-        &[(2, 3), (3, 3), (1, 3), (5, 3), (2, 2), (4, 3), (5, 1)],
+        &[(2, 3), (3, 3), (5, 3), (1, 3), (2, 2), (4, 3), (5, 1)],
         &[(0, 7), (0, 6)],
     ),
 ];
@@ -170,22 +170,22 @@ static REPAIR_0: &[Step] = &[
 static REPAIR_1: &[Step] = &[
     Step::new(
         &Kernel2,
-        &[(2, 0), (3, 0), (0, 0), (4, 0), (3, 1), (5, 0), (4, 2)],
+        &[(2, 0), (3, 0), (4, 0), (0, 0), (3, 1), (5, 0), (4, 2)],
         &[(1, 1), (1, 0)],
     ),
     Step::new(
         &Kernel3,
-        &[(2, 2), (3, 2), (0, 2), (5, 2), (3, 3), (4, 2), (5, 0)],
+        &[(2, 2), (3, 2), (5, 2), (0, 2), (3, 3), (4, 2), (5, 0)],
         &[(1, 5), (1, 4)],
     ),
     Step::new(
         &Kernel2,
-        &[(2, 1), (3, 1), (0, 1), (4, 1), (2, 0), (5, 1), (4, 3)],
+        &[(2, 1), (3, 1), (4, 1), (0, 1), (2, 0), (5, 1), (4, 3)],
         &[(1, 2), (1, 3)],
     ),
     Step::new(
         &Kernel3,
-        &[(2, 3), (3, 3), (0, 3), (5, 3), (2, 2), (4, 3), (5, 1)],
+        &[(2, 3), (3, 3), (5, 3), (0, 3), (2, 2), (4, 3), (5, 1)],
         &[(1, 6), (1, 7)],
     ),
 ];
@@ -298,24 +298,24 @@ impl Kernel for Kernel0 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
         let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
         let y1 = y1 ^ x1;
-        let y2 = y1.mul::<80>();
+        let y2 = y2 ^ x1;
+        let y3 = y2.mul::<80>();
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y2 = y2 ^ x2;
+        let y0 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y2 = y2 ^ x3;
+        let y1 = y1 ^ y0;
+        let y3 = y3 ^ y0;
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
-        lane.store(0, y0);
-        lane.store(1, y2);
+        let y3 = y3 ^ x5;
+        lane.store(0, y1);
+        lane.store(1, y3);
     }
 }
 
@@ -332,36 +332,36 @@ impl Kernel for Kernel1 {
     #[inline(always)]
     fn run<L: Lane>(lane: L) {
         let x0 = lane.load(0);
-        let y0 = x0;
         let y1 = x0;
+        let y2 = x0;
         let x1 = lane.load(1);
-        let y0 = y0 ^ x1;
         let y1 = y1 ^ x1;
-        let y2 = y1.mul::<80>();
+        let y2 = y2 ^ x1;
+        let y3 = y2.mul::<80>();
         let x2 = lane.load(2);
-        let y0 = y0 ^ x2;
-        let y2 = y2 ^ x2;
+        let y0 = x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y2 = y2 ^ x3;
+        let y1 = y1 ^ y0;
+        let y3 = y3 ^ y0;
         let x4 = lane.load(4);
-        let y2 = y2 ^ x4;
+        let y3 = y3 ^ x4;
         let x5 = lane.load(5);
-        let y2 = y2 ^ x5;
+        let y3 = y3 ^ x5;
         let x6 = lane.load(6);
-        let y2 = y2 ^ x6;
-        let y3 = x6.mul::<81>();
-        let y3 = y3 ^ y2;
-        lane.store(0, y0);
-        lane.store(1, y2);
-        lane.store(2, y3);
+        let y3 = y3 ^ x6;
+        let y4 = x6.mul::<81>();
+        let y4 = y4 ^ y3;
+        lane.store(0, y1);
+        lane.store(1, y3);
+        lane.store(2, y4);
     }
 }
 
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3
-/// - output 1 = 81·x0 + 81·x1 + x3 + x4 + 35·x5 + 35·x6
+/// - output 1 = 81·x0 + 81·x1 + x2 + x4 + 35·x5 + 35·x6
 struct Kernel2;
 impl Kernel for Kernel2 {
     type Field = Gf256;
@@ -378,9 +378,9 @@ impl Kernel for Kernel2 {
         let y3 = y2.mul::<81>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
+        let y3 = y3 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y3 = y3 ^ x3;
         let x4 = lane.load(4);
         let y3 = y3 ^ x4;
         let x5 = lane.load(5);
@@ -396,7 +396,7 @@ impl Kernel for Kernel2 {
 /// First used by `REPAIR_0`. From its inputs x0, x1, … it computes:
 ///
 /// - output 0 = x0 + x1 + x2 + x3
-/// - output 1 = 81·x0 + 81·x1 + x3 + x4 + 34·x5 + 35·x6
+/// - output 1 = 81·x0 + 81·x1 + x2 + x4 + 34·x5 + 35·x6
 struct Kernel3;
 impl Kernel for Kernel3 {
     type Field = Gf256;
@@ -413,9 +413,9 @@ impl Kernel for Kernel3 {
         let y3 = y2.mul::<81>();
         let x2 = lane.load(2);
         let y0 = y0 ^ x2;
+        let y3 = y3 ^ x2;
         let x3 = lane.load(3);
         let y0 = y0 ^ x3;
-        let y3 = y3 ^ x3;
         let x4 = lane.load(4);
         let y3 = y3 ^ x4;
         let x5 = lane.load(5);

@@ -1,6 +1,10 @@
 //! The x86-64 back ends.
 
-use core::arch::{asm, x86_64::*};
+use core::{
+    arch::{asm, x86_64::*},
+    hint::black_box,
+    mem::MaybeUninit,
+};
 
 use super::{
     factor::Factor,
@@ -13,6 +17,9 @@ macro_rules! entry_point {
         /// The processor has these features, and the operands meet the terms of [`Job::run`].
         #[target_feature(enable = $features)]
         pub(super) unsafe fn $name(job: &impl Job, operands: &Operands) {
+            // One aligned local makes the compiler align the whole frame. Otherwise the vectors that
+            // it spills straddle cache lines, and each reload waits for the store to finish.
+            black_box(&MaybeUninit::<$vector>::uninit());
             // SAFETY: the caller's promise.
             unsafe { job.run::<$vector>(operands) }
         }

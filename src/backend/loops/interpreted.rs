@@ -70,12 +70,13 @@ impl KernelTable {
 struct Interpreted<'a, F, const S: usize>(&'a KernelTable, PhantomData<F>);
 
 impl<F: FieldType, const S: usize> Job for Interpreted<'_, F, S> {
-    /// Takes as many pairs in a round as the registers hold, to spread the cost of reading the table.
+    /// Takes as many pairs in a round as the registers hold, up to the 256 bytes that the round
+    /// before has prefetched. That spreads the cost of reading the table.
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, operands: &Operands) {
         let mut offsets = Offsets::<V, F>::new(operands);
         let columns = self.0.columns.as_chunks::<S>().0;
-        let (starts, columns) = (&operands.starts[..columns.len()], columns);
+        let starts = &operands.starts[..columns.len()];
         loop {
             // SAFETY: the caller promises `V` and the operands, within which `Offsets` keeps.
             unsafe {
@@ -140,6 +141,7 @@ impl<F: FieldType, const S: usize> Interpreted<'_, F, S> {
             }
             unrolled!(back in 1..S, sums[S - back] = reader.sum(sums[S - back]));
             if kernel.folds {
+                // The hint keeps this a branch, which the kernels that do not fold pass for nothing.
                 core::hint::cold_path();
                 unrolled!(s in 1..S, sums[0] = sums[0] ^ sums[s]);
             }

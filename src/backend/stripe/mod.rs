@@ -161,8 +161,10 @@ impl<'a> Stripe<'a> {
         // The extra line keeps the temporaries from all falling into the same cache sets, and lets
         // them start as far past a line as the shards do.
         let stride = width + CACHE_LINE;
+        let skew = self.common_skew();
+        let aligns = skew.is_some() && width >= tuning::ALIGNED_TILE;
         scratch::with(temporaries * stride, |scratch| {
-            let scratch = scratch.wrapping_add(self.skew());
+            let scratch = scratch.wrapping_add(skew.unwrap_or(0));
             let mut places = ArrayVec::<Place<'_>, { MAX_NODES + 1 }>::new();
             places.extend(self.buffers.iter().map(|&buffer| self.place(buffer, scratch, stride)));
             let own = scratch.wrapping_add(self.expected * stride);
@@ -172,7 +174,7 @@ impl<'a> Stripe<'a> {
                 let columns = from..columns.end.min(from + width);
                 // SAFETY: each place has its sub-chunks of `self.len` bytes, or its temporaries of
                 // `width`, and the caller has these columns to itself.
-                let tile = unsafe { Tile::new(&places, columns, planes) };
+                let tile = unsafe { Tile::new(&places, columns, planes, aligns) };
                 tile.run(engine, loops);
                 self.buffers.iter().enumerate().all(|(node, buffer)| match *buffer {
                     // SAFETY: the shard is borrowed, and has α sub-chunks of this length.
@@ -195,12 +197,12 @@ impl<'a> Stripe<'a> {
         }
     }
 
-    /// How far the first shard that is read starts past a cache line.
-    fn skew(&self) -> usize {
-        let skew = |buffer: &Buffer<'_>| match *buffer {
+    /// How far the shards that are read start past a cache line, if that is the same for all.
+    fn common_skew(&self) -> Option<usize> {
+        let mut skews = self.buffers.iter().filter_map(|buffer| match *buffer {
             Buffer::Read { start, .. } => Some(start.addr() % CACHE_LINE),
             _ => None,
-        };
-        self.buffers.iter().find_map(skew).unwrap_or(0)
+        });
+        skews.next().filter(|&first| skews.all(|skew| skew == first))
     }
 }

@@ -49,6 +49,8 @@ pub(super) struct Tile<'a> {
     len: usize,
     /// The bytes in an element of the field, or 1 if it takes less.
     planes: usize,
+    /// Takes from the address of a loop's first input how far the loop goes back to a cache line.
+    skew_mask: usize,
 }
 
 impl<'a> Tile<'a> {
@@ -59,8 +61,10 @@ impl<'a> Tile<'a> {
         places: &'a [Place<'a>],
         columns: Range<usize>,
         planes: usize,
+        aligns: bool,
     ) -> Self {
-        Tile { places, offset: columns.start, len: columns.len(), planes }
+        let skew_mask = if aligns { CACHE_LINE - 1 } else { 0 };
+        Tile { places, offset: columns.start, len: columns.len(), planes, skew_mask }
     }
 
     pub(super) fn run(&self, engine: Engine, loops: Loops<'_>) {
@@ -117,7 +121,7 @@ impl<'a> Tile<'a> {
         }
         (operands.len, operands.skew) = match in_blocks {
             true => (self.len - self.len % BLOCK, 0),
-            false => (self.len, common_skew(&operands.starts[..count], self.len)),
+            false => (self.len, operands.starts[0].addr() & self.skew_mask),
         };
         if operands.len > 0 {
             run(operands);
@@ -188,16 +192,4 @@ impl<'a> Tile<'a> {
             }
         })
     }
-}
-
-/// How far most operands start past a cache line, if it is worth a round of the loop to align them.
-///
-/// A load that straddles two lines fetches both. Where shards share cache sets, the second is gone
-/// by the next round and is fetched again.
-fn common_skew(starts: &[*mut u8], len: usize) -> usize {
-    let skew = |start: &*mut u8| start.addr() % CACHE_LINE;
-    let first = starts.first().map_or(0, skew);
-    let is_common =
-        || 3 * starts.iter().filter(|start| skew(start) == first).count() > starts.len();
-    if first > 0 && len >= 16 * CACHE_LINE && is_common() { first } else { 0 }
 }

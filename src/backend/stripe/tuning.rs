@@ -2,12 +2,16 @@
 
 use crate::backend::arch::{BLOCK, second_level_bytes};
 
-/// Shorter tiles spend their time starting loops, and restarting the processor's prefetcher.
-const SHORT_TILE: usize = 4096;
+/// Shorter tiles lose more in restarting the processor's prefetcher than they gain by staying in cache.
+const SHORT_TILE: usize = 8192;
 /// Longer tiles gain nothing.
 const LONG_TILE: usize = 32 << 10;
 /// Tiles shrink, down to a block, to keep the temporaries within this. Without `std` it is stack.
 const MOST_SCRATCH: usize = if cfg!(feature = "std") { 8 << 20 } else { 10 << 10 };
+
+/// From this width on, a loop spends a round on going back to a cache line. A load that straddles
+/// two lines fetches both, and where shards share cache sets the second is gone by the next round.
+pub(super) const ALIGNED_TILE: usize = 1024;
 
 /// A call that touches less is over before other threads have woken.
 #[cfg(feature = "rayon")]
@@ -27,5 +31,5 @@ pub(super) fn tile_width(reused: usize, temporaries: usize) -> usize {
 #[cfg(feature = "rayon")]
 pub(super) fn task_width(sub_chunks: usize) -> usize {
     const TASK_BYTES: usize = 1 << 20;
-    (TASK_BYTES / sub_chunks.max(1) + 1).next_multiple_of(2 * SHORT_TILE)
+    (TASK_BYTES / sub_chunks.max(1) + 1).next_multiple_of(SHORT_TILE)
 }
