@@ -18,7 +18,7 @@ impl Codec {
     ///
     /// The data are a whole basis: each bit of each data symbol in turn. They go through encoding,
     /// the parity check, a parity update, the repair of each node, and the loss of each r nodes in a
-    /// row. That takes milliseconds for the catalogue's codes, and grows with the square of k·α.
+    /// row. That takes a tenth of a second at (14,10,32), and grows with the square of k·α.
     pub fn self_test(&self) -> Result<(), Error> {
         self_test(self, self.generator()?)
     }

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod exercise;
+mod lowering;
 mod misuse;
 mod multiply;
 mod round_trips;
