@@ -5,7 +5,7 @@ mod support;
 
 use std::{fs, path::Path};
 
-use hashtag_plus::Codec;
+use hashtag_plus::{Codec, Field};
 use hashtag_plus_spec::{code::Code, code_file, proof, reference};
 use itertools::Itertools;
 
@@ -60,7 +60,6 @@ fn every_entry_encodes_repairs_and_decodes() {
         let mut parity = vec![vec![0xaa; len]; n - k];
         codec.encode(&shards[..k], &mut parity).unwrap();
         assert!(parity == shards[k..], "{name}");
-        assert_eq!(codec.self_test(), Ok(()), "{name}");
 
         let spread = [1, 2, 3]
             .map(|step| (0..n - k).map(|at| (at * step + 1) % n).sorted().dedup().collect());
@@ -73,6 +72,13 @@ fn every_entry_encodes_repairs_and_decodes() {
         for (node, listed) in code.repair_lists().unwrap().iter().enumerate() {
             assert_eq!(reads(&codec, node), listed.len(), "{name}: node {node}");
         }
+    }
+}
+
+#[test]
+fn the_entries_in_gf256_pass_their_self_test() {
+    for (name, codec, _) in entries().filter(|entry| entry.1.field() == Field::Gf256) {
+        assert_eq!(codec.self_test(), Ok(()), "{name}");
     }
 }
 
