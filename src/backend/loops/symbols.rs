@@ -10,8 +10,8 @@ use crate::backend::arch::{BLOCK, CACHE_LINE, Factor, Operands, Vector, prefetch
 /// How far ahead of each load and store its line is asked for. A loop follows twenty streams or more
 /// for a few KiB each, too briefly for the processor's own prefetcher. Lines that are asked for
 /// much earlier are pushed out again where shards share cache sets, and meanwhile their misses keep
-/// the nearer loads waiting. Outputs are stored plainly: stores that pass the cache take up to five
-/// times as long when several streams of them interleave.
+/// the nearer loads waiting. Outputs are stored plainly: on Zen 3, an encode with four streams of
+/// stores that pass the cache takes up to five times as long.
 const PREFETCH_BYTES: usize = 256;
 
 /// A field, as a type.
