@@ -6,5 +6,7 @@ pub mod audit;
 pub mod commands;
 pub mod emitted;
 pub mod explore;
+mod files;
+pub mod pipeline;
 pub mod search;
 pub mod witness;

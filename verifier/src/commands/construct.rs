@@ -4,21 +4,20 @@ use std::{io::Write, path::PathBuf};
 
 use anyhow::{Result, bail};
 use hashtag_plus_spec::{
-    code_file,
     field::Field,
     params::{Construction, Params},
 };
 use serde::Serialize;
 
 use super::{
-    Bug, Status, check,
     destination::{Destination, Written},
-    files::{self, CERTIFICATE, CODEC},
-    generate, write_json,
+    status::Status,
+    stream::write_json,
 };
 use crate::{
-    audit::{Audit, Checked, Z3Options},
-    emitted::Refusal,
+    audit::Audit,
+    files::{self, CODEC},
+    pipeline::{self, Constructed},
     search::{self, Found},
 };
 
@@ -66,11 +65,11 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     let destination = Destination::new(folder)?;
 
     let options = search::Options { field, seed, progress: true };
-    let Found { code, provenance, notes } = search::search(params, &options)?;
-    let certificate = code_file::write(&code, Some(&provenance));
-    let (audit, codec) = audit(&certificate)?;
+    let Constructed { found, certificate, codec, audit, report } =
+        pipeline::construct(params, &options)?;
+    let Found { provenance, notes, .. } = found;
     let Written { files, kept } =
-        destination.write(&certificate, codec.as_deref().ok(), &audit.html()?)?;
+        destination.write(&certificate, codec.as_deref().ok(), &report)?;
     let kept_note = kept.as_deref().map(|kept| {
         format!("kept the different certificate that was there as {}", files::show(kept))
     });
@@ -95,21 +94,4 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
         files.iter().try_for_each(|file| writeln!(out, "wrote {}", files::show(file)))?;
     }
     Ok(audit.verdict.into())
-}
-
-/// The audit and the codec of a certificate's text. Nothing is taken on the search's word.
-///
-/// A codec past the limits of its proof is no reason to lose the code.
-fn audit(certificate: &str) -> Result<(Audit, Result<String, Refusal>)> {
-    let checked = Checked::new(code_file::read(certificate.as_bytes())?)?;
-    let codec = match &checked {
-        Checked::Proved(proved) => generate::proved_source(proved)?,
-        Checked::Refuted(_, why) => Err(Bug(format!("the search's code is refuted: {why}")))?,
-    };
-    let finding = codec.as_ref().ok().map(|&(_, proof)| Ok(proof));
-    // The report names the files beside it, so that the folder can be moved.
-    let codec_name = codec.is_ok().then_some(CODEC.as_ref());
-    let subject = check::subject(CERTIFICATE.as_ref(), codec_name, Default::default());
-    let audit = Audit::new(&checked, subject, finding, Z3Options::default())?;
-    Ok((audit, codec.map(|(source, _)| source)))
 }

@@ -10,7 +10,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use hashtag_plus_spec::limits::MAX_FILE_BYTES;
 
-use super::files::{self, CERTIFICATE, CODEC, Output, REPORT};
+use crate::files::{self, CERTIFICATE, CODEC, Output, REPORT};
 
 pub struct Destination(PathBuf);
 

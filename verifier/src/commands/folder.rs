@@ -6,13 +6,12 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use walkdir::WalkDir;
 
-use super::{
-    Status,
-    check::{self, Z3Args},
+use super::{status::Status, stream::write_json};
+use crate::{
+    audit::{Audit, Verdict},
     files::{self, CERTIFICATE, CODEC},
-    write_json,
+    pipeline::{self, Demands},
 };
-use crate::audit::{Audit, Verdict};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -21,7 +20,7 @@ enum Entry {
     Failed { file: String, error: String },
 }
 
-pub fn run(folder: &Path, z3: Z3Args, json: bool, out: &mut dyn Write) -> Result<Status> {
+pub fn run(folder: &Path, demands: Demands, json: bool, out: &mut dyn Write) -> Result<Status> {
     let mut certificates = Vec::new();
     for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
         let entry = entry.with_context(|| format!("cannot search {}", files::show(folder)))?;
@@ -33,7 +32,7 @@ pub fn run(folder: &Path, z3: Z3Args, json: bool, out: &mut dyn Write) -> Result
     for file in &certificates {
         let codec = file.with_file_name(CODEC);
         let codec = codec.symlink_metadata().is_ok().then_some(codec.as_path());
-        let entry = match check::audit(file, codec, z3, None) {
+        let entry = match pipeline::check(file, codec, demands, None) {
             Ok(audit) => {
                 statuses.push(audit.verdict.into());
                 Entry::Audited(audit.into())

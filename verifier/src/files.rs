@@ -7,10 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use hashtag_plus_spec::{code_file, limits::MAX_FILE_BYTES};
 use tempfile::TempPath;
-
-use crate::audit::Checked;
 
 pub const CERTIFICATE: &str = "certificate.json";
 pub const CODEC: &str = "codec.rs";
@@ -36,12 +33,6 @@ pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {}", show(path)))?;
     Ok(bytes)
-}
-
-/// Reads a code file and runs the rank checks.
-pub fn read_and_check(path: &Path) -> Result<Checked> {
-    let code = code_file::read(&read(path, MAX_FILE_BYTES)?).with_context(|| show(path))?;
-    Checked::new(code).with_context(|| show(path))
 }
 
 /// Refuses an output that is one of the inputs.

@@ -1,0 +1,82 @@
+//! The exit codes.
+
+use std::process::ExitCode;
+
+use crate::{
+    audit::{self, Verdict},
+    pipeline::Bug,
+    search::Failure,
+    witness::Fault,
+};
+
+/// How a command ends. Of several, the greatest is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Proved,
+    Undecided,
+    BadInput,
+    Refuted,
+    Internal,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Proved => Status::Proved,
+            Verdict::Undecided => Status::Undecided,
+            Verdict::Refuted => Status::Refuted,
+        }
+    }
+}
+
+impl From<&anyhow::Error> for Status {
+    fn from(error: &anyhow::Error) -> Self {
+        use audit::Error::{TooMuchWork, Witness};
+        match error.downcast_ref() {
+            Some(Failure::TooCostly(_)) => return Status::BadInput,
+            Some(Failure::Impossible(_)) => return Status::Refuted,
+            Some(Failure::Undecided(_)) => return Status::Undecided,
+            None => {}
+        }
+        match error.downcast_ref() {
+            Some(TooMuchWork(_) | Witness(Fault::Export(_))) => Status::BadInput,
+            Some(_) => Status::Internal,
+            _ if error.is::<Bug>() => Status::Internal,
+            _ => Status::BadInput,
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        ExitCode::from(match status {
+            Status::Proved => 0,
+            Status::Refuted => 1,
+            Status::BadInput => 2,
+            Status::Undecided => 3,
+            Status::Internal => 4,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use anyhow::anyhow;
+    use hashtag_plus_spec::{mds::LossPattern, params::Shape};
+
+    use super::*;
+
+    #[test]
+    fn each_failure_of_the_search_has_its_status() {
+        let failures = [Failure::Impossible, Failure::TooCostly, Failure::Undecided];
+        let statuses = failures.map(|failure| Status::from(&anyhow!(failure(String::new()))));
+        assert_eq!(statuses, [Status::Refuted, Status::BadInput, Status::Undecided]);
+    }
+
+    #[test]
+    fn a_disagreement_is_an_internal_error_whatever_its_context() {
+        let pattern = LossPattern::nth(Shape::new(6, 4, 1).unwrap(), 0);
+        let error = anyhow!(audit::Error::Witness(Fault::Disagreement(pattern)));
+        assert_eq!(Status::from(&error.context("code.json")), Status::Internal);
+    }
+}
