@@ -24,6 +24,8 @@ fn main() -> Result<(), hashtag_plus::Error> {
 }
 "#;
 
+const ONE_ERROR: &str = "due to 1 previous error\n";
+
 /// The program's output, or else cargo's.
 fn run(folder: &Path, certificate: impl AsRef<[u8]>) -> Result<String, String> {
     fs::write(folder.join("certificate.json"), certificate).unwrap();
@@ -65,8 +67,16 @@ fn include_and_the_macro_work_without_unsafe_and_follow_the_certificate() {
 
     let error = run(folder, support::example_2(1)).unwrap_err();
     assert!(error.contains("not MDS: the loss of nodes 0 1 cannot be decoded"), "{error}");
-    assert!(error.contains("src/main.rs:6"), "{error}");
+    assert!(error.contains("src/main.rs:6") && error.contains(ONE_ERROR), "{error}");
 
     let error = run(folder, &sound[..60]).unwrap_err();
     assert!(error.contains("certificate.json") && error.contains("line 1"), "{error}");
+    assert!(error.contains(ONE_ERROR), "{error}");
+
+    for misuse in ["\"absent.json\"", "certificate.json", ""] {
+        fs::write(folder.join("src/main.rs"), MAIN.replace("\"certificate.json\"", misuse))
+            .unwrap();
+        let error = run(folder, &sound).unwrap_err();
+        assert!(error.contains("src/main.rs:6") && error.contains(ONE_ERROR), "{error}");
+    }
 }

@@ -5,17 +5,58 @@
 //! constant coefficients. `tables` binds the kernels to sub-chunks. The output is safe Rust: the
 //! library's `__v1` module supplies the vectors and the loops around the kernels.
 //!
+//! Neither of its users takes its word: [`proved_source`] and [`expand`] hand out only text that the
+//! [`prover`] has read back and proved.
+//!
 //! This crate serves the verifier and the `codec!` macro, which pin its exact version.
 
+mod expansion;
 mod kernel;
 mod optimise;
+pub mod prover;
+mod size;
 mod tables;
 
 use hashtag_plus_spec::{bounds, proof::ProvedCode};
 use proc_macro2::TokenStream;
 
+pub use self::expansion::expand;
+use self::prover::{Proof, Refusal};
+
+/// Why a proved code has no proved codec.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum NoCodec {
+    /// The codec is past a limit of the generator or of the prover.
+    #[error("{0}")]
+    PastLimit(String),
+    /// A fault of the generator.
+    #[error("the generated codec is wrong: {0}")]
+    Fault(String),
+}
+
+/// [`source`], and the proof of that text.
+pub fn proved_source(proved: &ProvedCode) -> Result<(String, Proof), NoCodec> {
+    write_and_prove(proved, source)
+}
+
+fn write_and_prove(
+    proved: &ProvedCode,
+    write: impl FnOnce(&ProvedCode) -> String,
+) -> Result<(String, Proof), NoCodec> {
+    size::admit(proved).map_err(|excess| NoCodec::PastLimit(excess.to_string()))?;
+    let text = write(proved);
+    match prover::Codec::parse(text.as_bytes()).and_then(|codec| codec.prove(proved)) {
+        Ok(Ok(proof)) => Ok((text, proof)),
+        Ok(Err(mismatch)) => Err(NoCodec::Fault(mismatch.to_string())),
+        Err(limit @ (Refusal::TooLong | Refusal::TooMuchWork)) => {
+            Err(NoCodec::PastLimit(limit.to_string()))
+        }
+        Err(refusal) => Err(NoCodec::Fault(refusal.to_string())),
+    }
+}
+
 /// The items of a codec, of which `pub fn codec()` alone is public.
-pub fn items(proved: &ProvedCode) -> TokenStream {
+fn items(proved: &ProvedCode) -> TokenStream {
     tables::Codec::new(proved).items().into_iter().collect()
 }
 

@@ -1,4 +1,4 @@
-//! Times `verifier check`, stage by stage, with Z3's default budget.
+//! Times `verifier check`, stage by stage, with the default budgets.
 //!
 //! ```text
 //! cargo run --release -p verifier --example check_times [CODE_FILE...]
@@ -10,6 +10,7 @@
 use std::{env, fs, time::Instant};
 
 use anyhow::{Context, Result};
+use hashtag_plus_codegen::prover::Codec;
 use hashtag_plus_spec::{
     base_code::{self, Term},
     code::Code,
@@ -18,15 +19,23 @@ use hashtag_plus_spec::{
     params::{Construction, Params, Shape},
 };
 use verifier::{
-    audit::{Audit, Checked, Subject, Z3Options},
-    emitted::Codec,
-    search,
+    audit::{Checked, Demands},
+    input::CodeFile,
+    pipeline, search,
 };
 
 fn main() -> Result<()> {
     println!(
         "{:<20} {:<8} {:>8} {:>8} {:>7} {:>7} {:>7} {:>7} {:>9}",
-        "code", "verdict", "patterns", "by Z3", "rank s", "codec s", "Z3 s", "total s", "report kB"
+        "code",
+        "verdict",
+        "patterns",
+        "by Z3",
+        "rank s",
+        "codec s",
+        "rest s",
+        "total s",
+        "report kB"
     );
     let power = |exponent| (0..exponent).fold(1, |x, _| field::mul(Field::Gf256, x, 2));
     measure(&scalar_20_10(|parity, node| power(parity * node))?)?;
@@ -58,23 +67,22 @@ fn timed<T>(stage: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
 }
 
 fn measure(file: &[u8]) -> Result<()> {
-    let (checked, rank) = timed(|| Ok(Checked::new(code_file::read(file)?)?))?;
-    let (finding, codec) = match &checked {
-        Checked::Proved(proved) => {
-            let source = hashtag_plus_codegen::source(proved);
-            timed(|| Ok(Some(Codec::parse(source.as_bytes())?.prove(proved)?)))?
-        }
-        Checked::Refuted(..) => (None, 0.0),
-    };
-    let (audit, z3) =
-        timed(|| Ok(Audit::new(&checked, Subject::default(), finding, Z3Options::default())?))?;
+    let file = CodeFile::parse("code.json".as_ref(), file)?;
+    let (checked, rank) = timed(|| Ok(Checked::new(file.code.clone())?))?;
+    let mut codec = 0.0;
+    if let Some(proved) = checked.proved() {
+        let source = hashtag_plus_codegen::source(proved);
+        codec = timed(|| Ok(Codec::parse(source.as_bytes())?.prove(proved)??))?.1;
+    }
+    let (audit, rest) =
+        timed(|| pipeline::audit(file, &checked, None, Vec::new(), Demands::default(), None))?;
     println!(
-        "{:<20} {:<8} {:>8} {:>8} {rank:>7.2} {codec:>7.2} {z3:>7.2} {:>7.2} {:>9}",
+        "{:<20} {:<8} {:>8} {:>8} {rank:>7.2} {codec:>7.2} {rest:>7.2} {:>7.2} {:>9}",
         format!("{} {}", checked.code().shape(), audit.field),
         audit.verdict.name(),
         audit.patterns,
         audit.z3.regular + audit.z3.singular,
-        rank + codec + z3,
+        rank + codec + rest,
         audit.html()?.len() / 1000,
     );
     Ok(())

@@ -26,6 +26,12 @@ pub fn quote(path: &Path) -> String {
     shlex::try_quote(&text).map_or_else(|_| show(path), String::from)
 }
 
+/// The way out for a codec that is refused or refuted.
+pub fn how_to_regenerate(code_file: &Path, codec: &Path) -> String {
+    let [from, to] = [code_file, codec].map(|path| show(quote(path).as_ref()));
+    format!("to regenerate it, run `verifier generate {from} --out {to}`")
+}
+
 /// The start of a file: all of it, or one byte more than `limit`.
 pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

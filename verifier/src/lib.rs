@@ -4,9 +4,12 @@
 
 pub mod audit;
 pub mod commands;
-pub mod emitted;
 pub mod explore;
 mod files;
+pub mod input;
 pub mod pipeline;
+mod progress;
 pub mod search;
+mod tree;
+pub mod warning;
 pub mod witness;

@@ -2,15 +2,22 @@
 
 use std::{io::Write, path::Path};
 
-use anyhow::{Context, Result};
-use hashtag_plus_spec::{code_file, limits::MAX_FILE_BYTES, params::Params, proof::ProvedCode};
+use anyhow::{Context, Result, anyhow};
+use hashtag_plus_codegen::{
+    NoCodec,
+    prover::{Codec, MAX_SOURCE_BYTES, Mismatch, Proof, Refusal},
+};
+use hashtag_plus_spec::{code_file, params::Params, proof::ProvedCode};
 
 use crate::{
-    audit::{Audit, Checked, Subject, Z3Options},
-    emitted::{self, Codec, Proof, Refusal},
+    audit::{Audit, Checked, Demands, Findings, Subject},
     files::{self, CERTIFICATE, CODEC},
+    input::{CodeFile, Source},
+    progress,
     search::{self, Found},
-    witness::Budget,
+    tree,
+    warning::{Concern, Warning},
+    witness::{self, Stop},
 };
 
 /// A new code, and the texts of its files.
@@ -19,8 +26,8 @@ pub struct Constructed {
     pub found: Found,
     /// `certificate.json`.
     pub certificate: String,
-    /// `codec.rs`. One that is past the limits of its proof is no reason to lose the code.
-    pub codec: Result<String, Refusal>,
+    /// `codec.rs`. One that is past the limits is no reason to lose the code.
+    pub codec: Result<String, NoCodec>,
     /// The facts.
     pub audit: Audit,
     /// `report.html`.
@@ -38,90 +45,96 @@ pub fn construct(params: Params, options: &search::Options) -> Result<Constructe
     let certificate = code_file::write(&found.code, Some(&found.provenance));
 
     // The proof starts from the certificate's text, so nothing is taken on the search's word.
-    let checked = Checked::new(code_file::read(certificate.as_bytes())?)?;
+    // The report names the files as they stand beside it, so that the folder can be moved.
+    let file = CodeFile::parse(CERTIFICATE.as_ref(), certificate.as_bytes())?;
+    let checked = Checked::new(file.code.clone())?;
     let proved = match &checked {
         Checked::Proved(proved) => proved,
         Checked::Refuted(_, why) => Err(Bug(format!("the search's code is refuted: {why}")))?,
     };
 
     let codec = generate(proved)?;
+    let judged = codec.as_ref().ok().map(|(text, proof)| JudgedCodec {
+        source: Source::new(CODEC, text.as_bytes()),
+        finding: Some(Ok(*proof)),
+    });
 
-    // The report names the files beside it, so that the folder can be moved.
-    let codec_name = codec.is_ok().then_some(CODEC.as_ref());
-    let subject = subject(CERTIFICATE.as_ref(), codec_name, Demands::default());
-    let finding = codec.as_ref().ok().map(|&(_, proof)| Ok(proof));
-    let audit = Audit::new(&checked, subject, finding, Z3Options::default())?;
+    let audit = audit(file, &checked, judged, Vec::new(), Demands::default(), None)?;
     let report = audit.html()?;
-    Ok(Constructed { found, certificate, codec: codec.map(|(source, _)| source), audit, report })
-}
-
-/// What a check is asked for.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Demands {
-    /// Z3's resource limit, in millions.
-    pub z3_budget: Option<u32>,
-    /// Whether Z3 has to cover every loss pattern.
-    pub z3_all: bool,
-}
-
-impl Demands {
-    fn budget(self) -> Budget {
-        match self.z3_budget {
-            Some(millions) => Budget::Millions(millions),
-            None if self.z3_all => Budget::Unlimited,
-            None => Budget::default(),
-        }
-    }
+    Ok(Constructed { found, certificate, codec: codec.map(|(text, _)| text), audit, report })
 }
 
 /// Judges a code file, and a codec made from it. Z3's questions are written to `export`.
 pub fn check(
-    file: &Path,
-    codec_file: Option<&Path>,
+    path: &Path,
+    codec_path: Option<&Path>,
     demands: Demands,
     export: Option<&mut dyn Write>,
 ) -> Result<Audit> {
-    let parse = |path| {
-        let source = files::read(path, emitted::MAX_SOURCE_BYTES)?;
-        Codec::parse(&source).with_context(|| files::show(path))
-    };
-    let codec = codec_file.map(parse).transpose()?;
-    let checked = read_and_check(file)?;
-    let finding = match (&checked, codec.zip(codec_file)) {
-        (Checked::Proved(proved), Some((codec, path))) => {
-            Some(codec.prove(proved).with_context(|| files::show(path))?)
-        }
-        _ => None,
-    };
-    let options = Z3Options { budget: demands.budget(), all: demands.z3_all, export };
-    Audit::new(&checked, subject(file, codec_file, demands), finding, options)
-        .with_context(|| files::show(file))
+    // Both files are read first, so that bad input is refused before any long work.
+    let text = codec_path.map(|path| files::read(path, MAX_SOURCE_BYTES)).transpose()?;
+    let given = codec_path.zip(text.as_deref());
+    let codec = given.map(|(at, text)| Codec::parse(text).map_err(|why| refused(at, why, path)));
+    let codec = codec.transpose()?;
+    let file = CodeFile::read(path)?;
+
+    let checked = Checked::new(file.code.clone()).with_context(|| files::show(path))?;
+
+    let (mut judged, mut skipped) = (None, Vec::new());
+    if let Some(((at, text), codec)) = given.zip(codec) {
+        let _stage = progress::stage("proving the codec", 0);
+        let finding = checked.proved().map(|proved| codec.prove(proved));
+        let finding = finding.transpose().map_err(|why| refused(at, why, path))?;
+        judged = Some(JudgedCodec { source: Source::new(at, text), finding });
+    } else {
+        let beside = tree::codecs_beside(path, &file.code.fingerprint());
+        skipped.extend(beside.into_iter().map(|codec| Concern::CodecSkipped.about(codec)));
+    }
+
+    audit(file, &checked, judged, skipped, demands, export).with_context(|| files::show(path))
 }
 
-/// Reads a code file and runs the rank checks.
-pub fn read_and_check(path: &Path) -> Result<Checked> {
-    let bytes = files::read(path, MAX_FILE_BYTES)?;
-    let code = code_file::read(&bytes).with_context(|| files::show(path))?;
-    Checked::new(code).with_context(|| files::show(path))
-}
-
-/// The text of a code's codec and the proof of that text, unless it is past the proof's limits.
-pub fn generate(proved: &ProvedCode) -> Result<Result<(String, Proof), Refusal>, Bug> {
-    let source = hashtag_plus_codegen::source(proved);
-    match Codec::parse(source.as_bytes()).and_then(|codec| codec.prove(proved)) {
-        Ok(Ok(proof)) => Ok(Ok((source, proof))),
-        Ok(Err(mismatch)) => Err(Bug(format!("the generated codec is wrong: {mismatch}"))),
-        Err(limit @ (Refusal::TooLong | Refusal::TooMuchWork)) => Ok(Err(limit)),
-        Err(refusal) => Err(Bug(format!("the generated codec is not understood: {refusal}"))),
+/// The text of a code's codec and the proof of that text, unless it is past their limits.
+pub fn generate(proved: &ProvedCode) -> Result<Result<(String, Proof), NoCodec>, Bug> {
+    let _stage = progress::stage("generating and proving the codec", 0);
+    match hashtag_plus_codegen::proved_source(proved) {
+        Err(fault @ NoCodec::Fault(_)) => Err(Bug(fault.to_string())),
+        outcome => Ok(outcome),
     }
 }
 
-/// The names of what is checked, and the command that checks it.
-fn subject(file: &Path, codec: Option<&Path>, demands: Demands) -> Subject {
-    let mut command = format!("verifier check {}", files::quote(file));
-    command.extend(codec.map(|codec| format!(" --codec {}", files::quote(codec))));
-    command.extend(demands.z3_budget.map(|millions| format!(" --z3-budget {millions}")));
-    command.extend(demands.z3_all.then_some(" --z3-all"));
-    let name = |path: &Path| path.to_string_lossy().into_owned();
-    Subject { file: name(file), codec: codec.map(name), command }
+/// The end of both: calls the further witnesses, and gathers the facts and the warnings.
+pub fn audit(
+    file: CodeFile,
+    checked: &Checked,
+    codec: Option<JudgedCodec>,
+    skipped: Vec<Warning>,
+    demands: Demands,
+    export: Option<&mut dyn Write>,
+) -> Result<Audit> {
+    let z3 = witness::confirm(checked.code(), checked.singular(), demands.for_z3(), export)?;
+
+    let (mut warnings, path) = ([file.warnings(), skipped].concat(), &file.source.path);
+    warnings.extend(match &codec {
+        None => demands.strict.then(|| Concern::NoCodec.about(path)),
+        Some(JudgedCodec { finding: Some(_), .. }) => None,
+        Some(JudgedCodec { source, .. }) => Some(Concern::CodecOfRefutedCode.about(&source.path)),
+    });
+    warnings.extend((z3.stopped == Some(Stop::Unknown)).then(|| Concern::Z3GaveUp.about(path)));
+
+    let (codec, finding) = codec.map(|codec| (codec.source, codec.finding)).unzip();
+    let subject = Subject { file: file.source, codec, notes: file.notes, warnings };
+    Ok(Audit::new(subject, checked, Findings { codec: finding.flatten(), z3 }, demands))
+}
+
+/// A codec's file, and what its proof found.
+pub struct JudgedCodec {
+    /// The file.
+    pub source: Source,
+    /// `None` where the code is refuted, so that there was nothing to compare it with.
+    pub finding: Option<Result<Proof, Mismatch>>,
+}
+
+fn refused(codec: &Path, why: Refusal, code_file: &Path) -> anyhow::Error {
+    anyhow!("{}: {why}; {}", files::show(codec), files::how_to_regenerate(code_file, codec))
 }

@@ -1,6 +1,7 @@
 //! The code file: one JSON format for our certificates and for anyone's systematic linear code.
 
 mod message;
+mod notes;
 mod read;
 mod text;
 mod values;
@@ -8,11 +9,30 @@ mod write;
 
 use alloc::string::String;
 
-pub use self::{read::read, text::decode_text, write::write};
+pub use self::{
+    notes::{Notes, StatedFingerprint, notes},
+    read::read,
+    text::decode_text,
+    write::write,
+};
 use crate::{code::Malformed, limits::MAX_FILE_BYTES, params::ParamsError};
 
 /// The version of the format that is written, and the newest that is read.
 pub const FORMAT: u64 = 1;
+
+/// The keys that the format defines.
+pub const KEYS: [&str; 10] = [
+    "format",
+    "n",
+    "k",
+    "alpha",
+    "field",
+    "theta",
+    "parity",
+    "repair",
+    "fingerprint",
+    "provenance",
+];
 
 /// Why some bytes are not a code file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,14 +1,12 @@
 //! Each claim about a code, with its witness and what that witness found.
 
+use hashtag_plus_codegen::prover::{Mismatch, Proof};
 use hashtag_plus_spec::{code::Code, mds::LossPattern, proof::RepairFault};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::Verdict;
-use crate::{
-    emitted::{Mismatch, Proof},
-    witness::{Coverage, Stop},
-};
+use super::verdict::Verdict;
+use crate::witness::{Coverage, Stop};
 
 /// One witness's finding on one claim.
 #[derive(Clone, Debug, Serialize)]
@@ -117,11 +115,11 @@ impl Obligation {
         }
     }
 
-    /// `None` is a codec that was not looked at.
-    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>) -> Self {
+    /// `None` is a codec that was not looked at. `remedy` is for one that is wrong.
+    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>, remedy: &str) -> Self {
         let (result, detail) = match finding {
             Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
-            Some(Err(mismatch)) => (Verdict::Refuted, mismatch.to_string()),
+            Some(Err(mismatch)) => (Verdict::Refuted, format!("{mismatch}; {remedy}")),
             None => (Verdict::Undecided, "not checked, as the code itself is refuted".into()),
         };
         Obligation {

@@ -2,7 +2,7 @@
 
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, context};
 
-use super::{Audit, Counterexample};
+use super::{counterexample::Counterexample, facts::Audit};
 
 /// The most singular patterns that a report lists. The terminal and `--json` list them all.
 const MOST_PATTERNS: usize = 5000;
@@ -19,11 +19,17 @@ impl Audit {
         environment.add_template("report.html", include_str!("templates/report.html"))?;
         environment.add_template("failures.html", include_str!("templates/failures.html"))?;
         environment.add_template("repair.html", include_str!("templates/repair.html"))?;
+        environment.add_template("scope.html", include_str!("templates/scope.html"))?;
         environment.add_template("style.css", include_str!("templates/style.css"))?;
 
         // A template's copy of a value is many times its size, so the long list is cut first.
         let listed = self.singular.iter().take(MOST_PATTERNS).cloned().collect();
         environment.get_template("report.html")?.render(context! {
+            file_sha256 => self.subject.file.sha256,
+            codec_sha256 => self.subject.codec.as_ref().map(|codec| &codec.sha256),
+            seed => self.subject.notes.seed,
+            z3_of_search => self.subject.notes.z3,
+            relevant => self.relevance,
             singular_count => self.singular.len(),
             claims => self.counterexamples.iter().map(Counterexample::claim).collect::<Vec<_>>(),
             ..minijinja::Value::from_serialize(Audit { singular: listed, ..self.clone() })

@@ -1,62 +1,34 @@
-//! An audit in words: the verdict's sentence, and the text for a terminal.
+//! An audit as text for a terminal.
 
 use std::fmt;
 
 use comfy_table::{CellAlignment, Table, presets};
 use itertools::Itertools;
 
-use super::{Audit, Counterexample, Traffic, Verdict};
-
-impl Audit {
-    /// The verdict, for a reader who knows nothing of the mathematics.
-    pub(super) fn sentence(&self) -> String {
-        let (n, r, patterns) = (self.n, self.n - self.k, self.patterns);
-        let survives = format!("This code survives the loss of any {r} of its {n} shards");
-        if !self.mds {
-            let bad = self.singular.len();
-            return format!(
-                "This code can lose data: it cannot recover from {bad} of the {patterns} ways to \
-                 lose {r} of its {n} shards."
-            );
-        }
-        let refuted = self.obligations.iter().filter(|o| o.result == Verdict::Refuted);
-        let mut faults = refuted.map(|obligation| match obligation.id {
-            "theta" => "its pairing of parities cannot be undone",
-            "repair" => "not every repair plan can rebuild its shard",
-            _ => "the Rust codec does not match it and must not be used",
-        });
-        match (self.verdict, &self.traffic) {
-            (Verdict::Refuted, _) => format!("{survives}, but {}.", faults.join(", and ")),
-            (Verdict::Undecided, _) => format!(
-                "{survives} by the rank check, but Z3 was required to confirm all {patterns} such \
-                 losses and confirmed {}.",
-                self.z3.regular
-            ),
-            (Verdict::Proved, None) => format!("{survives}."),
-            (Verdict::Proved, Some(traffic)) => format!(
-                "{survives}, and rebuilds one lost shard from {:.1}% of the data on average, where \
-                 Reed-Solomon reads 100%.",
-                traffic.percent(traffic.mean)
-            ),
-        }
-    }
-}
+use super::{counterexample::Counterexample, facts::Audit, traffic::Traffic};
 
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}: {}\n", self.verdict.name(), self.summary)?;
         writeln!(f, "code         ({},{},{})", self.n, self.k, self.alpha)?;
-        let (field, size, lemma) = (self.field, self.field_size, self.lemma_1_field_size);
-        writeln!(f, "field        {field}, {size} elements (Lemma 1's bound: {lemma})")?;
+        write!(f, "field        {}, {} elements", self.field, self.field_size)?;
+        if self.relevance.lemma_1 {
+            write!(f, " (Lemma 1's bound: {})", self.lemma_1_field_size)?;
+        }
+        writeln!(f)?;
         if let Some(theta) = self.theta {
             writeln!(f, "θ            {theta}")?;
         }
-        writeln!(f, "fingerprint  {}\n", self.fingerprint)?;
+        writeln!(f, "fingerprint  {}", self.fingerprint)?;
+        if let count @ 1.. = self.subject.warnings.len() {
+            writeln!(f, "warnings     {count}, on standard error")?;
+        }
+        writeln!(f)?;
         for obligation in &self.obligations {
             writeln!(f, "{:<9}  {}", obligation.result.name(), obligation.claim)?;
             writeln!(f, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;
         }
-        if let Some(traffic) = &self.traffic {
+        if let Some(traffic) = self.traffic.as_ref().filter(|_| self.relevance.traffic) {
             writeln!(f, "\nSub-chunks read to repair one node:\n{}", traffic_table(traffic))?;
         }
         for example in &self.counterexamples {

@@ -4,10 +4,15 @@ use std::{io::Write, path::PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{folder, status::Status, stream::write_json};
+use super::{
+    folder,
+    status::Status,
+    stream::{warn, write_json},
+};
 use crate::{
+    audit::Demands,
     files::{self, Output},
-    pipeline::{self, Demands},
+    pipeline,
 };
 
 #[derive(clap::Args)]
@@ -18,6 +23,9 @@ pub struct Args {
     /// Also prove that this generated Rust computes the code
     #[arg(long, value_name = "FILE.rs")]
     codec: Option<PathBuf>,
+    /// Exit 3 if there is any warning, or no codec
+    #[arg(long)]
+    strict: bool,
     /// Print the facts as JSON
     #[arg(long)]
     json: bool,
@@ -36,7 +44,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
-    let demands = Demands { z3_budget: args.z3_budget, z3_all: args.z3_all };
+    let &Args { z3_budget, z3_all, strict, .. } = args;
+    let demands = Demands { z3_budget, z3_all, strict };
     if args.path.is_dir() {
         ensure!(
             [&args.codec, &args.report, &args.smt].iter().all(|flag| flag.is_none()),
@@ -65,5 +74,6 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     } else {
         write!(out, "{audit}")?;
     }
+    warn(out, &audit.subject.warnings)?;
     Ok(audit.verdict.into())
 }

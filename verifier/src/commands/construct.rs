@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::{
     destination::{Destination, Written},
     status::Status,
-    stream::write_json,
+    stream::{warn, write_json},
 };
 use crate::{
     audit::Audit,
@@ -93,5 +93,6 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
         kept_note.iter().try_for_each(|note| writeln!(out, "{note}"))?;
         files.iter().try_for_each(|file| writeln!(out, "wrote {}", files::show(file)))?;
     }
+    warn(out, &audit.subject.warnings)?;
     Ok(audit.verdict.into())
 }

@@ -2,15 +2,19 @@
 
 use std::{io::Write, path::Path};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail};
 use serde::Serialize;
-use walkdir::WalkDir;
 
-use super::{status::Status, stream::write_json};
+use super::{
+    status::Status,
+    stream::{warn, write_json},
+};
 use crate::{
-    audit::{Audit, Verdict},
-    files::{self, CERTIFICATE, CODEC},
-    pipeline::{self, Demands},
+    audit::{Audit, Demands, Verdict},
+    files::{self, CERTIFICATE},
+    pipeline,
+    tree::Tree,
+    warning::Warning,
 };
 
 #[derive(Serialize)]
@@ -21,20 +25,19 @@ enum Entry {
 }
 
 pub fn run(folder: &Path, demands: Demands, json: bool, out: &mut dyn Write) -> Result<Status> {
-    let mut certificates = Vec::new();
-    for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
-        let entry = entry.with_context(|| format!("cannot search {}", files::show(folder)))?;
-        certificates.extend((entry.file_name() == CERTIFICATE).then(|| entry.into_path()));
+    let Tree { codes, mut skipped } = Tree::walk(folder)?;
+    if codes.is_empty() {
+        warn(out, &skipped)?;
+        bail!("there is no {CERTIFICATE} under {}", files::show(folder));
     }
-    ensure!(!certificates.is_empty(), "there is no {CERTIFICATE} under {}", files::show(folder));
 
-    let (mut statuses, mut entries) = (Vec::new(), Vec::new());
-    for file in &certificates {
-        let codec = file.with_file_name(CODEC);
-        let codec = codec.symlink_metadata().is_ok().then_some(codec.as_path());
-        let entry = match pipeline::check(file, codec, demands, None) {
+    let (mut statuses, mut entries, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    for (file, codec) in &codes {
+        let earlier = warnings.len();
+        let entry = match pipeline::check(file, codec.as_deref(), demands, None) {
             Ok(audit) => {
                 statuses.push(audit.verdict.into());
+                warnings.extend_from_slice(&audit.subject.warnings);
                 Entry::Audited(audit.into())
             }
             Err(error) => {
@@ -46,21 +49,33 @@ pub fn run(folder: &Path, demands: Demands, json: bool, out: &mut dyn Write) -> 
             entries.push(entry);
         } else {
             write_entry(out, file, &entry)?;
-            out.flush()?;
         }
+        warn(out, &warnings[earlier..])?;
     }
+    skipped.retain(|warning| !warnings.contains(warning));
+    warn(out, &skipped)?;
+    warnings.extend(skipped);
+    let is_failure = demands.strict && !warnings.is_empty();
 
     let proved = statuses.iter().filter(|&&status| status == Status::Proved).count();
     if json {
         #[derive(Serialize)]
         struct Folder {
             proved: usize,
+            warnings: Vec<Warning>,
             codes: Vec<Entry>,
         }
-        write_json(out, &Folder { proved, codes: entries })?;
+        write_json(out, &Folder { proved, warnings, codes: entries })?;
     } else {
-        writeln!(out, "{proved} of {} proved", statuses.len())?;
+        let with_warnings = match warnings.len() {
+            0 => String::new(),
+            1 => ", with 1 warning".into(),
+            count => format!(", with {count} warnings"),
+        };
+        let failure = if is_failure { ", which --strict does not allow" } else { "" };
+        writeln!(out, "{proved} of {} proved{with_warnings}{failure}", statuses.len())?;
     }
+    statuses.extend(is_failure.then_some(Status::Undecided));
     Ok(statuses.into_iter().fold(Status::Proved, Status::max))
 }
 

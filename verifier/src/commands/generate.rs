@@ -4,10 +4,11 @@ use std::{io::Write, path::PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::status::Status;
+use super::{status::Status, stream::warn};
 use crate::{
     audit::Checked,
     files::{self, Output},
+    input::CodeFile,
     pipeline,
 };
 
@@ -22,7 +23,9 @@ pub struct Args {
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     files::spare([args.file.as_path()], &args.out)?;
-    let proved = match pipeline::read_and_check(&args.file)? {
+    let file = CodeFile::read(&args.file)?;
+    warn(out, &file.warnings())?;
+    let proved = match Checked::new(file.code).with_context(|| files::show(&args.file))? {
         Checked::Proved(proved) => proved,
         Checked::Refuted(_, refutation) => {
             writeln!(out, "refuted: {refutation}. No codec is written; `check` says more.")?;
@@ -30,7 +33,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
         }
     };
     let (source, proof) = pipeline::generate(&proved)?
-        .context("this code's codec cannot be proved, so it is not written")?;
+        .context("no codec is written, but `Codec::from_certificate` runs this code")?;
     Output::with(&args.out, &source)?.commit()?;
     writeln!(out, "proved: {proof}\nwrote {}", files::show(&args.out))?;
     Ok(Status::Proved)

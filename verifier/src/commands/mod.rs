@@ -18,6 +18,7 @@ use std::{
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::{status::Status, stream::UntilClosed};
+use crate::progress;
 
 /// Constructs HashTag+ erasure codes, and proves or refutes any systematic linear code.
 #[derive(Parser)]
@@ -26,8 +27,8 @@ use self::{status::Status, stream::UntilClosed};
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     arg_required_else_help = true,
-    after_help = "Exit status: 0 proved, 1 refuted, 2 bad input, 3 undecided within the budget, \
-                  4 internal error."
+    after_help = "Exit status: 0 proved, 1 refuted, 2 bad input, 3 undecided within the budget \
+                  or a warning under --strict, 4 internal error."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -63,6 +64,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> anyhow::Result<Status> {
+    progress::show();
     let out = &mut BufWriter::new(UntilClosed(io::stdout()));
     let status = match (cli.command, cli.construct) {
         (Some(Command::Check(args)), _) => check::run(&args, out)?,

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use crate::{
-    audit::{self, Verdict},
+    audit::{Unchecked, Verdict},
     pipeline::Bug,
     search::Failure,
     witness::Fault,
@@ -31,19 +31,16 @@ impl From<Verdict> for Status {
 
 impl From<&anyhow::Error> for Status {
     fn from(error: &anyhow::Error) -> Self {
-        use audit::Error::{TooMuchWork, Witness};
         match error.downcast_ref() {
             Some(Failure::TooCostly(_)) => return Status::BadInput,
             Some(Failure::Impossible(_)) => return Status::Refuted,
             Some(Failure::Undecided(_)) => return Status::Undecided,
             None => {}
         }
-        match error.downcast_ref() {
-            Some(TooMuchWork(_) | Witness(Fault::Export(_))) => Status::BadInput,
-            Some(_) => Status::Internal,
-            _ if error.is::<Bug>() => Status::Internal,
-            _ => Status::BadInput,
-        }
+        let is_internal = error.is::<Bug>()
+            || matches!(error.downcast_ref(), Some(Unchecked::Encoder(_)))
+            || error.downcast_ref().is_some_and(|fault| !matches!(fault, &Fault::Export(_)));
+        if is_internal { Status::Internal } else { Status::BadInput }
     }
 }
 
@@ -76,7 +73,7 @@ mod tests {
     #[test]
     fn a_disagreement_is_an_internal_error_whatever_its_context() {
         let pattern = LossPattern::nth(Shape::new(6, 4, 1).unwrap(), 0);
-        let error = anyhow!(audit::Error::Witness(Fault::Disagreement(pattern)));
+        let error = anyhow!(Fault::Disagreement(pattern));
         assert_eq!(Status::from(&error.context("code.json")), Status::Internal);
     }
 }

@@ -4,6 +4,20 @@ use std::io::{self, ErrorKind, Write};
 
 use serde::Serialize;
 
+use crate::warning::Warning;
+
+/// Writes to standard error, after all that is waiting in `out`.
+pub fn warn<'a>(
+    out: &mut dyn Write,
+    warnings: impl IntoIterator<Item = &'a Warning>,
+) -> io::Result<()> {
+    out.flush()?;
+    for warning in warnings {
+        _ = io::stderr().write_all(format!("warning: {warning}\n").as_bytes());
+    }
+    Ok(())
+}
+
 pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> anyhow::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
     Ok(writeln!(out)?)

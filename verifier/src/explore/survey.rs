@@ -15,6 +15,7 @@ use serde::Serialize;
 use super::paper;
 use crate::{
     audit::Traffic,
+    progress,
     search::{self, Options, cost, schedule},
 };
 
@@ -111,8 +112,7 @@ impl Survey {
     pub fn new(n: usize, k: usize, alphas: &[usize], depth: Depth, seed: u64) -> Result<Self> {
         let shape = Shape::new(n, k, 1)?;
         let cut_set = 100.0 * bounds::cut_set_reads(shape) / k as f64;
-        let bar = search::progress_bar(true).with_message("schedules");
-        bar.set_length(alphas.len() as u64);
+        let bar = progress::stage("searching for schedules", alphas.len() as u64);
         let row = |&alpha: &usize| Row::new(n, k, alpha, depth, seed).inspect(|_| bar.inc(1));
         let rows = match depth {
             Depth::Sketch => alphas.par_iter().map(row).collect::<Result<_>>()?,

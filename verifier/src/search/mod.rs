@@ -4,13 +4,12 @@ mod coefficients;
 pub mod cost;
 pub mod schedule;
 
-use std::time::Duration;
-
 use hashtag_plus_spec::{code::Code, field::Field, params::Params, repair, schedule::Schedule};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 use serde_json::json;
 
 use self::coefficients::{Choice, Chooser, NoChoice};
+use crate::progress;
 
 /// What the caller may choose.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +18,7 @@ pub struct Options {
     pub field: Option<Field>,
     /// Varies the schedule search and Z3's choices.
     pub seed: u64,
-    /// Whether to draw progress bars on standard error, if that is a terminal.
+    /// Whether its stages are shown.
     pub progress: bool,
 }
 
@@ -56,8 +55,11 @@ pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
             "{shape} is refused: {cost}; try a smaller α, or fewer nodes"
         )));
     }
-    let bar = progress_bar(options.progress);
-    bar.set_message("schedule");
+    let stage = |name, steps| match options.progress {
+        true => progress::stage(name, steps),
+        false => ProgressBar::hidden(),
+    };
+    let bar = stage("searching for a schedule", 0);
     let (schedule, refused) = within_limits(schedule::search(params, options.seed));
     let method = if refused.is_some() { "by digits" } else { "searched" };
     let mut notes = Vec::from_iter(
@@ -71,7 +73,8 @@ pub fn search(params: Params, options: &Options) -> Result<Found, Failure> {
         ));
     }
 
-    bar.set_message("coefficients");
+    drop(bar);
+    let bar = stage("searching for coefficients", 1);
     let choose = |chooser: &mut Chooser<'_>| choose(chooser, &schedule, options.field, &mut notes);
     let Choice { field, theta, equations, record } =
         coefficients::with_chooser(&schedule, options.seed, &bar, choose)?;
@@ -133,17 +136,4 @@ fn choose(
             shape.k()
         )),
     })
-}
-
-/// A bar on standard error, which is drawn only on a terminal and goes when it is dropped.
-pub(crate) fn progress_bar(is_shown: bool) -> ProgressBar {
-    if !is_shown {
-        return ProgressBar::hidden();
-    }
-    let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {elapsed}");
-    let bar = ProgressBar::new(1)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(200));
-    bar
 }

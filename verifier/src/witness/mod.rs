@@ -5,37 +5,23 @@
 //! and is then compared with Z3's.
 
 mod blocks;
+mod fault;
 mod question;
 mod session;
 mod system;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use hashtag_plus_spec::{
     code::{Code, Symbol},
     field::Element,
     mds::LossPattern,
 };
-use indicatif::ProgressBar;
 use serde::Serialize;
 
 use self::{blocks::Triangular, question::Answer, session::Session, system::System};
-
-/// The sum of the resource limits that Z3 may be given for one code, in millions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Budget {
-    /// At most this many.
-    Millions(u32),
-    /// As many as it takes.
-    Unlimited,
-}
-
-impl Default for Budget {
-    /// A few seconds of one core.
-    fn default() -> Self {
-        Budget::Millions(120)
-    }
-}
+pub use self::{fault::Fault, session::Budget};
+use crate::progress;
 
 /// Exactly which patterns Z3 decided. It agreed with the rank check on each.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -64,23 +50,6 @@ pub enum Stop {
     Unknown,
 }
 
-/// A fault of the verifier or its surroundings, which says nothing about the code.
-#[derive(Debug, thiserror::Error)]
-pub enum Fault {
-    /// One witness finds the pattern singular, and the other does not.
-    #[error("the rank check and Z3 disagree on the loss of nodes {0}")]
-    Disagreement(LossPattern),
-    /// The cut into blocks failed its check.
-    #[error("the blocks for the loss of nodes {0} are not triangular")]
-    NotTriangular(LossPattern),
-    /// The guard against an encoding that proves anything.
-    #[error("Z3 finds no solution to a block from which an equation was taken away")]
-    Vacuous,
-    /// The SMT-LIB script could not be written.
-    #[error(transparent)]
-    Export(#[from] io::Error),
-}
-
 /// Puts loss patterns to Z3 until the budget is spent: first those in `singular`, which is the rank
 /// check's sorted verdict, and then the others. Every question answered is also written to `export`.
 ///
@@ -95,10 +64,7 @@ pub fn confirm(
     let mut patterns = singular.iter().cloned().chain(regular);
     let mut session = Session::new(code, budget, export)?;
     let mut coverage = Coverage::default();
-    let progress = match budget {
-        Budget::Unlimited => ProgressBar::new(code.shape().patterns()),
-        Budget::Millions(_) => ProgressBar::hidden(),
-    };
+    let progress = progress::stage("Z3", code.shape().patterns());
     while coverage.stopped.is_none() {
         let batch: Vec<_> = patterns.by_ref().take(session.batch_len()).collect();
         if batch.is_empty() {
@@ -122,7 +88,6 @@ pub fn confirm(
             }
         }
     }
-    progress.finish_and_clear();
     Ok(Coverage { blocks: session.answered, largest_block: session.largest, ..coverage })
 }
 

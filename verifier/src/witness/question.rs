@@ -19,7 +19,7 @@ use hashtag_plus_spec::{
 };
 use z3::{Params, SatResult, Tactic};
 
-use super::{Fault, blocks::Block};
+use super::{blocks::Block, fault::Fault};
 
 /// What Z3 shows about a block, or about a loss pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,8 +9,8 @@ use hashtag_plus_spec::{code::Code, limits, mds::LossPattern};
 use rayon::prelude::*;
 
 use super::{
-    Budget, Fault,
     blocks::{Block, Triangular},
+    fault::Fault,
     question::{self, Answer, Question},
     system::System,
 };
@@ -19,6 +19,22 @@ use super::{
 const MOST_TERMS_KEPT: usize = 1 << 20;
 /// What it costs to cut a system into blocks, for each of its terms.
 const PRICE_OF_TERM: u64 = 10;
+
+/// The sum of the resource limits that Z3 may be given for one code, in millions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Budget {
+    /// At most this many.
+    Millions(u32),
+    /// As many as it takes.
+    Unlimited,
+}
+
+impl Default for Budget {
+    /// A few seconds of one core.
+    fn default() -> Self {
+        Budget::Millions(120)
+    }
+}
 
 pub struct Session<'a, 'w> {
     code: &'a Code,

@@ -82,9 +82,7 @@ fn files_as_people_save_them_give_the_same_facts() {
     let utf16 = |unit: fn(u16) -> [u8; 2]| {
         format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect::<Vec<_>>()
     };
-    let mut resorted: serde_json::Value = serde_json::from_str(&text).unwrap();
-    resorted["mds"] = json!(false);
-    resorted["fingerprint"] = json!("<b>not believed</b>");
+    let resorted: serde_json::Value = serde_json::from_str(&text).unwrap();
     folder.write("code.json", &text);
     let due = folder.run("check code.json --json", 1).stdout;
     for saved in [
@@ -165,8 +163,13 @@ fn a_codec_is_proved_refuted_or_refused() {
         folder.run("check code.json --codec codec.rs", status)
     };
     check(&source, 0).says("all 6 repairs");
-    check(&source.replace("mul::<70>", "mul::<71>"), 1).says("encoding does not compute");
+    let remedy = "run `verifier generate code.json --out codec.rs`";
+    let wrong = source.replace("mul::<70>", "mul::<71>");
+    check(&wrong, 1).says("encoding does not compute").says(remedy);
     check(&format!("\n#[cfg(any())]\n{source}"), 2).complains("codec.rs: line 2, column 3");
+    for refused in ["", "fn main() {}", &source[..source.len() / 2], &format!("#[test]{source}")] {
+        check(refused, 2).complains(remedy);
+    }
     folder.write_code("code.json", &codes::example_2(1));
     check(&source, 1).says("not checked");
 }

@@ -9,7 +9,11 @@ use hashtag_plus_spec::{
     proof::ProvedCode,
     repair,
 };
-use verifier::audit::{Audit, Checked, Subject, Z3Options};
+use verifier::{
+    audit::{Audit, Checked, Demands},
+    input::{CodeFile, Source},
+    pipeline,
+};
 
 use crate::support;
 
@@ -70,8 +74,14 @@ pub fn sound() -> Vec<ProvedCode> {
 
 /// The audit of a code alone, with the default budget.
 pub fn audit(code: Code) -> Audit {
-    Audit::new(&Checked::new(code).unwrap(), Subject::default(), None, Z3Options::default())
-        .unwrap()
+    audit_as("code.json", code, Demands::default())
+}
+
+/// The audit of a code, as if from a file of that name.
+pub fn audit_as(name: &str, code: Code, demands: Demands) -> Audit {
+    let checked = Checked::new(code.clone()).unwrap();
+    let file = CodeFile { source: Source::new(name, b""), code, notes: Default::default() };
+    pipeline::audit(file, &checked, None, Vec::new(), demands, None).unwrap()
 }
 
 /// A (14,10,2) HashTag code that takes all its coefficients from one Cauchy matrix, 1/(l + 4 + j),

@@ -1,5 +1,8 @@
 //! What the proof of a codec accepts, refutes and refuses.
 
+use std::process::Command;
+
+use hashtag_plus_codegen::prover::{Codec, Mismatch, Proof, Refusal};
 use hashtag_plus_spec::{
     base_code::Term,
     code::Code,
@@ -7,9 +10,12 @@ use hashtag_plus_spec::{
     params::Shape,
     proof::{self, ProvedCode},
 };
-use verifier::emitted::{Codec, Mismatch, Proof, Refusal};
 
-use crate::{codes, support};
+use crate::{
+    codes,
+    program::{Folder, Ran},
+    support,
+};
 
 pub fn judge(source: &str, proved: &ProvedCode) -> Result<Result<Proof, Mismatch>, Refusal> {
     Codec::parse(source.as_bytes())?.prove(proved)
@@ -91,6 +97,57 @@ fn the_proof_is_of_meaning_and_not_of_text() {
 }
 
 #[test]
+fn documentation_lints_and_rustfmt_attributes_change_nothing() {
+    let places = ["use ::", "pub fn", "static CODE", "static ENCODE", "struct Kernel0", "impl"];
+    let places = places.into_iter().chain(["type Field", "const OUTPUTS", "fn run", "let a"]);
+    for place in places.chain(["theta:", "Repair {", "Step::new", "lane.store"]) {
+        for gain in [
+            "/// A \"quote, a /* and θ.\n",
+            "/** A block. */",
+            "#[doc = \"A \\\"quote\\\" and ] and \\\\\"]",
+            "#[doc = r#\"A \"raw\" one\"#]",
+            "#[doc(hidden)]",
+            "#[allow(clippy::all, dead_code,)]",
+            "#[expect(clippy::pedantic, reason = \"generated\")]",
+            "#[warn(unused)] #[deny(unused)] #[forbid(unsafe_code)]",
+            "#[rustfmt::skip]",
+            "#[cfg_attr(rustfmt, rustfmt::skip)]",
+            "#[cfg_attr(any(test, feature = \"x\"), allow(unused), rustfmt_skip)]",
+        ] {
+            let finding = edited(&[(place, &format!("{gain} {place}"))]);
+            assert!(matches!(finding, Ok(Ok(_))), "{gain} {place}: {finding:?}");
+        }
+    }
+    for inner in ["//! A module.\n", "#![allow(warnings)]", "#![cfg_attr(rustfmt, rustfmt_skip)]"] {
+        edited(&[("", inner)]).unwrap().unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs rustfmt"]
+fn any_style_of_rustfmt_changes_nothing() {
+    let (folder, proved) = (Folder::new(), codes::sound().swap_remove(1));
+    let source = hashtag_plus_codegen::source(&proved);
+    for (edition, style) in [
+        ("2015", "max_width=100"),
+        ("2021", "hard_tabs=true,newline_style=Windows,max_width=40"),
+        ("2024", "use_small_heuristics=Max,max_width=300,imports_granularity=Item"),
+        ("2024", "trailing_comma=Always,indent_style=Visual,brace_style=AlwaysNextLine"),
+        ("2018", "trailing_comma=Never,format_strings=true,max_width=50,reorder_impl_items=true"),
+        ("2021", "imports_granularity=One,imports_layout=Vertical,fn_single_line=true"),
+        ("2021", "normalize_doc_attributes=true,wrap_comments=true,space_before_colon=true"),
+    ] {
+        folder.write("codec.rs", &source);
+        let mut rustfmt = Command::new("rustfmt");
+        rustfmt.args(["--edition", edition, "--config", style]).arg(folder.path("codec.rs"));
+        Ran::expect(&mut rustfmt, 0);
+        let styled = folder.read("codec.rs");
+        assert_ne!(styled, source);
+        assert!(matches!(judge(&styled, &proved), Ok(Ok(_))), "{style}:\n{styled}");
+    }
+}
+
+#[test]
 fn a_load_sees_an_earlier_store_to_the_same_sub_chunk() {
     let with_body = |body: &str| {
         let kernel = format!(
@@ -144,6 +201,17 @@ fn what_is_not_understood_is_refused() {
         "#[cfg(test)]",
         "#[doc = include_str!(\"x\")]",
         "#[derive(Clone)]",
+        "#[cfg_attr(all(), cfg(any()))]",
+        "#[cfg_attr(all(), allow(unused), cfg(any()))]",
+        "#[allow(unused)] #[cfg(any())]",
+        "#[allow(unused), cfg(any())]",
+        "#[allowed]",
+        "#[path = \"other.rs\"]",
+        "#! [allow(unused)]",
+        "/* /* */",
+        "#[doc = \"\\\"]",
+        "#[doc = r#\"\"]",
+        "#[doc = b\"\"]",
         "#![no_implicit_prelude]",
         "include!(\"more.rs\");",
         "mod hashtag_plus {}",
@@ -157,7 +225,8 @@ fn what_is_not_understood_is_refused() {
     ];
     let others = [
         ("Gf16, Kernel", "Gf4 as Gf16, Kernel"),
-        ("use ::hashtag_plus", "use hashtag_plus"),
+        ("use ::hashtag_plus", "use crate::hashtag_plus"),
+        ("use ::hashtag_plus", "pub use ::hashtag_plus"),
         (", Symbols", ""),
         (" Gf16,", ""),
         ("shape, ", ""),

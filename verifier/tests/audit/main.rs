@@ -7,6 +7,8 @@ mod codes;
 mod construct_command;
 mod emitted;
 mod generate_command;
+#[cfg(target_os = "linux")]
+mod limits;
 mod mutants;
 mod program;
 #[cfg(unix)]
@@ -14,4 +16,5 @@ mod report;
 #[path = "../../../spec/tests/support/mod.rs"]
 mod support;
 mod verdicts;
+mod warnings;
 mod witness;

@@ -231,6 +231,6 @@ proptest! {
             (hashtag_plus_codegen::source(&proved), proved)
         });
         let (source, proved) = &*SAMPLE;
-        _ = verifier::emitted::Codec::parse(&damaged(source, &edits)).map(|codec| codec.prove(proved));
+        _ = hashtag_plus_codegen::prover::Codec::parse(&damaged(source, &edits)).map(|codec| codec.prove(proved));
     }
 }

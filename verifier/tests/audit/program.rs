@@ -13,6 +13,7 @@ pub struct Folder(TempDir);
 
 pub struct Ran {
     pub stdout: String,
+    /// Without the lines of progress, which come with the load on the machine.
     pub stderr: String,
 }
 
@@ -66,7 +67,8 @@ impl Ran {
         let Output { status, stdout, stderr } = command.output().unwrap();
         let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(status.code(), Some(due), "{command:?}\n{stdout}{stderr}");
-        Ran { stdout, stderr }
+        let lines = stderr.split_inclusive('\n').filter(|line| !line.starts_with("progress: "));
+        Ran { stdout, stderr: lines.collect() }
     }
 
     pub fn json(&self) -> serde_json::Value {

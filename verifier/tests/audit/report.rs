@@ -5,19 +5,16 @@ use std::{fs, path::Path};
 use base64::prelude::*;
 use hashtag_plus_spec::{code::Code, field::Field};
 use serde_json::{Value, json};
-use verifier::{
-    audit::{Audit, Checked, Subject, Verdict, Z3Options},
-    witness::Budget,
-};
+use verifier::audit::{Audit, Demands, Verdict};
 
 use crate::{browser::Browser, codes, support};
 
 const NAME: &str = "</code><img src=\"x.png\"><script>document.title = 1</script>{{ n }}&amp;";
 
 fn audit(code: Code) -> Audit {
-    let subject = Subject { file: NAME.into(), codec: None, command: NAME.repeat(3) };
-    let z3 = Z3Options { budget: Budget::Millions(10), ..Z3Options::default() };
-    Audit::new(&Checked::new(code).unwrap(), subject, None, z3).unwrap()
+    // Some get a warning, which repeats the name.
+    let strict = code.theta() == Some(1);
+    codes::audit_as(NAME, code, Demands { z3_budget: Some(10), strict, ..Demands::default() })
 }
 
 /// Scattered reads make the longest grids. The code is the cheapest of its shape to check.
@@ -79,6 +76,7 @@ fn shows_the_facts(browser: &mut Browser, audit: &Audit) {
     assert!(texts(browser, ".verdict")[0].as_str().unwrap().ends_with(&audit.summary));
     assert_eq!(texts(browser, "#file"), json!([NAME]));
     assert_eq!(texts(browser, "img, script"), json!([]));
+    assert_eq!(texts(browser, ".warnings li"), json!(audit.subject.warnings));
     let results: Vec<_> = audit.obligations.iter().map(|o| o.result).collect();
     assert_eq!(texts(browser, ".result"), json!(results));
     let singular: Vec<_> = audit.singular.iter().map(|pattern| pattern.to_string()).collect();

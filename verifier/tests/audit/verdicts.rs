@@ -6,10 +6,7 @@ use hashtag_plus_spec::{
     reference,
 };
 use itertools::Itertools;
-use verifier::{
-    audit::{Audit, Checked, Kind, Subject, Verdict, Z3Options},
-    witness::Budget,
-};
+use verifier::audit::{Audit, Demands, Kind, Verdict};
 
 use crate::{codes, support};
 
@@ -37,8 +34,8 @@ fn replay(code: &Code, audit: &Audit) -> Vec<Kind> {
 }
 
 fn with_budget(code: &Code, millions: u32) -> Audit {
-    let z3 = Z3Options { budget: Budget::Millions(millions), ..Z3Options::default() };
-    Audit::new(&Checked::new(code.clone()).unwrap(), Subject::default(), None, z3).unwrap()
+    let demands = Demands { z3_budget: Some(millions), ..Demands::default() };
+    codes::audit_as("code.json", code.clone(), demands)
 }
 
 fn results(audit: &Audit) -> Vec<(&str, Verdict)> {

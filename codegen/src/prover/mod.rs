@@ -4,55 +4,34 @@
 //! `evaluate` runs the steps on linear forms in the data, with the meaning that the library's
 //! runtime gives them, and compares the results with the rows of the generator matrix.
 
+mod attributes;
 mod evaluate;
+mod input;
 mod items;
 mod kernel;
-mod tokens;
+mod lexer;
 
-use std::{collections::BTreeMap, fmt};
+use std::fmt;
 
 use hashtag_plus_spec::{
     base_code::Term,
     code::{Code, Symbol},
-    field::{Element, Field},
     proof::ProvedCode,
 };
 
-use self::{evaluate::Evaluator, kernel::Kernel};
+use self::{
+    evaluate::{Evaluator, Failure},
+    input::Misread,
+    items::{Items, Repair},
+};
 
 /// The longest codec.
 pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 
-/// A codec that has been understood in full. Every name in it is defined.
-pub struct Codec {
-    head: Head,
-    tables: BTreeMap<String, Vec<Step>>,
-    kernels: BTreeMap<String, Kernel>,
-}
-
-/// The static `CODE`.
-struct Head {
-    shape: [usize; 3],
-    field: Field,
-    theta: Option<Element>,
-    fingerprint: String,
-    parity: Vec<Vec<Vec<Term>>>,
-    encode: String,
-    repairs: Vec<Repair>,
-}
-
-struct Repair {
-    /// Each helper, with its sub-chunks.
-    reads: Vec<(usize, Vec<usize>)>,
-    steps: String,
-}
-
-struct Step {
-    line: usize,
-    kernel: String,
-    /// Each a node and an index.
-    inputs: Vec<[usize; 2]>,
-    outputs: Vec<[usize; 2]>,
+/// A codec that has been understood in full.
+pub struct Codec<'a> {
+    source: &'a str,
+    items: Items<'a>,
 }
 
 /// Why a text is not judged. It says nothing about what the text computes.
@@ -98,68 +77,88 @@ impl fmt::Display for Proof {
     }
 }
 
-enum Failure {
-    Refused(Refusal),
-    Wrong(String),
-}
-
-impl Codec {
+impl<'a> Codec<'a> {
     /// Reads the text of a `codec.rs`.
-    pub fn parse(source: &[u8]) -> Result<Codec, Refusal> {
+    pub fn parse(source: &'a [u8]) -> Result<Self, Refusal> {
         if source.len() > MAX_SOURCE_BYTES {
             return Err(Refusal::TooLong);
         }
-        let text = str::from_utf8(source).map_err(|e| Refusal::Encoding(e.valid_up_to()))?;
-        tokens::parse(text, items::file)
+        let source = str::from_utf8(source).map_err(|e| Refusal::Encoding(e.valid_up_to()))?;
+        let items = items::file(source).map_err(|Misread { at, cause }| {
+            let (line, column) = place(source, at);
+            Refusal::NotUnderstood { line, column, cause: cause.chars().take(200).collect() }
+        })?;
+        Ok(Codec { source, items })
     }
 
     /// Shows that for all data it encodes as the generator matrix does, and rebuilds each node from
     /// the planned reads, or else says where it does not.
     pub fn prove(&self, proved: &ProvedCode) -> Result<Result<Proof, Mismatch>, Refusal> {
-        match self.compare(proved).and_then(|()| self.evaluate(proved)) {
-            Ok(()) => {
-                Ok(Ok(Proof { repairs: self.head.repairs.len(), kernels: self.kernels.len() }))
-            }
-            Err(Failure::Wrong(how)) => Ok(Err(Mismatch(how))),
-            Err(Failure::Refused(refusal)) => Err(refusal),
+        if let Err(mismatch) = self.compare(proved) {
+            return Ok(Err(mismatch));
         }
+        let (Items { head, tables, kernels }, shape) = (&self.items, proved.code().shape());
+        let [_, k, alpha] = head.shape;
+        let data: Vec<_> = (0..k).map(|node| (node, (0..alpha).collect())).collect();
+        let encoding = ("encoding".to_owned(), head.encode, &data, shape.parity_nodes());
+        let repairs = head.repairs.iter().enumerate().map(|(node, Repair { reads, steps })| {
+            (format!("the repair of node {node}"), *steps, reads, node..node + 1)
+        });
+
+        let mut evaluator = Evaluator::new(proved.code(), kernels);
+        for (what, table, given, wanted) in [encoding].into_iter().chain(repairs) {
+            let how = match evaluator.run(&tables[table], given, wanted) {
+                Ok(()) => continue,
+                Err(Failure::TooMuchWork) => return Err(Refusal::TooMuchWork),
+                Err(Failure::NotComputed(symbol)) => format!("{what} does not compute {symbol}"),
+                Err(Failure::Step(at, how)) => {
+                    format!("in {what}, the step on line {} {how}", place(self.source, at).0)
+                }
+            };
+            return Ok(Err(Mismatch(how)));
+        }
+        Ok(Ok(Proof { repairs: head.repairs.len(), kernels: kernels.len() }))
     }
 
     /// The tables, from which the library sizes buffers, fetches sub-chunks and plans decoding.
-    fn compare(&self, proved: &ProvedCode) -> Result<(), Failure> {
-        let (head, code) = (&self.head, proved.code());
+    fn compare(&self, proved: &ProvedCode) -> Result<(), Mismatch> {
+        let (Items { head, kernels, .. }, code) = (&self.items, proved.code());
         let shape = code.shape();
         let same = |holds: bool, what: &str| match holds {
             true => Ok(()),
-            false => Err(Failure::Wrong(format!("the codec and the code file differ in {what}"))),
+            false => Err(Mismatch(format!("the codec and the code file differ in {what}"))),
         };
-        same(head.shape == [shape.n(), shape.k(), shape.alpha()], "n, k or α")?;
-        let mut fields = self.kernels.values().map(|kernel| kernel.field).chain([head.field]);
+        same(head.shape.map(usize::from) == [shape.n(), shape.k(), shape.alpha()], "n, k or α")?;
+        let mut fields = kernels.values().map(|kernel| kernel.field).chain([head.field]);
         same(fields.all(|field| field == code.field()), "the field")?;
         same(head.theta == code.theta(), "θ")?;
-        let its = Code::new(shape, head.field, head.theta, head.parity.clone());
+
+        let term = |&[node, row, coefficient]: &[u16; 3]| Term {
+            node: node.into(),
+            row: row.into(),
+            coefficient,
+        };
+        let equation = |terms: &Vec<_>| terms.iter().map(term).collect();
+        let parity = head.parity.iter().map(|rows| rows.iter().map(equation).collect());
+        let its = Code::new(shape, head.field, head.theta, parity.collect());
         same(its.is_ok_and(|its| its.equations() == code.equations()), "the parity equations")?;
         same(head.fingerprint == code.fingerprint(), "the fingerprint")?;
+
         same(head.repairs.len() == shape.n(), "the number of repairs")?;
+        let helper =
+            |of: &[Symbol]| (of[0].node as u16, of.iter().map(|x| x.sub_chunk as u16).collect());
         for (node, (its, plan)) in head.repairs.iter().zip(proved.repairs()).enumerate() {
-            let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk).collect());
             let planned: Vec<_> =
                 plan.reads.chunk_by(|a, b| a.node == b.node).map(helper).collect();
             same(its.reads == planned, &format!("what the repair of node {node} reads"))?;
         }
         Ok(())
     }
+}
 
-    fn evaluate(&self, proved: &ProvedCode) -> Result<(), Failure> {
-        let (head, shape) = (&self.head, proved.code().shape());
-        let mut evaluator = Evaluator::new(proved.code(), &self.kernels);
-        let data: Vec<_> =
-            (0..shape.k()).map(|node| (node, (0..shape.alpha()).collect())).collect();
-        evaluator.run("encoding", &self.tables[&head.encode], &data, shape.parity_nodes())?;
-        for (node, Repair { reads, steps }) in head.repairs.iter().enumerate() {
-            let what = format!("the repair of node {node}");
-            evaluator.run(&what, &self.tables[steps], reads, node..node + 1)?;
-        }
-        Ok(())
-    }
+/// The line and the column of an offset, both from 1.
+fn place(source: &str, at: usize) -> (usize, usize) {
+    let before = &source[..at];
+    let line = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
+    (before.bytes().filter(|&byte| byte == b'\n').count() + 1, line.chars().count() + 1)
 }

@@ -9,7 +9,7 @@ use hashtag_plus_spec::{
 };
 
 use super::{
-    Failure, Refusal, Step,
+    items::Step,
     kernel::{Access, Kernel},
 };
 
@@ -21,21 +21,29 @@ const UNWRITTEN: &str = "has not been written";
 /// Data symbol s of node j is the variable j·α + s.
 type Contents = Rc<Form<u32>>;
 
+/// Why a table is not proved.
+pub enum Failure {
+    TooMuchWork,
+    /// The offset of a step, and what it does.
+    Step(usize, String),
+    NotComputed(Symbol),
+}
+
 pub struct Evaluator<'a> {
     code: &'a Code,
-    kernels: &'a BTreeMap<String, Kernel>,
+    kernels: &'a BTreeMap<&'a str, Kernel>,
     work: u64,
 }
 
 /// What each `[node, index]` holds; node n is the temporaries. A temporary, or a sub-chunk to be
 /// written, starts as whatever its buffer held, which is no value at all.
 struct Memory {
-    cells: BTreeMap<[usize; 2], Contents>,
+    cells: BTreeMap<[u16; 2], Contents>,
     written_terms: u64,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(code: &'a Code, kernels: &'a BTreeMap<String, Kernel>) -> Self {
+    pub fn new(code: &'a Code, kernels: &'a BTreeMap<&'a str, Kernel>) -> Self {
         Evaluator { code, kernels, work: 0 }
     }
 
@@ -48,46 +56,42 @@ impl<'a> Evaluator<'a> {
     /// other nodes, and touches nothing else. A given sub-chunk's index is its place in its list.
     pub fn run(
         &mut self,
-        what: &str,
-        steps: &[Step],
-        given: &[(usize, Vec<usize>)],
+        steps: &[Step<'_>],
+        given: &[(u16, Vec<u16>)],
         wanted: Range<usize>,
     ) -> Result<(), Failure> {
         let mut memory = Memory { cells: BTreeMap::new(), written_terms: 0 };
-        for &(node, ref sub_chunks) in given {
-            for (index, &sub_chunk) in sub_chunks.iter().enumerate() {
-                memory.cells.insert([node, index], self.row(Symbol { node, sub_chunk }).into());
+        for (node, sub_chunks) in given {
+            for (index, &sub_chunk) in (0..).zip(sub_chunks) {
+                let symbol = Symbol { node: usize::from(*node), sub_chunk: sub_chunk.into() };
+                memory.cells.insert([*node, index], self.row(symbol).into());
             }
         }
-        for step in steps {
-            self.step(step, &mut memory, &wanted).map_err(|failure| match failure {
-                Failure::Wrong(how) => {
-                    Failure::Wrong(format!("in {what}, the step on line {} {how}", step.line))
-                }
-                refused => refused,
-            })?;
-        }
+        steps.iter().try_for_each(|step| self.step(step, &mut memory, &wanted))?;
         let mut due = wanted.flat_map(|node| self.code.symbols(node));
-        let holds = |x: Symbol| memory.cells.get(&[x.node, x.sub_chunk]).map(Rc::as_ref);
+        let holds =
+            |x: Symbol| memory.cells.get(&[x.node as u16, x.sub_chunk as u16]).map(Rc::as_ref);
         match due.find(|&symbol| holds(symbol) != Some(&self.row(symbol))) {
-            Some(symbol) => Err(Failure::Wrong(format!("{what} does not compute {symbol}"))),
+            Some(symbol) => Err(Failure::NotComputed(symbol)),
             None => Ok(()),
         }
     }
 
     fn step(
         &mut self,
-        step: &Step,
+        step: &Step<'_>,
         memory: &mut Memory,
         wanted: &Range<usize>,
     ) -> Result<(), Failure> {
-        let wrong = |verb, [node, index]: [usize; 2], why| {
-            Failure::Wrong(format!("{verb} ({node}, {index}), which {why}"))
+        let wrong = |verb, [node, index]: [u16; 2], why| {
+            Failure::Step(step.at, format!("{verb} ({node}, {index}), which {why}"))
         };
         // The runtime finds every operand before the kernel runs, whether it is used or not.
         let shape = self.code.shape();
-        let is_output = |[node, index]: [usize; 2]| wanted.contains(&node) && index < shape.alpha();
-        let writable = |at: [usize; 2]| is_output(at) || at[0] == shape.n();
+        let is_output = |[node, index]: [u16; 2]| {
+            wanted.contains(&node.into()) && usize::from(index) < shape.alpha()
+        };
+        let writable = |at: [u16; 2]| is_output(at) || usize::from(at[0]) == shape.n();
         if let Some(&at) = step.outputs.iter().find(|&&at| !writable(at)) {
             return Err(wrong("writes", at, "is not an output"));
         }
@@ -99,7 +103,7 @@ impl<'a> Evaluator<'a> {
         }
 
         let mut loaded: Vec<Contents> = Vec::new();
-        for access in &self.kernels[&step.kernel].accesses {
+        for access in &self.kernels[step.kernel].accesses {
             self.work += 1;
             match *access {
                 Access::Load { input } => {
@@ -119,7 +123,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             if self.work > MAX_WORK || memory.written_terms > MAX_MATRIX_ENTRIES {
-                return Err(Failure::Refused(Refusal::TooMuchWork));
+                return Err(Failure::TooMuchWork);
             }
         }
         Ok(())

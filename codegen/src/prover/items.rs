@@ -1,0 +1,245 @@
+//! The items of a codec, and the check that each name in them means what it seems to.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use hashtag_plus_spec::{
+    field::{Element, Field},
+    limits::{MAX_ALPHA, MAX_NODES, MAX_OPERANDS, MAX_VOLUME},
+};
+
+use super::{
+    input::{CURLY, Input, ROUND, Result, misread},
+    kernel::{self, Allowance, Kernel},
+};
+
+const RUNTIME_PATH: [&str; 2] = ["hashtag_plus", "__v1"];
+
+/// What the runtime offers.
+const RUNTIME: [&str; 11] = [
+    "Generated",
+    "Gf4",
+    "Gf16",
+    "Gf256",
+    "Gf65536",
+    "Kernel",
+    "Lane",
+    "Repair",
+    "Step",
+    "Symbols",
+    "shape",
+];
+
+/// A file that has been understood in full. Every name in it is defined.
+pub struct Items<'a> {
+    pub head: Head<'a>,
+    pub tables: BTreeMap<&'a str, Vec<Step<'a>>>,
+    pub kernels: BTreeMap<&'a str, Kernel>,
+}
+
+/// The static `CODE`.
+pub struct Head<'a> {
+    pub shape: [u16; 3],
+    pub field: Field,
+    pub theta: Option<Element>,
+    pub fingerprint: String,
+    /// Each term is a node, a row and a coefficient.
+    pub parity: Vec<Vec<Vec<[u16; 3]>>>,
+    pub encode: &'a str,
+    pub repairs: Vec<Repair<'a>>,
+}
+
+pub struct Repair<'a> {
+    /// Each helper, with its sub-chunks.
+    pub reads: Vec<(u16, Vec<u16>)>,
+    pub steps: &'a str,
+}
+
+pub struct Step<'a> {
+    /// Its offset in the source.
+    pub at: usize,
+    pub kernel: &'a str,
+    /// Each a node and an index.
+    pub inputs: Vec<[u16; 2]>,
+    pub outputs: Vec<[u16; 2]>,
+}
+
+#[derive(Default)]
+struct File<'a> {
+    /// Every name that is imported or defined. None is twice.
+    defined: BTreeSet<&'a str>,
+    /// Names that must be among them, lest they come from the module that includes the file.
+    used: BTreeMap<&'a str, usize>,
+    head: Option<Head<'a>>,
+    tables: BTreeMap<&'a str, Vec<Step<'a>>>,
+    kernels: BTreeMap<&'a str, Kernel>,
+    allowance: Allowance,
+}
+
+/// A whole file.
+pub fn file(source: &str) -> Result<Items<'_>> {
+    let (mut file, mut input) = (File::default(), Input::new(source));
+    while !input.is_at_end() {
+        file.item(&mut input)?;
+    }
+    let File { defined, used, head, tables, kernels, .. } = file;
+    let (Some(head), true) = (head, defined.contains("codec")) else {
+        return misread(input.at(), "expected `pub fn codec` and `static CODE`");
+    };
+    if let Some((name, &at)) = used.iter().find(|used| !defined.contains(used.0)) {
+        return misread(at, format!("`{name}` is neither imported nor defined"));
+    }
+    for Step { at, kernel, inputs, outputs } in tables.values().flatten() {
+        let operands = [inputs.len(), outputs.len()];
+        if kernels.get(kernel).is_none_or(|k| [k.inputs, k.outputs] != operands) {
+            return misread(*at, format!("`{kernel}` is not a kernel with these operands"));
+        }
+    }
+    Ok(Items { head, tables, kernels })
+}
+
+impl<'a> File<'a> {
+    fn define(&mut self, at: usize, name: &'a str) -> Result<()> {
+        match self.defined.insert(name) {
+            true => Ok(()),
+            false => misread(at, format!("`{name}` is defined twice")),
+        }
+    }
+
+    fn uses(&mut self, at: usize, names: impl IntoIterator<Item = &'a str>) {
+        self.used.extend(names.into_iter().map(|name| (name, at)));
+    }
+
+    fn item(&mut self, input: &mut Input<'a>) -> Result<()> {
+        let at = input.at();
+        if input.accept("use") {
+            self.imports(input, &RUNTIME_PATH)?;
+            input.expect(";")
+        } else if input.accept("pub") {
+            input.expect("fn codec ( ) -> :: hashtag_plus :: Codec { CODE . codec ( ) }")?;
+            self.define(at, "codec")
+        } else if input.accept("static") {
+            if input.accept("CODE") {
+                input.expect(": Generated = Generated")?;
+                self.uses(at, ["Generated", "Repair", "shape"]);
+                self.define(at, "CODE")?;
+                self.head = Some(input.within(CURLY, |input| self.head(input))?);
+            } else {
+                let table = table_name(input)?;
+                self.uses(at, ["Step"]);
+                self.define(at, table)?;
+                input.expect(": & [ Step ] =")?;
+                self.tables.insert(table, input.slice(usize::MAX, step)?);
+            }
+            input.expect(";")
+        } else if input.accept("struct") {
+            self.define(at, kernel_name(input)?)?;
+            input.expect(";")
+        } else if input.accept("impl") {
+            input.expect("Kernel for")?;
+            let name = kernel_name(input)?;
+            let allowance = &mut self.allowance;
+            let (kernel, field) =
+                input.within(CURLY, |input| kernel::implementation(input, allowance))?;
+            self.uses(at, ["Kernel", "Lane", name, field]);
+            self.uses(at, kernel.multiplies.then_some("Symbols"));
+            match self.kernels.insert(name, kernel) {
+                None => Ok(()),
+                Some(_) => misread(at, format!("`impl Kernel for {name}` is defined twice")),
+            }
+        } else {
+            input.expected("the runtime's imports, `codec`, a table or a kernel")
+        }
+    }
+
+    /// Items of the runtime, grouped in any way. `path` is what is still due before their names.
+    ///
+    /// For the 2015 edition, which is its default, rustfmt drops the leading `::`.
+    fn imports(&mut self, input: &mut Input<'a>, path: &[&str]) -> Result<()> {
+        if path == RUNTIME_PATH {
+            input.accept("::");
+        }
+        if input.peek("{") {
+            let each = |input: &mut Input<'a>| self.imports(input, path);
+            return input.within(CURLY, |input| input.list(RUNTIME.len(), each)).map(drop);
+        }
+        let [module, rest @ ..] = path else {
+            let at = input.at();
+            let name = input.name("an item of the runtime", |name| RUNTIME.contains(&name))?;
+            return self.define(at, name);
+        };
+        input.expect(module)?;
+        input.expect("::")?;
+        self.imports(input, rest)
+    }
+
+    /// The fields of `Generated { … }`.
+    fn head(&mut self, input: &mut Input<'a>) -> Result<Head<'a>> {
+        let theta = |input: &mut Input<'a>| {
+            if input.accept("None") {
+                return Ok(None);
+            }
+            input.expect("Some")?;
+            input.single(ROUND, Input::number).map(Some)
+        };
+        let terms = |input: &mut Input<'a>| input.slice(MAX_VOLUME, Input::tuple);
+        let rows = |input: &mut Input<'a>| input.slice(MAX_ALPHA, terms);
+        Ok(Head {
+            shape: input.member("shape : shape", Input::tuple)?,
+            field: input.member("field : :: hashtag_plus :: Field ::", Input::field)?.0,
+            theta: input.member("theta :", theta)?,
+            fingerprint: input.member("fingerprint :", Input::string)?,
+            parity: input.member("parity :", |input| input.slice(MAX_NODES, rows))?,
+            encode: input.member("encode :", |input| self.table(input))?,
+            repairs: input
+                .member("repairs :", |input| input.slice(MAX_NODES, |input| self.repair(input)))?,
+        })
+    }
+
+    /// `Repair { reads: &[(helper, &[sub-chunk, …]), …], steps: TABLE }`
+    fn repair(&mut self, input: &mut Input<'a>) -> Result<Repair<'a>> {
+        let sub_chunks = |input: &mut Input<'a>| input.slice(MAX_ALPHA, Input::number);
+        let helper = |input: &mut Input<'a>| {
+            input.within(ROUND, |input| {
+                Ok((input.listed(Input::number)?, input.listed(sub_chunks)?))
+            })
+        };
+        input.expect("Repair")?;
+        input.within(CURLY, |input| {
+            let reads = input.member("reads :", |input| input.slice(MAX_NODES, helper))?;
+            Ok(Repair { reads, steps: input.member("steps :", |input| self.table(input))? })
+        })
+    }
+
+    /// A use of a table.
+    fn table(&mut self, input: &mut Input<'a>) -> Result<&'a str> {
+        let (at, table) = (input.at(), table_name(input)?);
+        self.uses(at, [table]);
+        Ok(table)
+    }
+}
+
+/// `Step::new(&KERNEL, &[(node, index), …], &[(node, index), …])`
+fn step<'a>(input: &mut Input<'a>) -> Result<Step<'a>> {
+    let at = input.at();
+    let operands = |input: &mut Input<'a>| input.slice(MAX_OPERANDS, Input::tuple);
+    input.expect("Step :: new")?;
+    input.within(ROUND, |input| {
+        let kernel = input.member("&", kernel_name)?;
+        Ok(Step { at, kernel, inputs: input.listed(operands)?, outputs: input.listed(operands)? })
+    })
+}
+
+// An item can have these names alone, so that none hides a type, a variant or an import.
+
+fn table_name<'a>(input: &mut Input<'a>) -> Result<&'a str> {
+    let is_table = |name: &str| name == "ENCODE" || is_numbered(name, "REPAIR_");
+    input.name("`ENCODE`, or `REPAIR_` and a number", is_table)
+}
+
+fn kernel_name<'a>(input: &mut Input<'a>) -> Result<&'a str> {
+    input.name("`Kernel` and a number", |name| is_numbered(name, "Kernel"))
+}
+
+fn is_numbered(name: &str, prefix: &str) -> bool {
+    name.strip_prefix(prefix).is_some_and(|number| number.parse::<u32>().is_ok())
+}

@@ -1,0 +1,52 @@
+//! The limit on a codec's size, which is applied before any of it is written.
+//!
+//! The generator holds the tokens of the whole codec, and the syntax tree of one item. So its memory
+//! follows from a count of tokens, which the loops give at a small part of the cost.
+
+use std::{collections::BTreeSet, iter};
+
+use hashtag_plus_spec::proof::ProvedCode;
+
+use crate::optimise;
+
+const MAX_BYTES: usize = 900 << 20;
+
+/// Measured, with the allocator's overhead.
+const BYTES_PER_TOKEN: usize = 70;
+const BYTES_PER_TOKEN_IN_TREE: usize = 400;
+
+// The tokens that each part of a codec is written with.
+const STEP: usize = 14;
+const OPERAND: usize = 5;
+const READ: usize = 2;
+const EQUATION_TERM: usize = 7;
+const KERNEL_STATEMENT: usize = 11;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the codec would take more than the limit of {} MiB to generate", MAX_BYTES >> 20)]
+pub(crate) struct TooLarge;
+
+pub(crate) fn admit(proved: &ProvedCode) -> Result<(), TooLarge> {
+    let terms: usize = proved.code().equations().iter().flatten().map(Vec::len).sum();
+    let reads: usize = proved.repairs().iter().map(|repair| repair.reads.len()).sum();
+    let head = EQUATION_TERM * terms + READ * reads;
+    let (mut all, mut largest, mut kernels) = (head, head, BTreeSet::new());
+    let repairs = proved.repairs().iter().map(|repair| &repair.program);
+    for program in iter::once(proved.encode()).chain(repairs) {
+        let mut table = 0;
+        for step in optimise::loops(program.clone()) {
+            let operands = step.inputs.len() + step.outputs.len();
+            let statements = operands + step.kernel.sums.iter().map(Vec::len).sum::<usize>();
+            table += STEP + OPERAND * operands;
+            if kernels.insert(step.kernel) {
+                all += KERNEL_STATEMENT * statements;
+            }
+        }
+        (all, largest) = (all + table, largest.max(table));
+        let tree = largest.saturating_mul(BYTES_PER_TOKEN_IN_TREE);
+        if all.saturating_mul(BYTES_PER_TOKEN).saturating_add(tree) > MAX_BYTES {
+            return Err(TooLarge);
+        }
+    }
+    Ok(())
+}
