@@ -1,6 +1,6 @@
 //! The limit on a codec's size, which is applied before any of it is written.
 //!
-//! The generator holds the tokens of the whole codec, and the syntax tree of one item. So its memory
+//! The generator holds the tokens of the whole codec, and then the syntax tree of one item. So its memory
 //! follows from a count of tokens, which the loops give at a small part of the cost.
 
 use std::{collections::BTreeSet, iter};
@@ -12,8 +12,8 @@ use crate::optimise;
 const MAX_BYTES: usize = 900 << 20;
 
 /// Measured, with the allocator's overhead.
-const BYTES_PER_TOKEN: usize = 70;
-const BYTES_PER_TOKEN_IN_TREE: usize = 400;
+const BYTES_PER_TOKEN: usize = 100;
+const BYTES_PER_TOKEN_IN_TREE: usize = 500;
 
 // The tokens that each part of a codec is written with.
 const STEP: usize = 14;
@@ -30,6 +30,10 @@ pub(crate) fn admit(proved: &ProvedCode) -> Result<(), TooLarge> {
     let terms: usize = proved.code().equations().iter().flatten().map(Vec::len).sum();
     let reads: usize = proved.repairs().iter().map(|repair| repair.reads.len()).sum();
     let head = EQUATION_TERM * terms + READ * reads;
+
+    // Lowering is itself costly near the limits. An assignment takes about an operand, or more.
+    fits(0, OPERAND * proved.encode().assignments().count())?;
+
     let (mut all, mut largest, mut kernels) = (head, head, BTreeSet::new());
     let repairs = proved.repairs().iter().map(|repair| &repair.program);
     for program in iter::once(proved.encode()).chain(repairs) {
@@ -43,10 +47,13 @@ pub(crate) fn admit(proved: &ProvedCode) -> Result<(), TooLarge> {
             }
         }
         (all, largest) = (all + table, largest.max(table));
-        let tree = largest.saturating_mul(BYTES_PER_TOKEN_IN_TREE);
-        if all.saturating_mul(BYTES_PER_TOKEN).saturating_add(tree) > MAX_BYTES {
-            return Err(TooLarge);
-        }
+        fits(all, largest)?;
     }
     Ok(())
+}
+
+fn fits(all_tokens: usize, largest_item: usize) -> Result<(), TooLarge> {
+    let fits = all_tokens <= MAX_BYTES / BYTES_PER_TOKEN
+        && largest_item <= MAX_BYTES / BYTES_PER_TOKEN_IN_TREE;
+    if fits { Ok(()) } else { Err(TooLarge) }
 }

@@ -18,13 +18,13 @@ use core::{
 
 use itertools::Itertools;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::{
     base_code::Equations,
     code::Code,
     field::Field,
-    limits::{self, TooMuchWork},
+    limits::{self, MAX_NODES, TooMuchWork},
     matrix::Matrix,
     params::{Shape, binomial},
     transform,
@@ -79,6 +79,68 @@ impl LossPattern {
 impl fmt::Display for LossPattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.0.iter().format(" "))
+    }
+}
+
+/// A set of loss patterns of one code, in lexicographic order.
+///
+/// A code can fail on millions of patterns of 250 nodes each, so a pattern is kept as bits.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Patterns(Vec<Survivors>);
+
+/// A set bit for each node that is not lost, with node 0 highest. These sort as their patterns do.
+type Survivors = [u64; MAX_NODES / 64];
+
+impl Patterns {
+    /// No pattern.
+    pub const NONE: &Patterns = &Patterns(Vec::new());
+
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there is none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether a pattern is among them.
+    pub fn contains(&self, pattern: &LossPattern) -> bool {
+        self.0.binary_search(&Self::survivors(pattern.0.iter().copied())).is_ok()
+    }
+
+    /// Each of them, in order.
+    pub fn iter(&self) -> impl Iterator<Item = LossPattern> {
+        self.0.iter().map(|bits| {
+            let is_lost = |node: &usize| bits[node / 64] << (node % 64) >> 63 == 0;
+            LossPattern((0..MAX_NODES).filter(is_lost).collect())
+        })
+    }
+
+    fn survivors(lost: impl Iterator<Item = usize>) -> Survivors {
+        let mut bits = [u64::MAX; _];
+        lost.for_each(|node| bits[node / 64] &= !(1 << 63 >> (node % 64)));
+        bits
+    }
+
+    fn sorted(mut patterns: Vec<Survivors>) -> Self {
+        patterns.sort_unstable();
+        patterns.dedup();
+        patterns.shrink_to_fit();
+        Patterns(patterns)
+    }
+}
+
+impl FromIterator<LossPattern> for Patterns {
+    fn from_iter<I: IntoIterator<Item = LossPattern>>(patterns: I) -> Self {
+        Self::sorted(patterns.into_iter().map(|p| Self::survivors(p.0.into_iter())).collect())
+    }
+}
+
+impl Serialize for Patterns {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
     }
 }
 
@@ -209,7 +271,7 @@ pub fn estimated_work(code: &Code) -> Result<u64, TooMuchWork> {
 }
 
 /// Every loss of r nodes that the code cannot decode, in order. The code is MDS if there is none.
-pub fn singular_patterns(code: &Code) -> Result<Vec<LossPattern>, TooMuchWork> {
+pub fn singular_patterns(code: &Code) -> Result<Patterns, TooMuchWork> {
     limits::admit_work(estimated_work(code)?)?;
     every_singular_pattern(code, &OneThread)
 }
@@ -218,7 +280,7 @@ pub fn singular_patterns(code: &Code) -> Result<Vec<LossPattern>, TooMuchWork> {
 pub(crate) fn every_singular_pattern(
     code: &Code,
     workers: &impl Workers,
-) -> Result<Vec<LossPattern>, TooMuchWork> {
+) -> Result<Patterns, TooMuchWork> {
     /// The sets of lost data nodes that are handed to the workers at once.
     const BATCH: usize = 256;
     let (shape, meter, mut singular) = (code.shape(), Meter::default(), Vec::new());
@@ -235,8 +297,7 @@ pub(crate) fn every_singular_pattern(
             workers.decided((batch.len() * parity_sets.len()) as u64);
         }
     }
-    singular.sort();
-    Ok(singular)
+    Ok(Patterns::sorted(singular))
 }
 
 /// The singular patterns that lose exactly these data nodes. `parity_sets` is every set of as many
@@ -246,7 +307,7 @@ fn singular_losses_of(
     data: &[usize],
     parity_sets: &[Vec<usize>],
     meter: &Meter,
-) -> Result<Vec<LossPattern>, TooMuchWork> {
+) -> Result<Vec<Survivors>, TooMuchWork> {
     let shape = code.shape();
     let minor = |parities: &Vec<usize>| Minor { data: data.into(), parities: parities.clone() };
     let (mut bad, mut singular) = (vec![], vec![]);
@@ -262,7 +323,7 @@ fn singular_losses_of(
         {
             let lost = (0..shape.r()).filter(|a| !stored.parities.contains(a));
             let nodes = data.iter().copied().chain(lost.map(|a| shape.k() + a));
-            singular.push(LossPattern(nodes.collect()));
+            singular.push(Patterns::survivors(nodes));
         }
     }
     Ok(singular)

@@ -10,7 +10,7 @@ use crate::{
     encode::encode,
     field::Element,
     limits::{self, TooMuchWork},
-    mds::{self, LossPattern},
+    mds::{self, Patterns},
     program::{Program, ProgramFault},
     repair::{self, Repair, Route},
     span::Span,
@@ -60,7 +60,7 @@ pub struct Refutation {
     /// θ, if it is 0 or 1.
     pub bad_theta: Option<Element>,
     /// Every loss of r nodes that cannot be decoded. The code is MDS if there is none.
-    pub singular: Vec<LossPattern>,
+    pub singular: Patterns,
     /// Every node whose listed repair fails.
     pub repairs: Vec<(usize, RepairFault)>,
 }
@@ -71,7 +71,7 @@ impl fmt::Display for Refutation {
         let mut say = |what: fmt::Arguments<'_>| {
             write!(f, "{}{what}", core::mem::replace(&mut separator, "; "))
         };
-        if let Some(first) = self.singular.first() {
+        if let Some(first) = self.singular.iter().next() {
             let count = self.singular.len();
             say(format_args!(
                 "the code is not MDS: the loss of nodes {first} cannot be decoded \

@@ -5,7 +5,7 @@ use hashtag_plus_spec::{
     field::{self, Field},
     limits::{TooMuchWork, admit_work},
     matrix::Matrix,
-    mds::{LossPattern, estimated_work, singular_patterns},
+    mds::{LossPattern, Patterns, estimated_work, singular_patterns},
     params::Shape,
     proof::{self, NotProved, Refutation, RepairFault},
     repair,
@@ -58,7 +58,7 @@ proptest! {
         let code = Code::new(drawn.shape(), field, theta, drawn.equations().to_vec()).unwrap();
         let all = LossPattern::all(code.shape());
         let expected: Vec<_> = all.filter(|loss| singular_by_brute_force(&code, loss)).collect();
-        prop_assert_eq!(singular_patterns(&code).unwrap(), expected);
+        prop_assert_eq!(Vec::from_iter(singular_patterns(&code).unwrap().iter()), expected);
     }
 
     #[test]
@@ -88,18 +88,29 @@ fn patterns_can_be_picked_by_place() {
 }
 
 #[test]
+fn a_set_of_patterns_keeps_them_in_order() {
+    for k in [2, 254] {
+        let all = Vec::from_iter(LossPattern::all(Shape::new(256, k, 1).unwrap()).step_by(7));
+        let (out, within) = all.split_first().unwrap();
+        let set: Patterns = within.iter().rev().chain(within).cloned().collect();
+        assert!(set.iter().eq(within.iter().cloned()));
+        assert!(within.iter().all(|pattern| set.contains(pattern)) && !set.contains(out));
+    }
+}
+
+#[test]
 fn powers_of_two_fail_where_users_reported() {
     assert!(proof::check(&powers(14, 10)).is_ok());
-    let singular = refutation(&powers(18, 9)).singular;
+    let singular = Vec::from_iter(refutation(&powers(18, 9)).singular.iter());
     assert_eq!((singular.len(), singular[0].to_string()), (232, "0 1 2 3 5 6 10 11 14".into()));
-    let singular = refutation(&powers(20, 10)).singular;
+    let singular = Vec::from_iter(refutation(&powers(20, 10)).singular.iter());
     assert_eq!((singular.len(), singular[0].to_string()), (763, "0 1 2 3 4 6 7 12 14 17".into()));
 }
 
 #[test]
 fn theta_one_loses_every_pair_of_data_nodes() {
     let refuted = refutation(&code_file::read(example_2(1).as_bytes()).unwrap());
-    let singular: Vec<String> = refuted.singular.iter().map(ToString::to_string).collect();
+    let singular: Vec<String> = refuted.singular.iter().map(|loss| loss.to_string()).collect();
     assert_eq!(singular, ["0 1", "0 2", "0 3", "1 2", "1 3", "2 3"]);
     assert_eq!(refuted.bad_theta, Some(1));
 }
@@ -109,7 +120,7 @@ fn no_listed_read_can_be_dropped() {
     for (node, read) in itertools::iproduct!(0..6, 0..10) {
         let refuted = refutation(&example_with_lists(|lists| _ = lists[node].remove(read)));
         assert_eq!(refuted.repairs, [(node, RepairFault::Undetermined)]);
-        assert_eq!(refuted.singular, []);
+        assert!(refuted.singular.is_empty());
     }
 }
 

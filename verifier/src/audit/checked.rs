@@ -3,7 +3,7 @@
 use hashtag_plus_spec::{
     code::{Code, Symbol},
     limits::TooMuchWork,
-    mds::LossPattern,
+    mds::Patterns,
     program::ProgramFault,
     proof::{self, NotProved, ProvedCode, Refutation, RepairFault},
     workers::Workers,
@@ -61,9 +61,9 @@ impl Checked {
     }
 
     /// The losses that cannot be decoded, in order.
-    pub fn singular(&self) -> &[LossPattern] {
+    pub fn singular(&self) -> &Patterns {
         match self {
-            Checked::Proved(_) => &[],
+            Checked::Proved(_) => Patterns::NONE,
             Checked::Refuted(_, refutation) => &refutation.singular,
         }
     }

@@ -6,7 +6,7 @@ use hashtag_plus_spec::{
     bounds,
     code_file::Notes,
     field::{Element, Field},
-    mds::LossPattern,
+    mds::Patterns,
     proof::RepairFault,
 };
 use itertools::Itertools;
@@ -61,7 +61,7 @@ pub struct Audit {
     pub tools: Tools,
     pub mds: bool,
     pub patterns: u64,
-    pub singular: Vec<LossPattern>,
+    pub singular: Patterns,
     pub obligations: Vec<Obligation>,
     pub z3: Coverage,
     pub counterexamples: Vec<Counterexample>,
@@ -105,7 +105,7 @@ impl Audit {
             Verdict::Undecided
         };
 
-        let to_loss = singular.first().and_then(|loss| Counterexample::to_loss(code, loss));
+        let to_loss = singular.iter().next().and_then(|loss| Counterexample::to_loss(code, &loss));
         let short_list = faults.iter().find(|fault| fault.1 == RepairFault::Undetermined);
         let to_repair = (short_list.zip(plans.as_ref()))
             .and_then(|(&(node, _), plans)| Counterexample::to_repair(code, node, plans[node]));
@@ -139,7 +139,7 @@ impl Audit {
             tools: Tools { verifier: env!("CARGO_PKG_VERSION"), z3: z3::full_version() },
             mds: singular.is_empty(),
             patterns: shape.patterns(),
-            singular: singular.into(),
+            singular: singular.clone(),
             obligations,
             z3,
             counterexamples: to_loss.into_iter().chain(to_repair).collect(),

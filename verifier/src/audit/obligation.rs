@@ -1,7 +1,7 @@
 //! Each claim about a code, with its witness and what that witness found.
 
 use hashtag_plus_codegen::prover::{Mismatch, Proof};
-use hashtag_plus_spec::{code::Code, mds::LossPattern, proof::RepairFault};
+use hashtag_plus_spec::{code::Code, mds::Patterns, proof::RepairFault};
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -28,7 +28,7 @@ fn proved_if(holds: bool) -> Verdict {
 }
 
 impl Obligation {
-    pub(super) fn rank(code: &Code, singular: &[LossPattern]) -> Self {
+    pub(super) fn rank(code: &Code, singular: &Patterns) -> Self {
         let (shape, count) = (code.shape(), singular.len());
         let patterns = shape.patterns();
         Obligation {
@@ -44,7 +44,7 @@ impl Obligation {
         }
     }
 
-    pub(super) fn z3(code: &Code, singular: &[LossPattern], coverage: &Coverage) -> Self {
+    pub(super) fn z3(code: &Code, singular: &Patterns, coverage: &Coverage) -> Self {
         let some = |done: u64, of: u64| match done {
             0 => format!("none of the {of}"),
             1 if of == 1 => "the one".into(),

@@ -23,7 +23,7 @@ impl Audit {
         environment.add_template("style.css", include_str!("templates/style.css"))?;
 
         // A template's copy of a value is many times its size, so the long list is cut first.
-        let listed = self.singular.iter().take(MOST_PATTERNS).cloned().collect();
+        let listed = self.singular.iter().take(MOST_PATTERNS).collect();
         environment.get_template("report.html")?.render(context! {
             file_sha256 => self.subject.file.sha256,
             codec_sha256 => self.subject.codec.as_ref().map(|codec| &codec.sha256),

@@ -15,7 +15,7 @@ use std::io::Write;
 use hashtag_plus_spec::{
     code::{Code, Symbol},
     field::Element,
-    mds::LossPattern,
+    mds::{LossPattern, Patterns},
 };
 use serde::Serialize;
 
@@ -51,17 +51,17 @@ pub enum Stop {
 }
 
 /// Puts loss patterns to Z3 until the budget is spent: first those in `singular`, which is the rank
-/// check's sorted verdict, and then the others. Every question answered is also written to `export`.
+/// check's verdict, and then the others. Every question answered is also written to `export`.
 ///
 /// The result depends on neither the clock nor the number of threads.
 pub fn confirm(
     code: &Code,
-    singular: &[LossPattern],
+    singular: &Patterns,
     budget: Budget,
     export: Option<&mut dyn Write>,
 ) -> Result<Coverage, Fault> {
-    let regular = LossPattern::all(code.shape()).filter(|p| singular.binary_search(p).is_err());
-    let mut patterns = singular.iter().cloned().chain(regular);
+    let regular = LossPattern::all(code.shape()).filter(|p| !singular.contains(p));
+    let mut patterns = singular.iter().chain(regular);
     let mut session = Session::new(code, budget, export)?;
     let mut coverage = Coverage::default();
     let progress = progress::stage("Z3", code.shape().patterns());
@@ -74,7 +74,7 @@ pub fn confirm(
         progress.inc(answers.len() as u64);
         coverage.stopped = (answers.len() < batch.len()).then_some(Stop::Budget);
         for (pattern, answer) in batch.into_iter().zip(answers) {
-            match (answer, singular.binary_search(&pattern).is_ok()) {
+            match (answer, singular.contains(&pattern)) {
                 (Answer::Unknown, _) => coverage.stopped = Some(Stop::Unknown),
                 (Answer::Singular, false) | (Answer::Regular, true) => {
                     return Err(Fault::Disagreement(pattern));

@@ -37,7 +37,7 @@ fn the_terminal_gets_every_singular_pattern_and_the_counterexample() {
     folder.write_code("code.json", &code);
     let text = folder.run("check code.json --z3-budget 0", 1);
     let facts = folder.run("check code.json --z3-budget 0 --json", 1).json();
-    for pattern in hashtag_plus_spec::mds::singular_patterns(&code).unwrap() {
+    for pattern in hashtag_plus_spec::mds::singular_patterns(&code).unwrap().iter() {
         text.says(&format!("\n{pattern}\n"));
     }
     let [a, b] = [0, 1].map(|at| facts["counterexamples"][0]["stripes"][at][0].as_str().unwrap());

@@ -1,6 +1,8 @@
 //! The limits on memory, with the address space capped. Past the cap, the verifier would abort.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
+
+use hashtag_plus_spec::{code::Code, field::Field, params::Shape};
 
 use crate::{
     codes,
@@ -53,6 +55,20 @@ fn thirty_megabytes_of_anything_but_a_codec_are_refused() {
     folder.write("junk.rs", support::bytes(1, 30_000_000));
     Ran::expect(&mut capped(&folder, TO_REFUSE_MIB, "check code.json --codec junk.rs"), 2)
         .complains("not valid UTF-8");
+}
+
+/// As lists of nodes, these patterns would take 260 MB for each copy.
+#[test]
+fn a_code_that_fails_on_every_loss_of_many_nodes_is_refuted() {
+    let (folder, shape) = (Folder::new(), Shape::new(120, 3, 1).unwrap());
+    folder.write_code(
+        "code.json",
+        &Code::new(shape, Field::Gf4, None, vec![vec![vec![]]; 117]).unwrap(),
+    );
+    let mut check =
+        capped(&folder, TO_REFUSE_MIB, "check code.json --z3-budget 0 --json --report r.html");
+    Ran::expect(check.stdout(Stdio::null()), 1);
+    assert!(folder.read("r.html").contains("280839 of the 280840"));
 }
 
 #[test]

@@ -70,7 +70,8 @@ fn a_mutant_code_gets_the_verdict_of_dense_elimination() {
                 mutant.repair_lists().unwrap().iter().enumerate().map(fails).collect_vec();
 
             let audit = codes::audit(mutant.clone());
-            assert_eq!((&audit.singular, audit.z3.stopped), (&singular, None));
+            assert_eq!(audit.singular.iter().collect_vec(), singular);
+            assert_eq!(audit.z3.stopped, None);
             let nodes = audit.traffic.unwrap().nodes;
             assert_eq!(nodes.iter().map(|node| node.fault.is_some()).collect_vec(), failing);
             assert_eq!(

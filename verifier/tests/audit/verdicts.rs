@@ -79,7 +79,8 @@ fn powers_of_two_fail_where_they_are_known_to() {
     {
         let code = support::powers(n, n / 2);
         let audit = with_budget(&code, 3);
-        assert_eq!((audit.singular.len(), &*audit.singular[0].to_string()), (count, first));
+        assert_eq!(audit.singular.len(), count);
+        assert_eq!(audit.singular.iter().next().unwrap().to_string(), first);
         assert!(audit.z3.singular > 0);
         assert_eq!(replay(&code, &audit), [Kind::Loss]);
     }

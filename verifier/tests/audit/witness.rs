@@ -42,7 +42,7 @@ fn the_witnesses_agree_on_arbitrary_codes() {
 fn a_false_verdict_of_the_rank_check_is_a_disagreement() {
     let disputed = |code: &Code, claim: &[LossPattern]| match witness::confirm(
         code,
-        claim,
+        &claim.iter().cloned().collect(),
         Budget::Unlimited,
         None,
     ) {
@@ -55,7 +55,7 @@ fn a_false_verdict_of_the_rank_check_is_a_disagreement() {
     }
     for theta in [0, 1] {
         let broken = codes::example_2(theta);
-        let singular = mds::singular_patterns(&broken).unwrap();
+        let singular: Vec<_> = mds::singular_patterns(&broken).unwrap().iter().collect();
         for hidden in 0..singular.len() {
             let mut claim = singular.clone();
             let hidden = claim.remove(hidden);
