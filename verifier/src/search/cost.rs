@@ -22,7 +22,7 @@ pub fn skeleton(schedule: &Schedule) -> Code {
     Code::new(params.shape(), Field::Gf256, theta, equations).expect("a schedule is in range")
 }
 
-/// The most irreducible blocks that the search keeps, at about 200 bytes each.
+/// The most irreducible blocks that the search keeps, at about 100 bytes each.
 const MOST_BLOCKS: u64 = 10_000_000;
 
 /// Why the coefficients of a schedule are not searched for.

@@ -24,20 +24,20 @@ pub enum Coefficient {
 /// Rows that can only be solved together, when some data nodes are solved from as many parities.
 #[derive(Clone, Debug)]
 pub struct Block {
-    /// The nodes, then the parities, then the rows, each in rising order.
+    /// The number of nodes. Then the nodes, the parities and the rows, each in rising order.
     indices: Box<[u16]>,
-    losses: u16,
 }
 
 impl Block {
     fn new(minor: &Minor, rows: &[usize]) -> Self {
-        let indices = [&minor.data, &minor.parities, rows].into_iter().flatten();
-        Block { indices: indices.map(|&at| at as u16).collect(), losses: minor.data.len() as u16 }
+        let indices = [&[minor.data.len()][..], &minor.data, &minor.parities, rows].concat();
+        Block { indices: indices.iter().map(|&at| at as u16).collect() }
     }
 
     fn parts(&self) -> [&[u16]; 3] {
-        let (nodes, rest) = self.indices.split_at(self.losses.into());
-        let (parities, rows) = rest.split_at(self.losses.into());
+        let losses = self.indices[0].into();
+        let (nodes, rest) = self.indices[1..].split_at(losses);
+        let (parities, rows) = rest.split_at(losses);
         [nodes, parities, rows]
     }
 

@@ -35,11 +35,13 @@ impl<'a> Route<'a> {
         let node = |extra: usize| structure.extras[extra].node;
         let mut by_node = vec![Vec::new(); structure.schedule.params().shape().k()];
         for block in blocks {
-            let last = structure.extras_of(block).into_iter().max_set_by_key(|&extra| node(extra));
-            by_node[last.first().map_or(0, |&extra| node(extra))].push((block, last));
+            by_node[structure.extras_of(block).into_iter().map(node).max().unwrap_or(0)]
+                .push(block);
         }
         let mut route = Route::default();
-        by_node.into_iter().for_each(|blocks| route.extend(blocks, MOST_VARIABLES));
+        for (last, blocks) in by_node.into_iter().enumerate() {
+            route.extend(structure, blocks, |extra| node(extra) == last, MOST_VARIABLES);
+        }
         route
     }
 
@@ -50,22 +52,29 @@ impl<'a> Route<'a> {
         extras: &[usize],
         width: usize,
     ) -> Self {
-        let with_extras = |block| {
-            let held = structure.extras_of(block).into_iter();
-            (block, held.filter(|extra| extras.binary_search(extra).is_ok()).collect())
-        };
         let mut route = Route::default();
-        route.extend(blocks.iter().map(with_extras).collect(), width);
+        route.extend(structure, blocks, |extra| extras.binary_search(&extra).is_ok(), width);
         route
     }
 
-    /// Adds stops for some blocks, each given with the extras that it may fall due with. Each time,
-    /// the extra that is in most of the remaining blocks takes them, and comes before the others.
-    fn extend(&mut self, blocks: Vec<(&'a Block, Vec<usize>)>, width: usize) {
-        let mut holders = BTreeMap::<usize, Vec<usize>>::new();
-        for (at, (block, extras)) in blocks.iter().enumerate() {
-            extras.iter().for_each(|&extra| holders.entry(extra).or_default().push(at));
-            self.passed_by.extend(extras.is_empty().then_some(block));
+    /// Adds stops for some blocks, which fall due with an extra that `is_open`. Each time, the extra
+    /// that is in most of the remaining blocks takes them, and comes before the others.
+    fn extend(
+        &mut self,
+        structure: &Structure<'_>,
+        blocks: impl IntoIterator<Item = &'a Block>,
+        is_open: impl Fn(usize) -> bool,
+        width: usize,
+    ) {
+        // Found again when it is needed: kept for every block, it would double the search's memory.
+        let open_in =
+            |block| structure.extras_of(block).into_iter().filter(|&extra| is_open(extra));
+        let blocks = blocks.into_iter().collect_vec();
+        let mut holders = BTreeMap::<usize, Vec<u32>>::new();
+        for (at, &block) in (0..).zip(&blocks) {
+            let mut extras = open_in(block).peekable();
+            self.passed_by.extend(extras.peek().is_none().then_some(block));
+            extras.for_each(|extra| holders.entry(extra).or_default().push(at));
         }
         let mut counts: BTreeMap<_, _> = holders.iter().map(|(&e, held)| (e, held.len())).collect();
         let mut is_taken = vec![false; blocks.len()];
@@ -77,13 +86,12 @@ impl<'a> Route<'a> {
             }
             counts.remove(&extra);
             let mut due = Vec::with_capacity(count);
-            for &at in &holders[&extra] {
+            for at in holders[&extra].iter().map(|&at| at as usize) {
                 if !std::mem::replace(&mut is_taken[at], true) {
-                    let (block, extras) = &blocks[at];
-                    extras
-                        .iter()
-                        .for_each(|&other| _ = counts.entry(other).and_modify(|c| *c -= 1));
-                    due.push(*block);
+                    for other in open_in(blocks[at]) {
+                        counts.entry(other).and_modify(|count| *count -= 1);
+                    }
+                    due.push(blocks[at]);
                 }
             }
             self.heaviest = self.heaviest.max(count);
