@@ -74,8 +74,11 @@ pub fn check(
     // Both files are read first, so that bad input is refused before any long work.
     let text = codec_path.map(|path| files::read(path, MAX_SOURCE_BYTES)).transpose()?;
     let given = codec_path.zip(text.as_deref());
-    let codec = given.map(|(at, text)| Codec::parse(text).map_err(|why| refused(at, why, path)));
-    let codec = codec.transpose()?;
+    let parse = |(at, text)| {
+        let _stage = progress::stage("reading the codec", 0);
+        Codec::parse(text).map_err(|why| refused(at, why, path))
+    };
+    let codec = given.map(parse).transpose()?;
     let file = CodeFile::read(path)?;
 
     let checked = Checked::new(file.code.clone()).with_context(|| files::show(path))?;

@@ -72,7 +72,6 @@ fn a_code_that_fails_on_every_loss_of_many_nodes_is_refuted() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
 fn the_most_sub_chunks_give_a_certificate_without_a_codec() {
     let folder = Folder::new();
     Ran::expect(&mut capped(&folder, TO_FINISH_MIB, "66 2 4096 --out a"), 2)
@@ -83,7 +82,10 @@ fn the_most_sub_chunks_give_a_certificate_without_a_codec() {
 
 #[test]
 #[ignore = "takes half a minute"]
-fn the_longest_repair_lists_give_a_proved_codec() {
+fn the_longest_repair_lists_give_a_proved_codec_and_show_progress() {
     let folder = Folder::new();
-    Ran::expect(&mut capped(&folder, TO_FINISH_MIB, "26 24 1200 --out a"), 0).says("a/codec.rs");
+    let ran = capped(&folder, TO_FINISH_MIB, "26 24 1200 --out a").output().unwrap();
+    let stderr = String::from_utf8(ran.stderr).unwrap();
+    assert!(ran.status.success() && stderr.starts_with("progress: "), "{stderr}");
+    assert_eq!(folder.list("a"), ["certificate.json", "codec.rs", "report.html"]);
 }
