@@ -17,16 +17,19 @@ use hashtag_plus_spec::{
 use crate::{
     __v1::Generated,
     Backend, Error, Field, RepairPlan,
-    backend::{Engine, Stripe},
+    backend::{CACHE_LINE, Engine, Stripe},
     catalogue,
     layout::{Layout, Loss, check_inputs, check_outputs},
-    route::{Programs, Route},
+    routine::Routine,
 };
 #[cfg(feature = "alloc")]
 use crate::{
+    check::Generator,
     layout::{check_len, check_node},
-    planner::{Executed, Planner},
-    update::{self, Change},
+    plan::planner::{
+        Loaded, Planner,
+        update::{self, Change},
+    },
 };
 
 /// Encodes, repairs and decodes the stripes of one code.
@@ -37,9 +40,31 @@ use crate::{
 pub struct Codec {
     layout: Layout,
     engine: Engine,
-    programs: Programs,
+    origin: Origin,
+    encode: Routine,
     #[cfg(feature = "alloc")]
     planner: Arc<Planner>,
+}
+
+/// Where a codec's fingerprint and its n repairs are kept.
+#[derive(Clone)]
+enum Origin {
+    Generated(&'static Generated),
+    #[cfg(feature = "alloc")]
+    Loaded(Arc<Loaded>),
+}
+
+impl Origin {
+    fn repair(&self, node: usize) -> Option<Routine> {
+        match self {
+            Origin::Generated(generated) => generated
+                .repairs
+                .get(node)
+                .map(|repair| Routine::Unrolled { reads: repair.reads, steps: repair.steps }),
+            #[cfg(feature = "alloc")]
+            Origin::Loaded(loaded) => loaded.repairs.get(node).cloned(),
+        }
+    }
 }
 
 impl Codec {
@@ -67,27 +92,35 @@ impl Codec {
             NotProved::Refuted(refutation) => Error::Refuted(refutation.to_string()),
             other => Error::BadCertificate(other.to_string()),
         })?;
-        Ok(Codec::executed(Executed::new(&code, proved.encode().clone(), proved.repairs()), code))
+        Codec::loaded(code, |planner| planner.load(proved.encode().clone(), proved.repairs()))
     }
 
-    pub(crate) fn unrolled(generated: &'static Generated) -> Codec {
+    pub(crate) fn generated(generated: &'static Generated) -> Codec {
         Codec {
             layout: Layout { shape: generated.shape, field: generated.field },
             engine: Engine::fastest(),
-            programs: Programs::Unrolled(generated),
+            origin: Origin::Generated(generated),
+            encode: Routine::Unrolled { reads: &[], steps: generated.encode },
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
         }
     }
 
     #[cfg(feature = "alloc")]
-    pub(crate) fn executed(executed: Executed, code: Code) -> Codec {
-        Codec {
-            layout: Layout { shape: code.shape(), field: code.field() },
-            engine: Engine::fastest(),
-            programs: Programs::Executed(Arc::new(executed)),
-            planner: Arc::new(Planner::new(Ok(code))),
-        }
+    pub(crate) fn loaded(
+        code: Code,
+        load: impl FnOnce(&Planner) -> Result<Loaded, Error>,
+    ) -> Result<Codec, Error> {
+        let layout = Layout { shape: code.shape(), field: code.field() };
+        let planner = Arc::new(Planner::new(Ok(code)));
+        let loaded = Arc::new(load(&planner)?);
+        let (engine, encode) = (Engine::fastest(), loaded.encode.clone());
+        Ok(Codec { layout, engine, origin: Origin::Loaded(loaded), encode, planner })
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn generator(&self) -> Result<&Generator, Error> {
+        self.planner.generator().map(Arc::as_ref)
     }
 
     /// The same code on another back end. All back ends give the same bytes.
@@ -130,7 +163,11 @@ impl Codec {
     /// A SHA-256, in hex, that two codecs share exactly when they are the same code. Store it with
     /// the shards.
     pub fn fingerprint(&self) -> &str {
-        self.programs.fingerprint()
+        match &self.origin {
+            Origin::Generated(generated) => generated.fingerprint,
+            #[cfg(feature = "alloc")]
+            Origin::Loaded(loaded) => &loaded.fingerprint,
+        }
     }
 
     /// A code file from which [`Codec::from_certificate`] makes a codec with this fingerprint.
@@ -138,22 +175,35 @@ impl Codec {
     /// It is kept short: repair plans are listed only if they do not follow from the equations.
     #[cfg(feature = "alloc")]
     pub fn certificate(&self) -> String {
-        let list = |route: Route| {
-            let reads = route
+        let list = |routine: Routine| {
+            let reads = routine
                 .reads()
                 .flat_map(|(node, all)| all.iter().map(move |&one| (node, one.into())));
             reads.map(|(node, sub_chunk)| Symbol { node, sub_chunk }).collect()
         };
-        let lists = (0..self.n()).filter_map(|node| self.programs.repair(node)).map(list);
+        let lists = (0..self.n()).filter_map(|node| self.origin.repair(node)).map(list);
         self.planner.certificate(lists.collect()).unwrap_or_default()
     }
 
     /// The shortest valid shard length at which k shards hold `payload_len` bytes.
     ///
-    /// A valid length is a multiple of α, or of 2α in gf65536. Multiples of 128·α run fastest.
+    /// A valid length is a multiple of α, or of 2α in gf65536.
     pub fn shard_len(&self, payload_len: usize) -> Result<usize, Error> {
         let len = payload_len.div_ceil(self.k());
         let len = len.checked_next_multiple_of(self.layout.multiple());
+        len.filter(|len| len.checked_mul(self.k()).is_some())
+            .ok_or(Error::PayloadTooLong(payload_len))
+    }
+
+    /// A valid shard length at which k shards hold `payload_len` bytes, and which codes fastest.
+    ///
+    /// Each sub-chunk is an odd number of cache lines, or in gf65536 of pairs of them. So all start
+    /// alike within a line, and in different sets of the cache. That is less than 128·α bytes more
+    /// than [`shard_len`](Self::shard_len), or 256·α in gf65536, and the same on every processor.
+    pub fn fast_shard_len(&self, payload_len: usize) -> Result<usize, Error> {
+        let lines = CACHE_LINE * self.layout.multiple();
+        let count = self.shard_len(payload_len)?.div_ceil(lines);
+        let len = if count == 0 { Some(0) } else { (count | 1).checked_mul(lines) };
         len.filter(|len| len.checked_mul(self.k()).is_some())
             .ok_or(Error::PayloadTooLong(payload_len))
     }
@@ -169,7 +219,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
-        stripe.run(self.engine, self.programs.encode()).map(drop)
+        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
     }
 
     /// Whether these are the parity shards of these data shards.
@@ -183,7 +233,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
-        stripe.run(self.engine, self.programs.encode())
+        stripe.run(self.engine, self.encode.loops(self.engine)?)
     }
 
     fn stripe_of<'a>(&self, data: &'a [impl AsRef<[u8]>]) -> Result<Stripe<'a>, Error> {
@@ -210,26 +260,30 @@ impl Codec {
     }
 
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
-        let (lost, route) = (lost.iter().copied().collect(), self.route(loss)?);
-        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, route })
+        let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss, self.k())?);
+        routine.loops(self.engine)?;
+        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
     }
 
-    /// The repair of one node where all its helpers are available, and else a decoding from k.
-    fn route(&self, loss: Loss) -> Result<Route, Error> {
+    /// The repair of one node where all its helpers are available, and else a decoding from
+    /// among the first `choice` available nodes.
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
+    fn routine(&self, loss: Loss, choice: usize) -> Result<Routine, Error> {
         if loss.lost.len() == 1
-            && let Some(repair) =
-                loss.lost.iter().next().and_then(|node| self.programs.repair(node))
+            && let Some(repair) = loss.lost.iter().next().and_then(|node| self.origin.repair(node))
             && repair.reads().all(|(helper, _)| loss.available.contains(helper))
         {
             return Ok(repair);
         }
         #[cfg(feature = "alloc")]
-        return self.planner.decoding(loss).map(Route::Planned);
+        return self.planner.decoding(Loss { available: loss.available.first(choice), ..loss });
         #[cfg(not(feature = "alloc"))]
         Err(Error::NeedsAlloc)
     }
 
     /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
+    ///
+    /// Give it every shard that you have: it reads those that make the least work.
     ///
     /// ```
     /// # let codec = hashtag_plus::Codec::new(6, 4, 8)?;
@@ -249,16 +303,16 @@ impl Codec {
     ) -> Result<(), Error> {
         let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
-        let route = self.route(loss)?;
+        let routine = self.routine(loss, self.n())?;
         let mut stripe = Stripe::new(layout, available[0].1.as_ref().len())?;
         for (node, shard) in available {
-            let picks = route.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
+            let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
             stripe.read(*node, shard.as_ref(), Some(picks))?;
         }
         for (node, shard) in wanted {
             stripe.write(*node, shard.as_mut())?;
         }
-        stripe.run(self.engine, route.routine()).map(drop)
+        stripe.run(self.engine, routine.loops(self.engine)?).map(drop)
     }
 
     /// Patches the parity shards for a change to data shard `node`, without the other data shards.
@@ -279,7 +333,7 @@ impl Codec {
         let mut shards = parity.iter_mut().map(AsMut::as_mut).collect();
         update::patch(
             self.layout,
-            self.planner.columns()?,
+            self.planner.columns(self.engine)?,
             self.engine,
             Change { node, offset, old, new },
             &mut shards,

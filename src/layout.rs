@@ -93,7 +93,23 @@ impl NodeSet {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
+    /// Its `count` lowest nodes.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn first(self, count: usize) -> NodeSet {
+        self.iter().take(count).collect()
+    }
+
     pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
-        (0..MAX_NODES).filter(move |&node| self.contains(node))
+        let end = self.0.iter().rposition(|&word| word != 0);
+        let end = end.map_or(0, |at| 64 * (at + 1) - self.0[at].leading_zeros() as usize);
+        (0..end).filter(move |&node| self.contains(node))
+    }
+}
+
+impl FromIterator<usize> for NodeSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(nodes: I) -> NodeSet {
+        let mut set = NodeSet::default();
+        nodes.into_iter().for_each(|node| set.insert(node));
+        set
     }
 }
