@@ -38,7 +38,7 @@ pub(crate) fn admit(proved: &ProvedCode) -> Result<(), TooLarge> {
     let repairs = proved.repairs().iter().map(|repair| &repair.program);
     for program in iter::once(proved.encode()).chain(repairs) {
         let mut table = 0;
-        for step in optimise::loops(program.clone()) {
+        for step in optimise::loops(proved.code().field(), program.clone()) {
             let operands = step.inputs.len() + step.outputs.len();
             let statements = operands + step.kernel.sums.iter().map(Vec::len).sum::<usize>();
             table += STEP + OPERAND * operands;

@@ -9,6 +9,7 @@ mod files;
 pub mod input;
 pub mod pipeline;
 mod progress;
+pub mod routines;
 pub mod search;
 mod tree;
 pub mod warning;

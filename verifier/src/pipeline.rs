@@ -13,7 +13,7 @@ use crate::{
     audit::{Audit, Checked, Demands, Findings, Subject},
     files::{self, CERTIFICATE, CODEC},
     input::{CodeFile, Source},
-    progress,
+    progress, routines,
     search::{self, Found},
     tree,
     warning::{Concern, Warning},
@@ -116,6 +116,9 @@ pub fn audit(
     export: Option<&mut dyn Write>,
 ) -> Result<Audit> {
     let z3 = witness::confirm(checked.code(), checked.singular(), demands.for_z3(), export)?;
+    let try_routines =
+        |proved: &ProvedCode| routines::confirm(proved.code(), demands.for_decoding());
+    let routines = checked.proved().map(try_routines).transpose()?;
 
     let (mut warnings, path) = ([file.warnings(), skipped].concat(), &file.source.path);
     warnings.extend(match &codec {
@@ -127,7 +130,7 @@ pub fn audit(
 
     let (codec, finding) = codec.map(|codec| (codec.source, codec.finding)).unzip();
     let subject = Subject { file: file.source, codec, notes: file.notes, warnings };
-    Ok(Audit::new(subject, checked, Findings { codec: finding.flatten(), z3 }, demands))
+    Ok(Audit::new(subject, checked, Findings { codec: finding.flatten(), z3, routines }, demands))
 }
 
 /// A codec's file, and what its proof found.

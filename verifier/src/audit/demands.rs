@@ -5,6 +5,7 @@ use hashtag_plus_spec::params::Shape;
 use crate::{
     files,
     input::Source,
+    routines,
     witness::{Budget, Coverage},
 };
 
@@ -15,6 +16,8 @@ pub struct Demands {
     pub z3_budget: Option<u32>,
     /// Whether Z3 has to cover every loss pattern.
     pub z3_all: bool,
+    /// Whether the decoding of every loss pattern is checked, however long that takes.
+    pub decode_all: bool,
     /// Whether there has to be a codec, and no warning.
     pub strict: bool,
 }
@@ -27,6 +30,11 @@ impl Demands {
             None if self.z3_all => Budget::Unlimited,
             None => Budget::default(),
         }
+    }
+
+    /// What the decoding routines may cost, if there is a limit.
+    pub fn for_decoding(self) -> Option<u64> {
+        (!self.decode_all).then_some(routines::BUDGET)
     }
 
     /// Each demand that is not met, as a clause.
@@ -46,6 +54,7 @@ impl Demands {
         command.extend(codec.map(|codec| format!(" --codec {}", files::quote(&codec.path))));
         command.extend(self.z3_budget.map(|millions| format!(" --z3-budget {millions}")));
         command.extend(self.z3_all.then_some(" --z3-all"));
+        command.extend(self.decode_all.then_some(" --decode-all"));
         command.extend(self.strict.then_some(" --strict"));
         command
     }

@@ -16,7 +16,7 @@ use super::{
     checked::Checked, counterexample::Counterexample, demands::Demands, obligation::Obligation,
     relevance::Relevance, sentence, traffic::Traffic, verdict::Verdict,
 };
-use crate::{files, input::Source, warning::Warning, witness::Coverage};
+use crate::{files, input::Source, routines::Passed, warning::Warning, witness::Coverage};
 
 /// What was audited.
 #[derive(Clone, Debug, Serialize)]
@@ -38,6 +38,8 @@ pub struct Findings {
     pub codec: Option<Result<Proof, Mismatch>>,
     /// The loss patterns that Z3 has confirmed.
     pub z3: Coverage,
+    /// The library's routines that have passed. Those of a refuted code are not tried.
+    pub routines: Option<Passed>,
 }
 
 /// The facts about one code.
@@ -68,6 +70,8 @@ pub struct Audit {
     pub traffic: Option<Traffic>,
     pub parity: Vec<Vec<Vec<(usize, usize, Element)>>>,
     #[serde(skip)]
+    pub decodings: u64,
+    #[serde(skip)]
     pub(super) relevance: Relevance,
 }
 
@@ -83,7 +87,7 @@ impl Audit {
     pub fn new(subject: Subject, checked: &Checked, findings: Findings, demands: Demands) -> Self {
         let (code, shape) = (checked.code(), checked.code().shape());
         let (singular, faults, plans) = (checked.singular(), checked.faults(), checked.plans());
-        let Findings { codec, z3 } = findings;
+        let Findings { codec, z3, routines } = findings;
 
         let obligations = [
             Some(Obligation::rank(code, singular)),
@@ -94,6 +98,8 @@ impl Audit {
                 let remedy = files::how_to_regenerate(&subject.file.path, &source.path);
                 Obligation::codec(codec.as_ref(), &remedy)
             }),
+            Some(Obligation::decode(code, routines.as_ref())),
+            Some(Obligation::update(code, routines.as_ref())),
         ];
         let obligations = obligations.into_iter().flatten().collect_vec();
         let unmet = demands.unmet(shape, &z3, subject.warnings.len());
@@ -145,6 +151,7 @@ impl Audit {
             counterexamples: to_loss.into_iter().chain(to_repair).collect(),
             traffic,
             parity: code.equations().iter().map(|rows| rows.iter().map(row).collect()).collect(),
+            decodings: routines.map_or(0, |passed| passed.decodings),
             relevance,
         }
     }

@@ -6,12 +6,17 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::verdict::Verdict;
-use crate::witness::{Coverage, Stop};
+use crate::{
+    routines::Passed,
+    witness::{Coverage, Stop},
+};
+
+const NOT_CHECKED: &str = "not checked, as the code itself is refuted";
 
 /// One witness's finding on one claim.
 #[derive(Clone, Debug, Serialize)]
 pub struct Obligation {
-    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair` or `codec`.
+    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair`, `codec`, `decode` or `update`.
     pub id: &'static str,
     /// The claim.
     pub claim: String,
@@ -120,7 +125,7 @@ impl Obligation {
         let (result, detail) = match finding {
             Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
             Some(Err(mismatch)) => (Verdict::Refuted, format!("{mismatch}; {remedy}")),
-            None => (Verdict::Undecided, "not checked, as the code itself is refuted".into()),
+            None => (Verdict::Undecided, NOT_CHECKED.into()),
         };
         Obligation {
             id: "codec",
@@ -128,6 +133,52 @@ impl Obligation {
             witness: "symbolic evaluation of its source",
             result,
             detail,
+        }
+    }
+
+    pub(super) fn decode(code: &Code, passed: Option<&Passed>) -> Self {
+        let (patterns, r) = (code.shape().patterns(), code.shape().r());
+        let (result, detail) = match passed {
+            None => (Verdict::Undecided, NOT_CHECKED.into()),
+            Some(Passed { backend, decodings, .. }) if *decodings == patterns => (
+                Verdict::Proved,
+                format!("right for all {patterns} loss patterns, on the {backend} back end"),
+            ),
+            Some(Passed { backend, decodings, last: Some(last) }) => (
+                Verdict::Undecided,
+                format!(
+                    "right for the first {decodings} of the {patterns} loss patterns, up to {last}, \
+                     on the {backend} back end; the budget ended there, and --decode-all lifts it"
+                ),
+            ),
+            Some(Passed { last: None, .. }) => (
+                Verdict::Undecided,
+                format!(
+                    "none of the {patterns} loss patterns: the first is past the budget, which \
+                     --decode-all lifts"
+                ),
+            ),
+        };
+        Obligation {
+            id: "decode",
+            claim: format!("The library rebuilds any {r} of the shards from the others"),
+            witness: "evaluation of each routine",
+            result,
+            detail,
+        }
+    }
+
+    pub(super) fn update(code: &Code, passed: Option<&Passed>) -> Self {
+        let symbols = code.shape().k() * code.shape().alpha();
+        let detail = |Passed { backend, .. }: &Passed| {
+            format!("right for all {symbols} data sub-chunks, on the {backend} back end")
+        };
+        Obligation {
+            id: "update",
+            claim: "The library's update gives the parities of the changed data".into(),
+            witness: "evaluation of its table",
+            result: if passed.is_some() { Verdict::Proved } else { Verdict::Undecided },
+            detail: passed.map_or(NOT_CHECKED.into(), detail),
         }
     }
 }

@@ -41,11 +41,14 @@ pub struct Args {
     /// Exit 3 unless Z3 covers every loss pattern; without --z3-budget, take as long as that needs
     #[arg(long)]
     z3_all: bool,
+    /// Check the library's decoding routine for every loss pattern, however long that takes
+    #[arg(long)]
+    decode_all: bool,
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
-    let &Args { z3_budget, z3_all, strict, .. } = args;
-    let demands = Demands { z3_budget, z3_all, strict };
+    let &Args { z3_budget, z3_all, decode_all, strict, .. } = args;
+    let demands = Demands { z3_budget, z3_all, decode_all, strict };
     if args.path.is_dir() {
         ensure!(
             [&args.codec, &args.report, &args.smt].iter().all(|flag| flag.is_none()),

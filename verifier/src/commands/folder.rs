@@ -84,10 +84,11 @@ fn write_entry(out: &mut dyn Write, file: &Path, entry: &Entry) -> Result<()> {
         Entry::Audited(audit) => audit,
         Entry::Failed { error, .. } => return Ok(writeln!(out, "{:<9}  {error}", "error")?),
     };
-    let Audit { n, k, alpha, field, patterns, z3, .. } = &**audit;
+    let Audit { n, k, alpha, field, patterns, z3, decodings, .. } = &**audit;
     writeln!(
         out,
-        "{:<9}  {}: ({n},{k},{alpha}) over {field}, {}; loss patterns: {patterns} by rank, {} by Z3",
+        "{:<9}  {}: ({n},{k},{alpha}) over {field}, {}; loss patterns: {patterns} by rank, {} by Z3, \
+         {decodings} by decoding",
         audit.verdict.name(),
         files::show(file),
         if audit.subject.codec.is_some() { "with its codec" } else { "no codec beside it" },

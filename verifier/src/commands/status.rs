@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use crate::{
     audit::{Unchecked, Verdict},
     pipeline::Bug,
+    routines,
     search::Failure,
     witness::Fault,
 };
@@ -38,6 +39,7 @@ impl From<&anyhow::Error> for Status {
             None => {}
         }
         let is_internal = error.is::<Bug>()
+            || error.is::<routines::Fault>()
             || matches!(error.downcast_ref(), Some(Unchecked::Encoder(_)))
             || error.downcast_ref().is_some_and(|fault| !matches!(fault, &Fault::Export(_)));
         if is_internal { Status::Internal } else { Status::BadInput }
@@ -73,7 +75,10 @@ mod tests {
     #[test]
     fn a_disagreement_is_an_internal_error_whatever_its_context() {
         let pattern = LossPattern::nth(Shape::new(6, 4, 1).unwrap(), 0);
-        let error = anyhow!(Fault::Disagreement(pattern));
-        assert_eq!(Status::from(&error.context("code.json")), Status::Internal);
+        let wrong =
+            routines::Fault::Decode(pattern.clone(), hashtag_plus::Error::FailedCheck("".into()));
+        for error in [anyhow!(Fault::Disagreement(pattern)), anyhow!(wrong)] {
+            assert_eq!(Status::from(&error.context("code.json")), Status::Internal);
+        }
     }
 }

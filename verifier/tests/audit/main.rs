@@ -13,6 +13,7 @@ mod mutants;
 mod program;
 #[cfg(unix)]
 mod report;
+mod routines;
 #[path = "../../../spec/tests/support/mod.rs"]
 mod support;
 mod verdicts;

@@ -45,7 +45,8 @@ fn results(audit: &Audit) -> Vec<(&str, Verdict)> {
 #[test]
 fn the_papers_example_is_proved() {
     let audit = codes::audit(codes::example_2(2));
-    assert_eq!(results(&audit), ["rank", "z3", "theta", "repair"].map(|id| (id, Verdict::Proved)));
+    let ids = ["rank", "z3", "theta", "repair", "decode", "update"];
+    assert_eq!(results(&audit), ids.map(|id| (id, Verdict::Proved)));
     let reads = audit.traffic.unwrap().nodes.iter().map(|node| node.reads).collect_vec();
     assert_eq!(reads, [12, 12, 12, 12, 10, 10]);
 }
