@@ -1,6 +1,8 @@
 //! The third witness: the library plans its routines for a code, and checks them as it does before
 //! their first use. A decoding that passes also shows that its loss pattern is regular.
 
+use std::iter;
+
 use hashtag_plus::{__audit::Audit, Backend};
 use hashtag_plus_spec::{code::Code, mds::LossPattern};
 use itertools::Itertools;
@@ -11,8 +13,9 @@ use crate::progress;
 /// What the decodings of one code may cost by default: some seconds of one core.
 pub const BUDGET: u64 = 5_000_000_000;
 
-/// The patterns that are handed to the cores at once.
-const BATCH: usize = 256;
+/// What the routines that are made at the same time may cost. Their memory follows their price, and
+/// this is some 200 MB. A dearer one is past any budget, and without a budget it is made alone.
+const MOST_AT_ONCE: u64 = 400_000_000;
 
 /// The routines that have passed: the update, and the decodings of the first patterns.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,13 +48,20 @@ pub fn confirm(code: &Code, mut budget: Option<u64>) -> Result<Passed, Fault> {
     let library = Audit::new(code);
     library.update().map_err(Fault::Update)?;
 
-    let is_paid = |loss: &LossPattern| {
+    let is_paid = |&(price, _): &(u64, LossPattern)| {
         let Some(left) = &mut budget else { return true };
-        left.checked_sub(price(code, loss)).map(|rest| *left = rest).is_some()
+        price <= MOST_AT_ONCE && left.checked_sub(price).map(|rest| *left = rest).is_some()
     };
+    let prices = LossPattern::all(code.shape()).map(|loss| (price(code, &loss), loss));
+    let mut paid = prices.take_while(is_paid).peekable();
     let mut passed = Passed { backend: library.backend(), decodings: 0, last: None };
-    for batch in &LossPattern::all(code.shape()).take_while(is_paid).chunks(BATCH) {
-        let mut batch = batch.collect_vec();
+    while let Some((mut total, first)) = paid.next() {
+        let fits = |(price, _): &(u64, LossPattern)| {
+            total += price;
+            total <= MOST_AT_ONCE
+        };
+        let others = paid.peeking_take_while(fits).map(|(_, loss)| loss);
+        let mut batch = iter::once(first).chain(others).collect_vec();
         let fault = |loss: &LossPattern| {
             let outcome = library.decode(loss);
             progress.inc(1);
