@@ -11,11 +11,14 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::LitStr;
 
-use crate::NoCodec;
+use crate::{
+    proved::{NoCodec, write_and_prove},
+    text::items,
+};
 
 /// The expansion of `codec!(input)`.
 pub fn expand(input: TokenStream) -> TokenStream {
-    expand_by(input, |proved| crate::items(proved).to_string())
+    expand_by(input, items)
 }
 
 fn expand_by(input: TokenStream, generator: impl FnOnce(&ProvedCode) -> String) -> TokenStream {
@@ -48,15 +51,15 @@ fn codec(
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     let proved = proof::check(&code_file::read(&bytes)?)?;
-    let (text, _) = crate::write_and_prove(&proved, generator).map_err(|why| match why {
+    let (text, _) = write_and_prove(&proved, generator).map_err(|why| match why {
         NoCodec::PastLimit(_) => format!("{why}; `Codec::from_certificate` runs such a code"),
         NoCodec::Fault(_) => format!("internal error: {why}"),
     })?;
     // The compiler gets the very text that was proved.
-    let items: TokenStream = text.parse()?;
+    let codec: TokenStream = text.parse()?;
     let path = path.to_string_lossy();
     // It watches a file that is included, even into a constant that nobody uses.
-    Ok(quote!(const _: &[u8] = ::core::include_bytes!(#path); #items))
+    Ok(quote!(const _: &[u8] = ::core::include_bytes!(#path); #codec))
 }
 
 #[cfg(test)]
@@ -87,7 +90,7 @@ mod tests {
         for certificate in CERTIFICATES {
             let mut sound = String::new();
             let expansion = expand_by(quote!(#certificate), |proved| {
-                sound = crate::items(proved).to_string();
+                sound = items(proved);
                 sound.clone()
             });
             assert_eq!(error(expansion), None);

@@ -83,6 +83,16 @@ fn generated_codecs_are_proved() {
 }
 
 #[test]
+fn the_codecs_of_the_first_release_are_still_proved() {
+    let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/golden/v1");
+    for name in ["gf256", "gf65536"] {
+        let [file, codec] = ["json", "rs"].map(|extension| format!("{golden}/{name}.{extension}"));
+        let folder = Folder::new();
+        Ran::expect(folder.command().args(["check", &file, "--codec", &codec, "--strict"]), 0);
+    }
+}
+
+#[test]
 fn the_proof_is_of_meaning_and_not_of_text() {
     for edit in [
         ("", "\u{feff}/* a /* nested */ comment */"),
