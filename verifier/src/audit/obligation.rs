@@ -1,19 +1,22 @@
 //! Each claim about a code, with its witness and what that witness found.
 
-use hashtag_plus_spec::{code::Code, mds::LossPattern, proof::RepairFault};
+use hashtag_plus_codegen::prover::{Mismatch, Proof};
+use hashtag_plus_spec::{code::Code, mds::Patterns, proof::RepairFault};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::Verdict;
+use super::verdict::Verdict;
 use crate::{
-    emitted::{Mismatch, Proof},
+    routines::Passed,
     witness::{Coverage, Stop},
 };
+
+const NOT_CHECKED: &str = "not checked, as the code itself is refuted";
 
 /// One witness's finding on one claim.
 #[derive(Clone, Debug, Serialize)]
 pub struct Obligation {
-    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair` or `codec`.
+    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair`, `codec`, `decode` or `update`.
     pub id: &'static str,
     /// The claim.
     pub claim: String,
@@ -30,7 +33,7 @@ fn proved_if(holds: bool) -> Verdict {
 }
 
 impl Obligation {
-    pub(super) fn rank(code: &Code, singular: &[LossPattern]) -> Self {
+    pub(super) fn rank(code: &Code, singular: &Patterns) -> Self {
         let (shape, count) = (code.shape(), singular.len());
         let patterns = shape.patterns();
         Obligation {
@@ -46,7 +49,7 @@ impl Obligation {
         }
     }
 
-    pub(super) fn z3(code: &Code, singular: &[LossPattern], coverage: &Coverage) -> Self {
+    pub(super) fn z3(code: &Code, singular: &Patterns, coverage: &Coverage) -> Self {
         let some = |done: u64, of: u64| match done {
             0 => format!("none of the {of}"),
             1 if of == 1 => "the one".into(),
@@ -117,12 +120,12 @@ impl Obligation {
         }
     }
 
-    /// `None` is a codec that was not looked at.
-    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>) -> Self {
+    /// `None` is a codec that was not looked at. `remedy` is for one that is wrong.
+    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>, remedy: &str) -> Self {
         let (result, detail) = match finding {
             Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
-            Some(Err(mismatch)) => (Verdict::Refuted, mismatch.to_string()),
-            None => (Verdict::Undecided, "not checked, as the code itself is refuted".into()),
+            Some(Err(mismatch)) => (Verdict::Refuted, format!("{mismatch}; {remedy}")),
+            None => (Verdict::Undecided, NOT_CHECKED.into()),
         };
         Obligation {
             id: "codec",
@@ -130,6 +133,52 @@ impl Obligation {
             witness: "symbolic evaluation of its source",
             result,
             detail,
+        }
+    }
+
+    pub(super) fn decode(code: &Code, passed: Option<&Passed>) -> Self {
+        let (patterns, r) = (code.shape().patterns(), code.shape().r());
+        let (result, detail) = match passed {
+            None => (Verdict::Undecided, NOT_CHECKED.into()),
+            Some(Passed { backend, decodings, .. }) if *decodings == patterns => (
+                Verdict::Proved,
+                format!("right for all {patterns} loss patterns, on the {backend} back end"),
+            ),
+            Some(Passed { backend, decodings, last: Some(last) }) => (
+                Verdict::Undecided,
+                format!(
+                    "right for the first {decodings} of the {patterns} loss patterns, up to {last}, \
+                     on the {backend} back end; the budget ended there, and --decode-all lifts it"
+                ),
+            ),
+            Some(Passed { last: None, .. }) => (
+                Verdict::Undecided,
+                format!(
+                    "none of the {patterns} loss patterns: the first is past the budget, which \
+                     --decode-all lifts"
+                ),
+            ),
+        };
+        Obligation {
+            id: "decode",
+            claim: format!("The library rebuilds any {r} of the shards from the others"),
+            witness: "evaluation of each routine",
+            result,
+            detail,
+        }
+    }
+
+    pub(super) fn update(code: &Code, passed: Option<&Passed>) -> Self {
+        let symbols = code.shape().k() * code.shape().alpha();
+        let detail = |Passed { backend, .. }: &Passed| {
+            format!("right for all {symbols} data sub-chunks, on the {backend} back end")
+        };
+        Obligation {
+            id: "update",
+            claim: "The library's update gives the parities of the changed data".into(),
+            witness: "evaluation of its table",
+            result: if passed.is_some() { Verdict::Proved } else { Verdict::Undecided },
+            detail: passed.map_or(NOT_CHECKED.into(), detail),
         }
     }
 }

@@ -7,11 +7,15 @@ mod codes;
 mod construct_command;
 mod emitted;
 mod generate_command;
+#[cfg(target_os = "linux")]
+mod limits;
 mod mutants;
 mod program;
 #[cfg(unix)]
 mod report;
+mod routines;
 #[path = "../../../spec/tests/support/mod.rs"]
 mod support;
 mod verdicts;
+mod warnings;
 mod witness;

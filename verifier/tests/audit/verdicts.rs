@@ -6,10 +6,7 @@ use hashtag_plus_spec::{
     reference,
 };
 use itertools::Itertools;
-use verifier::{
-    audit::{Audit, Checked, Kind, Subject, Verdict, Z3Options},
-    witness::Budget,
-};
+use verifier::audit::{Audit, Demands, Kind, Verdict};
 
 use crate::{codes, support};
 
@@ -37,8 +34,8 @@ fn replay(code: &Code, audit: &Audit) -> Vec<Kind> {
 }
 
 fn with_budget(code: &Code, millions: u32) -> Audit {
-    let z3 = Z3Options { budget: Budget::Millions(millions), ..Z3Options::default() };
-    Audit::new(&Checked::new(code.clone()).unwrap(), Subject::default(), None, z3).unwrap()
+    let demands = Demands { z3_budget: Some(millions), ..Demands::default() };
+    codes::audit_as("code.json", code.clone(), demands)
 }
 
 fn results(audit: &Audit) -> Vec<(&str, Verdict)> {
@@ -48,7 +45,8 @@ fn results(audit: &Audit) -> Vec<(&str, Verdict)> {
 #[test]
 fn the_papers_example_is_proved() {
     let audit = codes::audit(codes::example_2(2));
-    assert_eq!(results(&audit), ["rank", "z3", "theta", "repair"].map(|id| (id, Verdict::Proved)));
+    let ids = ["rank", "z3", "theta", "repair", "decode", "update"];
+    assert_eq!(results(&audit), ids.map(|id| (id, Verdict::Proved)));
     let reads = audit.traffic.unwrap().nodes.iter().map(|node| node.reads).collect_vec();
     assert_eq!(reads, [12, 12, 12, 12, 10, 10]);
 }
@@ -82,7 +80,8 @@ fn powers_of_two_fail_where_they_are_known_to() {
     {
         let code = support::powers(n, n / 2);
         let audit = with_budget(&code, 3);
-        assert_eq!((audit.singular.len(), &*audit.singular[0].to_string()), (count, first));
+        assert_eq!(audit.singular.len(), count);
+        assert_eq!(audit.singular.iter().next().unwrap().to_string(), first);
         assert!(audit.z3.singular > 0);
         assert_eq!(replay(&code, &audit), [Kind::Loss]);
     }
