@@ -68,7 +68,7 @@ fn run(path: &Path) -> Result<()> {
 }
 
 fn encode(codec: &Codec, mut payload: Vec<u8>) -> Result<Vec<Vec<u8>>> {
-    let shard_len = codec.shard_len(payload.len().max(1))?;
+    let shard_len = codec.fast_shard_len(payload.len().max(1))?;
     payload.resize(codec.n() * shard_len, 0);
     let mut shards = payload.chunks(shard_len).map(<[u8]>::to_vec).collect_vec();
     let (data, parity) = shards.split_at_mut(codec.k());

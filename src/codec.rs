@@ -6,10 +6,12 @@ use alloc::{
     sync::Arc,
 };
 use core::fmt;
+#[cfg(feature = "alloc")]
+use core::{iter, ops::Range};
 
 #[cfg(feature = "alloc")]
 use hashtag_plus_spec::{
-    code::{Code, Symbol},
+    code::Code,
     code_file,
     proof::{self, NotProved},
 };
@@ -26,9 +28,12 @@ use crate::{
 use crate::{
     check::Generator,
     layout::{check_len, check_node},
-    plan::planner::{
-        Loaded, Planner,
-        update::{self, Change},
+    plan::{
+        planner::{
+            Costs, Demand, Loaded, Planner,
+            update::{self, Change},
+        },
+        read::{ReadPlan, Target},
     },
 };
 
@@ -44,6 +49,8 @@ pub struct Codec {
     encode: Routine,
     #[cfg(feature = "alloc")]
     planner: Arc<Planner>,
+    #[cfg(feature = "alloc")]
+    costs: Costs,
 }
 
 /// Where a codec's fingerprint and its n repairs are kept.
@@ -103,6 +110,8 @@ impl Codec {
             encode: Routine::Unrolled { reads: &[], steps: generated.encode },
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
+            #[cfg(feature = "alloc")]
+            costs: Costs::default(),
         }
     }
 
@@ -115,7 +124,14 @@ impl Codec {
         let planner = Arc::new(Planner::new(Ok(code)));
         let loaded = Arc::new(load(&planner)?);
         let (engine, encode) = (Engine::fastest(), loaded.encode.clone());
-        Ok(Codec { layout, engine, origin: Origin::Loaded(loaded), encode, planner })
+        Ok(Codec {
+            layout,
+            engine,
+            origin: Origin::Loaded(loaded),
+            encode,
+            planner,
+            costs: Costs::default(),
+        })
     }
 
     #[cfg(feature = "alloc")]
@@ -133,6 +149,20 @@ impl Codec {
     #[must_use]
     pub fn in_parallel(&self) -> Codec {
         Codec { engine: self.engine.in_parallel(), ..self.clone() }
+    }
+
+    /// The same code, with a cost for reading from each of the n nodes.
+    ///
+    /// [`cheapest_plan`](Self::cheapest_plan) and [`read_plan`](Self::read_plan) then look for the
+    /// least sum of cost times bytes, and so lean away from a slow disk or another rack. Only the
+    /// ratios matter, and 0 suits a shard that is in memory anyway.
+    #[cfg(feature = "alloc")]
+    pub fn with_costs(&self, costs: &[u32]) -> Result<Codec, Error> {
+        if costs.len() != self.n() {
+            return Err(Error::CostCount { expected: self.n(), found: costs.len() });
+        }
+        let differ = costs.iter().any(|&cost| cost != costs[0]);
+        Ok(Codec { costs: Costs(differ.then(|| costs.into())), ..self.clone() })
     }
 
     /// The back end in use: the fastest that the processor supports, unless another was chosen.
@@ -175,13 +205,9 @@ impl Codec {
     /// It is kept short: repair plans are listed only if they do not follow from the equations.
     #[cfg(feature = "alloc")]
     pub fn certificate(&self) -> String {
-        let list = |routine: Routine| {
-            let reads = routine
-                .reads()
-                .flat_map(|(node, all)| all.iter().map(move |&one| (node, one.into())));
-            reads.map(|(node, sub_chunk)| Symbol { node, sub_chunk }).collect()
-        };
-        let lists = (0..self.n()).filter_map(|node| self.origin.repair(node)).map(list);
+        let lists = (0..self.n())
+            .filter_map(|node| self.origin.repair(node))
+            .map(|repair| repair.symbols());
         self.planner.certificate(lists.collect()).unwrap_or_default()
     }
 
@@ -259,25 +285,93 @@ impl Codec {
     /// A plan that rebuilds the nodes `lost` from among the nodes `available`, at least k.
     ///
     /// It is the cheap plan if one node is lost and all its helpers are available. Otherwise it
-    /// reads the first k available nodes, and never more than those k shards.
+    /// reads the first k available nodes, and never more than those k shards. There,
+    /// `cheapest_plan` reads less.
     pub fn plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
         self.plan_for(lost, self.layout.loss(lost.iter().copied(), available.iter().copied())?)
     }
 
+    /// The plan that reads least, of those that a search finds, for any losses and any k or more
+    /// nodes `available`.
+    ///
+    /// It never reads more than k shards' worth. For one loss with all its helpers available, it
+    /// never costs more than [`repair_plan`](Self::repair_plan). Among equals it prefers fewer ranges.
+    /// The search takes milliseconds, gives the same plan everywhere, and is remembered.
+    ///
+    /// ```
+    /// let codec = hashtag_plus::Codec::new(14, 10, 32)?;
+    /// let plan = codec.cheapest_plan(&[0, 1], &Vec::from_iter(2..14))?;
+    /// let sub_chunks: usize = plan.helpers().map(|helper| helper.sub_chunks().len()).sum();
+    /// assert!(sub_chunks < 250); // Reed-Solomon reads 320.
+    /// # Ok::<(), hashtag_plus::Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn cheapest_plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
+        let loss = self.layout.loss(lost.iter().copied(), available.iter().copied())?;
+        self.checked_plan(lost, self.cheapest(loss, 0..self.alpha())?)
+    }
+
+    /// A plan that gives `len` bytes from `offset` on of shard `node`, in a stripe whose shards have
+    /// `shard_len` bytes. Any offset and length work.
+    ///
+    /// If `node` is among the nodes `available`, the plan reads just those bytes of it. If not, k
+    /// must be available. With only that data node lost, a catalogue code reads at most k times `len`
+    /// bytes, and never more than its repair would.
+    #[cfg(feature = "alloc")]
+    pub fn read_plan(
+        &self,
+        node: usize,
+        offset: usize,
+        len: usize,
+        shard_len: usize,
+        available: &[usize],
+    ) -> Result<ReadPlan, Error> {
+        let (layout, nodes) = (self.layout, available.iter().copied());
+        let sub_chunk_len = layout.sub_chunk_len(shard_len)?;
+        if offset > shard_len || len > shard_len - offset {
+            return Err(Error::ReadOutOfRange { offset, len, shard_len });
+        }
+        let target = Target { node, range: offset..offset + len, sub_chunk_len };
+        if available.contains(&node) {
+            layout.sets(iter::empty(), nodes)?;
+            return Ok(ReadPlan::direct(layout, self.engine, target));
+        }
+        let loss = layout.loss(iter::once(node), nodes)?;
+        if len == 0 {
+            return Ok(ReadPlan::direct(layout, self.engine, target));
+        }
+        let cost = |node| self.costs.of(node);
+        ReadPlan::degraded(layout, self.engine, target, cost, |run| self.cheapest(loss, run))
+    }
+
+    #[cfg(feature = "alloc")]
+    fn cheapest(&self, loss: Loss, sub_chunks: Range<usize>) -> Result<Routine, Error> {
+        let rival = self.own_repair(loss).filter(|_| sub_chunks.len() == self.alpha());
+        self.planner.cheapest(&Demand { loss, sub_chunks, costs: self.costs.clone() }, rival)
+    }
+
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
-        let (lost, routine) = (lost.iter().copied().collect(), self.routine(loss, self.k())?);
+        self.checked_plan(lost, self.routine(loss, self.k())?)
+    }
+
+    fn checked_plan(&self, lost: &[usize], routine: Routine) -> Result<RepairPlan, Error> {
         routine.loops(self.engine)?;
+        let lost = lost.iter().copied().collect();
         Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
+    }
+
+    /// The code's own repair, if one node is lost and all its helpers are available.
+    fn own_repair(&self, loss: Loss) -> Option<Routine> {
+        let node = loss.lost.iter().next().filter(|_| loss.lost.len() == 1)?;
+        let has_helpers = |repair: &Routine| repair.reads().all(|x| loss.available.contains(x.0));
+        self.origin.repair(node).filter(has_helpers)
     }
 
     /// The repair of one node where all its helpers are available, and else a decoding from
     /// among the first `choice` available nodes.
     #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
     fn routine(&self, loss: Loss, choice: usize) -> Result<Routine, Error> {
-        if loss.lost.len() == 1
-            && let Some(repair) = loss.lost.iter().next().and_then(|node| self.origin.repair(node))
-            && repair.reads().all(|(helper, _)| loss.available.contains(helper))
-        {
+        if let Some(repair) = self.own_repair(loss) {
             return Ok(repair);
         }
         #[cfg(feature = "alloc")]

@@ -116,4 +116,22 @@ pub enum Error {
         /// The shard's length.
         shard_len: usize,
     },
+    /// A read reaches past the end of its shard.
+    #[error("cannot read {len} bytes at offset {offset} of a shard of {shard_len} bytes")]
+    ReadOutOfRange {
+        /// Where the read starts.
+        offset: usize,
+        /// Its length.
+        len: usize,
+        /// The shard's length.
+        shard_len: usize,
+    },
+    /// There is not one cost for each node.
+    #[error("{found} costs were given, but the code has {expected} nodes")]
+    CostCount {
+        /// n.
+        expected: usize,
+        /// What the call got.
+        found: usize,
+    },
 }

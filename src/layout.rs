@@ -30,6 +30,21 @@ impl Layout {
         lost: impl Iterator<Item = usize>,
         available: impl Iterator<Item = usize>,
     ) -> Result<Loss, Error> {
+        let (lost, available) = self.sets(lost, available)?;
+        match available.len() {
+            found if found < self.shape.k() => {
+                Err(Error::TooFewShards { needed: self.shape.k(), found })
+            }
+            _ => Ok(Loss { lost, available }),
+        }
+    }
+
+    /// The two sets of nodes, if every node exists and is named once.
+    pub(crate) fn sets(
+        self,
+        lost: impl Iterator<Item = usize>,
+        available: impl Iterator<Item = usize>,
+    ) -> Result<(NodeSet, NodeSet), Error> {
         let mut named = NodeSet::default();
         let mut collect = |nodes: &mut dyn Iterator<Item = usize>| {
             let mut set = NodeSet::default();
@@ -44,12 +59,7 @@ impl Layout {
             Ok(set)
         };
         let (available, lost) = (collect(&mut { available })?, collect(&mut { lost })?);
-        match available.len() {
-            found if found < self.shape.k() => {
-                Err(Error::TooFewShards { needed: self.shape.k(), found })
-            }
-            _ => Ok(Loss { lost, available }),
-        }
+        Ok((lost, available))
     }
 }
 

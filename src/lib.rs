@@ -36,7 +36,7 @@
 //! | feature | gives |
 //! |---|---|
 //! | none | generated codecs: encoding, the parity check and the repair of one shard, with no allocator |
-//! | `alloc` | all that is planned at run time: decoding, parity update, certificates, the whole catalogue |
+//! | `alloc` | all that is planned at run time: decoding, cheapest plans, degraded reads, parity update, certificates, the whole catalogue |
 //! | `std` (default) | the same, with temporaries kept by each thread instead of on the stack |
 //! | `rayon` | `Codec::in_parallel` |
 //! | `code-N-K-ALPHA` | unrolled code for that catalogue entry, which otherwise runs on the interpreter |
@@ -76,6 +76,8 @@ pub mod __v1;
 pub use hashtag_plus_macros::codec;
 pub use hashtag_plus_spec::field::Field;
 
+#[cfg(feature = "alloc")]
+pub use crate::plan::read::ReadPlan;
 pub use crate::{
     backend::Backend,
     codec::Codec,

@@ -1,7 +1,10 @@
 //! A routine: one encoding, repair or decoding.
 
 #[cfg(feature = "alloc")]
-use alloc::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
+
+#[cfg(feature = "alloc")]
+use hashtag_plus_spec::code::Symbol;
 
 #[cfg(feature = "alloc")]
 use crate::check::Interpreted;
@@ -35,6 +38,19 @@ impl Routine {
             #[cfg(feature = "alloc")]
             Routine::Interpreted(routine) => (routine.reads()[at].0, &routine.reads()[at].1[..]),
         })
+    }
+
+    /// Whether it is known to treat each byte apart, even in gf65536.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn is_bytewise(&self) -> bool {
+        matches!(self, Routine::Interpreted(routine) if routine.is_bytewise())
+    }
+
+    /// The symbols that it reads, in rising order.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn symbols(&self) -> Vec<Symbol> {
+        let reads = self.reads().flat_map(|(node, all)| all.iter().map(move |&one| (node, one)));
+        reads.map(|(node, sub_chunk)| Symbol { node, sub_chunk: sub_chunk.into() }).collect()
     }
 
     /// Its loops, unless they fail their check on this back end.

@@ -37,6 +37,27 @@ fn warm_calls_allocate_nothing() {
 }
 
 #[test]
+fn warm_cheapest_plans_and_degraded_reads_allocate_nothing() {
+    let codec = Codec::new(9, 6, 27).unwrap().with_costs(&[1, 1, 1, 1, 1, 1, 2, 2, 2]).unwrap();
+    let (len, available) = (27 * 1001, [2, 3, 4, 5, 6, 7, 8]);
+    let plans = || {
+        let read = codec.read_plan(0, 500, 2000, len, &available).unwrap();
+        (codec.cheapest_plan(&[0, 1], &available).unwrap(), read)
+    };
+    let (repair, read) = plans();
+    let for_repair = repair.helpers().map(|h| vec![1; h.sub_chunks().len() * 1001]).collect_vec();
+    let for_read = read.helpers().map(|x| read.ranges(x).flatten().map(|_| 1).collect_vec());
+    let (for_read, mut outputs) = (for_read.collect_vec(), vec![vec![0; len]; 2]);
+    let mut calls = || {
+        let (repair, read) = plans();
+        repair.repair(&for_repair, &mut outputs).unwrap();
+        read.read(&for_read, &mut outputs[0][..2000]).unwrap();
+    };
+    calls();
+    assert_eq!(measure(&mut calls).count_total, 0);
+}
+
+#[test]
 fn memory_levels_off_when_every_loss_is_decoded() {
     let codec = Codec::new(12, 8, 16).unwrap();
     let mut losses = (0..12).combinations(4);

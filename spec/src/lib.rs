@@ -10,6 +10,7 @@
 //! | Algorithm 3, repair of a parity node | [`parity_repair`] |
 //! | Lemma 1, Propositions 1 and 2, the cut-set bound | [`bounds`] |
 //! | the MDS property | [`mds`], [`decode`] |
+//! | not in the paper: several losses, absent helpers, part of a node | [`cheapest`] |
 //!
 //! [`code_file`] reads a [`code::Code`], and [`proof::check`] proves or refutes it. Encoding, repair
 //! and decoding are [`program::Program`]s, which the prover, the generator and the interpreter share.
@@ -31,6 +32,8 @@ pub mod params;
 pub mod base_code;
 #[cfg(feature = "alloc")]
 pub mod bounds;
+#[cfg(feature = "alloc")]
+pub mod cheapest;
 #[cfg(feature = "alloc")]
 pub mod code;
 #[cfg(feature = "alloc")]

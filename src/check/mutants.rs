@@ -3,6 +3,7 @@
 use alloc::{sync::Arc, vec, vec::Vec};
 
 use hashtag_plus_spec::{
+    cheapest::{Request, cheapest},
     code::{Code, Symbol},
     code_file,
     decode::decode,
@@ -32,7 +33,8 @@ fn codes() -> impl Iterator<Item = Code> {
 /// Rebuilds node 0 by these loops, through the public call. Gives the error, if there is one.
 fn outcome(code: &Code, reads: &[Symbol], lowered: &Lowered) -> Option<Error> {
     let codec = Codec::loaded(code.clone(), |planner| {
-        let routine = Interpreted::new(planner.generator()?.clone(), lowered, reads, &[0]);
+        let writes = Vec::from_iter(code.symbols(0));
+        let routine = Interpreted::new(planner.generator()?.clone(), lowered, reads, &writes);
         let routine = Routine::Interpreted(Arc::new(routine));
         Ok(Loaded {
             fingerprint: code.fingerprint(),
@@ -100,6 +102,32 @@ fn faults_of_the_decoder_are_caught() {
             );
             all.iter().for_each(|mutant| assert_caught(run(mutant), mutant));
         }
+    }
+}
+
+#[test]
+fn faults_of_a_read_of_part_of_a_node_are_caught() {
+    for code in codes() {
+        let generator = Arc::new(Generator::new(&code));
+        let costs = Vec::from_iter((0..code.shape().n()).map(|node| (node > 1).then_some(1)));
+        let symbols = Vec::from_iter(code.symbols(0));
+        let wanted = &symbols[1..3];
+        let plan = cheapest(&code, Request { wanted, costs: &costs }).unwrap();
+        let check = |program: &Program, writes: &[Symbol]| {
+            let loops = program.clone().packed(&plan.reads).packed(wanted).lower(code.field());
+            let routine = Interpreted::new(generator.clone(), &loops, &plan.reads, writes);
+            routine.checked(Engine::fastest()).err()
+        };
+        assert_eq!(check(&plan.program, wanted), None);
+        for other in [&symbols[..2], &symbols[1..2], &symbols[1..4]] {
+            assert_caught(check(&plan.program, other), &other);
+        }
+        let all = mutants::<_, Vec<(Slot, Element)>>(
+            &plan.program,
+            |x| x.steps.iter_mut().flatten().map(|assignment| &mut assignment.sum).collect(),
+            &[|sum| sum[0].1 ^= 2, |sum| _ = sum.pop()],
+        );
+        all.iter().for_each(|mutant| assert_caught(check(mutant, wanted), mutant));
     }
 }
 

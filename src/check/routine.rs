@@ -9,37 +9,43 @@ use alloc::{borrow::Cow, format, string::String, sync::Arc, vec, vec::Vec};
 use hashtag_plus_spec::{
     code::Symbol,
     field::{self, Element},
+    form::Form,
     program::Lowered,
 };
+use itertools::Itertools;
 
 use super::{Generator, Passed, Term, basis};
 use crate::{
     Error, Field,
     backend::{BLOCK, Engine, KernelTable, Loops, Tables},
-    layout::NodeSet,
 };
 
 /// A routine that was made at run time. The only way to its loops leads through their check.
 pub(crate) struct Interpreted {
     generator: Arc<Generator>,
     reads: Vec<(usize, Vec<u16>)>,
-    writes: NodeSet,
+    writes: Vec<Symbol>,
+    is_bytewise: bool,
     tables: Tables,
     passed: Passed,
 }
 
 impl Interpreted {
-    /// `loops` are packed for the sorted `reads`, and are meant to compute the nodes `writes`.
+    /// `loops` are packed for the sorted `reads`, and for the sorted `writes` that they are to compute.
     pub(crate) fn new(
         generator: Arc<Generator>,
         loops: &Lowered,
         reads: &[Symbol],
-        writes: &[usize],
+        writes: &[Symbol],
     ) -> Interpreted {
         let helper = |of: &[Symbol]| (of[0].node, of.iter().map(|x| x.sub_chunk as u16).collect());
+        let field = generator.layout.field;
+        let is_narrow = |form: &Form<usize>| form.terms().iter().all(|term| term.1 <= 0xff);
+        let mut forms = loops.kernels.iter().flat_map(|kernel| kernel.flatten(field));
         Interpreted {
+            is_bytewise: field.unit_bytes() == 1 || forms.all(|form| is_narrow(&form)),
             reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
-            writes: writes.iter().copied().collect(),
+            writes: writes.to_vec(),
             tables: Tables::new(generator.layout, loops),
             passed: Passed::default(),
             generator,
@@ -51,6 +57,11 @@ impl Interpreted {
         &self.reads
     }
 
+    /// Whether each byte that it writes depends on only that byte of the sub-chunks that it reads.
+    pub(crate) fn is_bytewise(&self) -> bool {
+        self.is_bytewise
+    }
+
     pub(crate) fn checked(&self, engine: Engine) -> Result<&Tables, Error> {
         self.passed.once(engine, || check(self, engine)).map(|()| &self.tables)
     }
@@ -59,17 +70,19 @@ impl Interpreted {
 /// What each `(node, index)` holds. Until it is written, an output or a temporary holds nothing.
 type Memory<'a> = Vec<Vec<Option<Cow<'a, [Term]>>>>;
 
-/// Shows that the routine computes its nodes from its reads for all data, and touches nothing else.
+/// Shows that the routine computes its symbols from its reads for all data, and touches nothing else.
 fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
     let generator = &*routine.generator;
     let (shape, field) = (generator.layout.shape, generator.layout.field);
-    let wrong = |how: &str| {
-        format!("the routine for nodes {:?} {how}", Vec::from_iter(routine.writes.iter()))
-    };
+    let nodes = routine.writes.iter().map(|x| x.node).dedup().collect_vec();
+    let wrong = |how: &str| format!("the routine for nodes {nodes:?} {how}");
     let matrices = routine.tables.kernels.iter().map(|kernel| matrix(field, engine, kernel));
     let matrices: Vec<_> = matrices
         .collect::<Option<_>>()
         .ok_or_else(|| wrong("has a loop that does not multiply by constants"))?;
+    if routine.is_bytewise && matrices.iter().flatten().flatten().any(|&c| c > 0xff) {
+        return Err(wrong("mixes the two bytes of an element"));
+    }
 
     let mut memory: Memory<'_> = vec![Vec::new(); shape.n()];
     for (node, sub_chunks) in &routine.reads {
@@ -77,7 +90,8 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
         let rows = rows.map(|symbol| generator.row(symbol).map(Cow::from)).collect();
         *memory.get_mut(*node).ok_or_else(|| wrong("reads a node that does not exist"))? = rows;
     }
-    routine.writes.iter().for_each(|node| memory[node] = vec![None; shape.alpha()]);
+    let writes = || routine.writes.chunk_by(|a, b| a.node == b.node);
+    writes().for_each(|of_node| memory[of_node[0].node] = vec![None; of_node.len()]);
     memory.push(vec![None; Loops::Interpreted(&routine.tables).temporaries(shape.n())]);
 
     let mut sum = Sum::new(field, shape.k() * shape.alpha());
@@ -100,16 +114,15 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
                 return Err(fault("writes over one of a loop's operands"));
             }
             let (node, index) = (usize::from(output.0), output.1 as usize);
-            let is_output = node == shape.n() || node < shape.n() && routine.writes.contains(node);
+            let is_output = node == shape.n() || nodes.contains(&node);
             let cell = memory.get_mut(node).filter(|_| is_output).and_then(|x| x.get_mut(index));
             *cell.ok_or_else(|| fault("writes what is not an output"))? = Some(result.into());
         }
     }
 
-    let symbols = |node| (0..shape.alpha()).map(move |sub_chunk| Symbol { node, sub_chunk });
-    let mut due = routine.writes.iter().flat_map(symbols);
-    match due.find(|&x| memory[x.node][x.sub_chunk].as_deref() != generator.row(x)) {
-        Some(symbol) => Err(wrong(&format!("does not compute {symbol}"))),
+    let mut due = writes().flat_map(|of_node| of_node.iter().enumerate());
+    match due.find(|&(at, &x)| memory[x.node][at].as_deref() != generator.row(x)) {
+        Some((_, symbol)) => Err(wrong(&format!("does not compute {symbol}"))),
         None => Ok(()),
     }
 }

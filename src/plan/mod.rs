@@ -2,6 +2,8 @@
 
 #[cfg(feature = "alloc")]
 pub(crate) mod planner;
+#[cfg(feature = "alloc")]
+pub(crate) mod read;
 
 use core::{fmt, ops::Range};
 
@@ -17,8 +19,8 @@ use crate::{
 
 /// How to rebuild some lost shards. Keep it to rebuild the same shards of many stripes.
 ///
-/// Made by [`Codec::repair_plan`](crate::Codec::repair_plan) and
-/// [`Codec::plan`](crate::Codec::plan).
+/// Made by [`Codec::repair_plan`](crate::Codec::repair_plan),
+/// [`Codec::plan`](crate::Codec::plan) and `Codec::cheapest_plan`.
 #[derive(Clone)]
 pub struct RepairPlan {
     pub(crate) layout: Layout,

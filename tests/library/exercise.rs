@@ -1,7 +1,7 @@
 //! Codecs beside their references, and the checks that every one of them must pass.
 
 use aligned_vec::{ABox, AVec, ConstAlign};
-use hashtag_plus::{Backend, Codec};
+use hashtag_plus::{Backend, Codec, RepairPlan};
 use hashtag_plus_spec::{code::Code, code_file, reference};
 use itertools::Itertools;
 
@@ -57,7 +57,7 @@ impl Skewed {
         Skewed(AVec::from_slice(64, &whole).into_boxed_slice(), skew)
     }
 
-    fn holds(&self, bytes: &[u8]) -> bool {
+    pub fn holds(&self, bytes: &[u8]) -> bool {
         self.0[..self.1].iter().all(|&byte| byte == 0x5c) && self.as_ref() == bytes
     }
 }
@@ -123,11 +123,10 @@ impl Trial {
         assert!(self.codec.verify(&data, &parity).unwrap());
     }
 
-    /// Rebuilds `lost` from copies of just the planned ranges, and again from whole shards.
-    /// Returns the sub-chunks that the plan reads.
-    pub fn rebuild(&self, lost: &[usize], available: &[usize]) -> usize {
+    /// Runs a plan on copies of just its ranges. Returns the sub-chunks that it reads.
+    pub fn follow(&self, plan: &RepairPlan, available: &[usize]) -> usize {
+        let lost = plan.lost();
         let what = format!("{lost:?} from {available:?}");
-        let plan = self.codec.plan(lost, available).unwrap();
         let fetch = |helper: hashtag_plus::Helper<'_>| {
             assert!(available.contains(&helper.node()), "{what}");
             let shard = &self.shards[helper.node()];
@@ -138,14 +137,22 @@ impl Trial {
         plan.repair(&plan.helpers().map(fetch).collect_vec(), &mut outputs).unwrap();
         lost.iter().zip(&outputs).for_each(|(&node, shard)| self.assert_holds(node, shard, &what));
 
+        let reads = plan.helpers().map(|helper| helper.sub_chunks().len()).sum();
+        assert!(reads <= self.codec.k() * self.codec.alpha(), "{what}");
+        reads
+    }
+
+    /// Rebuilds `lost` from whole shards, and again by [`Trial::follow`]ing a plan.
+    pub fn rebuild(&self, lost: &[usize], available: &[usize]) -> usize {
+        let what = format!("{lost:?} from {available:?}");
         let whole = available.iter().map(|&node| (node, self.input(node))).collect_vec();
         let mut wanted = lost.iter().map(|&node| (node, self.output(node))).collect_vec();
         self.codec.reconstruct(&whole, &mut wanted).unwrap();
         wanted.iter().for_each(|(node, shard)| self.assert_holds(*node, shard, &what));
 
-        let reads = plan.helpers().map(|helper| helper.sub_chunks().len()).sum();
-        assert!(reads <= self.codec.k() * self.codec.alpha(), "{what}");
-        reads
+        let plan = self.codec.plan(lost, available).unwrap();
+        assert_eq!(plan.lost(), lost);
+        self.follow(&plan, available)
     }
 
     /// [`Trial::rebuild`] from all the other nodes.

@@ -1,6 +1,7 @@
 //! The library against the reference. It opens no file, so that it also runs under emulators.
 
 mod certificates;
+mod cheapest;
 mod exercise;
 mod misuse;
 mod multiply;

@@ -41,6 +41,15 @@ enum Buffer<'a> {
         start: *const u8,
         first: usize,
     },
+    /// `count` sub-chunks, written to the temporaries from `first` on. Of their bytes, the `len`
+    /// from `skip` on are then copied to `start`.
+    Part {
+        start: *mut u8,
+        first: usize,
+        count: usize,
+        skip: usize,
+        len: usize,
+    },
 }
 
 /// The buffers of one call, with their lengths checked.
@@ -49,7 +58,7 @@ pub(crate) struct Stripe<'a> {
     /// The bytes in a sub-chunk.
     len: usize,
     buffers: ArrayVec<Buffer<'a>, MAX_NODES>,
-    /// The temporaries that `Buffer::Expect` has taken.
+    /// The temporaries that `Buffer::Expect` and `Buffer::Part` have taken.
     expected: usize,
     /// The sub-chunks that the routine reads or writes.
     touched: usize,
@@ -126,6 +135,19 @@ impl<'a> Stripe<'a> {
         self.set(node, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
     }
 
+    /// Room for the bytes from `skip` on of the `count` sub-chunks that a packed routine writes.
+    pub(crate) fn write_part(
+        &mut self,
+        node: usize,
+        count: usize,
+        skip: usize,
+        part: &'a mut [u8],
+    ) {
+        let (start, first, len) = (part.as_mut_ptr(), self.expected, part.len());
+        (self.expected, self.touched) = (first + count, self.touched + count);
+        self.buffers[node] = Buffer::Part { start, first, count, skip, len };
+    }
+
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
     pub(crate) fn run(&mut self, engine: Engine, loops: Loops<'_>) -> Result<bool, Error> {
         #[cfg(feature = "rayon")]
@@ -172,11 +194,25 @@ impl<'a> Stripe<'a> {
                 let columns = from..columns.end.min(from + width);
                 // SAFETY: each place has its sub-chunks of `self.len` bytes, or its temporaries of
                 // `width`, and the caller has these columns to itself.
-                let tile = unsafe { Tile::new(&places, columns, planes) };
+                let tile = unsafe { Tile::new(&places, columns.clone(), planes) };
                 tile.run(engine, loops);
                 self.buffers.iter().enumerate().all(|(node, buffer)| match *buffer {
                     // SAFETY: the shard is borrowed, and has α sub-chunks of this length.
                     Buffer::Expect { start, .. } => unsafe { tile.matches(node, start, self.len) },
+                    Buffer::Part { start, first, count, skip, len } => {
+                        for index in 0..count {
+                            let at = index * self.len + from;
+                            let kept = at.max(skip)..(at + columns.len()).min(skip + len);
+                            let source = scratch.wrapping_add((first + index) * stride);
+                            if !kept.is_empty() {
+                                let target = start.wrapping_add(kept.start - skip);
+                                // SAFETY: `kept` lies within this tile of the temporary, and within
+                                // the borrowed part, where these columns are the caller's alone.
+                                unsafe { source.add(kept.start - at).copy_to(target, kept.len()) };
+                            }
+                        }
+                        true
+                    }
                     _ => true,
                 })
             })
@@ -191,6 +227,9 @@ impl<'a> Stripe<'a> {
             Buffer::Write { start } => Place::output(start, len, alpha),
             Buffer::Expect { first, .. } => {
                 Place::temporaries(scratch.wrapping_add(first * stride), stride, alpha)
+            }
+            Buffer::Part { first, count, .. } => {
+                Place::temporaries(scratch.wrapping_add(first * stride), stride, count)
             }
         }
     }
