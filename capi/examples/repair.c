@@ -20,7 +20,7 @@ int main(void) {
     hashtag_codec *codec;
     size_t len;
     check(hashtag_codec_new(N, K, ALPHA, &codec));
-    check(hashtag_shard_len(codec, 1 << 20, &len));
+    check(hashtag_fast_shard_len(codec, 1 << 20, &len));
 
     // The stripe, room for what is fetched, and the rebuilt shard.
     uint8_t *shards = malloc(N * len), *received = malloc(N * len), *rebuilt = malloc(len);

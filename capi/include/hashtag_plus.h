@@ -70,6 +70,11 @@ typedef struct hashtag_codec hashtag_codec;
 // Any number of threads may use a plan at once. It may outlive its codec.
 typedef struct hashtag_plan hashtag_plan;
 
+// How to get a byte range of one shard, in any number of stripes of one shard length.
+//
+// Any number of threads may use a plan at once. It may outlive its codec.
+typedef struct hashtag_read_plan hashtag_read_plan;
+
 // A surviving node that a plan reads from.
 typedef struct hashtag_helper {
   // The node.
@@ -119,6 +124,15 @@ hashtag_status hashtag_codec_from_certificate(const void *certificate,
                                               size_t len,
                                               struct hashtag_codec **codec);
 
+// Opens the same code again, with a cost for reading from each of the n nodes.
+//
+// `hashtag_plan_cheapest` and `hashtag_read_plan_new` then look for the least sum of cost times
+// bytes. Only the ratios matter. After an error `*weighted` is null.
+hashtag_status hashtag_codec_with_costs(const struct hashtag_codec *codec,
+                                        const uint32_t *costs,
+                                        size_t cost_count,
+                                        struct hashtag_codec **weighted);
+
 // Frees a codec, or does nothing with null. Other codecs and all plans go on working.
 void hashtag_codec_free(struct hashtag_codec *codec);
 
@@ -138,11 +152,23 @@ const char *hashtag_codec_fingerprint(const struct hashtag_codec *codec);
 
 // Finds the shortest valid shard length at which k shards hold `payload_len` bytes.
 //
-// A valid length is a multiple of alpha, or of twice that in gf65536. Multiples of 128 * alpha run
-// fastest.
+// A valid length is a multiple of alpha, or of twice that in gf65536.
 hashtag_status hashtag_shard_len(const struct hashtag_codec *codec,
                                  size_t payload_len,
                                  size_t *shard_len);
+
+// Finds a valid shard length at which k shards hold `payload_len` bytes, and which codes fastest.
+//
+// It is less than 128 * alpha bytes more than the shortest, or twice that in gf65536, and the same
+// on every processor.
+hashtag_status hashtag_fast_shard_len(const struct hashtag_codec *codec,
+                                      size_t payload_len,
+                                      size_t *shard_len);
+
+// Runs the codec on this processor, and compares it with the code's equations.
+//
+// It takes milliseconds for the catalogue's codes. A difference is `HASHTAG_ERROR_INTERNAL`.
+hashtag_status hashtag_self_test(const struct hashtag_codec *codec);
 
 // Makes the cheap plan for one lost node, when all the others are available.
 //
@@ -161,6 +187,18 @@ hashtag_status hashtag_plan_new(const struct hashtag_codec *codec,
                                 const size_t *available,
                                 size_t available_count,
                                 struct hashtag_plan **plan);
+
+// Makes the plan that reads least, of those that a search finds, for any losses and any k or more
+// nodes `available`.
+//
+// It reads at most k shards' worth. The search takes milliseconds, gives the same plan everywhere,
+// and is remembered. After an error `*plan` is null.
+hashtag_status hashtag_plan_cheapest(const struct hashtag_codec *codec,
+                                     const size_t *lost,
+                                     size_t lost_count,
+                                     const size_t *available,
+                                     size_t available_count,
+                                     struct hashtag_plan **plan);
 
 // Frees a plan, or does nothing with null.
 void hashtag_plan_free(struct hashtag_plan *plan);
@@ -193,6 +231,48 @@ hashtag_status hashtag_repair(const struct hashtag_plan *plan,
                               size_t fetched_count,
                               const struct hashtag_output *outputs,
                               size_t output_count);
+
+// Makes a plan that gives `len` bytes from `offset` on of shard `node`. Any offset and length work.
+//
+// If `node` is among the nodes `available`, the plan reads just those bytes of it. If not, k must
+// be available. After an error `*plan` is null.
+hashtag_status hashtag_read_plan_new(const struct hashtag_codec *codec,
+                                     size_t node,
+                                     size_t offset,
+                                     size_t len,
+                                     size_t shard_len,
+                                     const size_t *available,
+                                     size_t available_count,
+                                     struct hashtag_read_plan **plan);
+
+// Frees a plan, or does nothing with null.
+void hashtag_read_plan_free(struct hashtag_read_plan *plan);
+
+// Lists the nodes to fetch from, in rising order, and sets `*count` to their number.
+//
+// `helpers` has room for `capacity` items. Room for n is always enough.
+hashtag_status hashtag_read_plan_helpers(const struct hashtag_read_plan *plan,
+                                         struct hashtag_helper *helpers,
+                                         size_t capacity,
+                                         size_t *count);
+
+// Lists the ranges to fetch from helper `node`, and sets `*count` to their number.
+//
+// `ranges` has room for `capacity` items. Room for 3 * alpha is always enough.
+hashtag_status hashtag_read_plan_ranges(const struct hashtag_read_plan *plan,
+                                        size_t node,
+                                        struct hashtag_range *ranges,
+                                        size_t capacity,
+                                        size_t *count);
+
+// Writes the bytes of the plan's range to `output`, which has the range's length.
+//
+// `fetched` has a buffer for each helper, in rising order, which holds that helper's ranges one
+// after another, as they are listed, and nothing else.
+hashtag_status hashtag_read(const struct hashtag_read_plan *plan,
+                            const struct hashtag_input *fetched,
+                            size_t fetched_count,
+                            struct hashtag_output output);
 
 // The cause of this thread's latest error, in UTF-8, or "" if it has had none.
 //

@@ -9,7 +9,7 @@ use std::{
 use crate::{
     Status,
     buffers::input,
-    pointers::{create, required},
+    pointers::{create, list, required},
     refusal::Refusal,
     status::guard,
 };
@@ -59,6 +59,26 @@ pub unsafe extern "C" fn hashtag_codec_from_certificate(
     })
 }
 
+/// Opens the same code again, with a cost for reading from each of the n nodes.
+///
+/// `hashtag_plan_cheapest` and `hashtag_read_plan_new` then look for the least sum of cost times
+/// bytes. Only the ratios matter. After an error `*weighted` is null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hashtag_codec_with_costs(
+    codec: Option<&Codec>,
+    costs: *const u32,
+    cost_count: usize,
+    weighted: Option<&mut MaybeUninit<*mut Codec>>,
+) -> Status {
+    guard(|| {
+        create("weighted", weighted, || {
+            let codec = &required("codec", codec)?.inner;
+            // SAFETY: the contract promises the array.
+            Codec::new(codec.with_costs(&unsafe { list("costs", costs, cost_count) }?)?)
+        })
+    })
+}
+
 /// Frees a codec, or does nothing with null. Other codecs and all plans go on working.
 #[unsafe(no_mangle)]
 pub extern "C" fn hashtag_codec_free(codec: Option<Box<Codec>>) {
@@ -93,8 +113,7 @@ pub extern "C" fn hashtag_codec_fingerprint(codec: Option<&Codec>) -> *const c_c
 
 /// Finds the shortest valid shard length at which k shards hold `payload_len` bytes.
 ///
-/// A valid length is a multiple of alpha, or of twice that in gf65536. Multiples of 128 * alpha run
-/// fastest.
+/// A valid length is a multiple of alpha, or of twice that in gf65536.
 #[unsafe(no_mangle)]
 pub extern "C" fn hashtag_shard_len(
     codec: Option<&Codec>,
@@ -106,4 +125,29 @@ pub extern "C" fn hashtag_shard_len(
         required("shard_len", shard_len)?.write(len);
         Ok(())
     })
+}
+
+/// Finds a valid shard length at which k shards hold `payload_len` bytes, and which codes fastest.
+///
+/// It is less than 128 * alpha bytes more than the shortest, or twice that in gf65536, and the same
+/// on every processor.
+#[unsafe(no_mangle)]
+pub extern "C" fn hashtag_fast_shard_len(
+    codec: Option<&Codec>,
+    payload_len: usize,
+    shard_len: Option<&mut MaybeUninit<usize>>,
+) -> Status {
+    guard(|| {
+        let len = required("codec", codec)?.inner.fast_shard_len(payload_len)?;
+        required("shard_len", shard_len)?.write(len);
+        Ok(())
+    })
+}
+
+/// Runs the codec on this processor, and compares it with the code's equations.
+///
+/// It takes milliseconds for the catalogue's codes. A difference is `HASHTAG_ERROR_INTERNAL`.
+#[unsafe(no_mangle)]
+pub extern "C" fn hashtag_self_test(codec: Option<&Codec>) -> Status {
+    guard(|| Ok(required("codec", codec)?.inner.self_test()?))
 }

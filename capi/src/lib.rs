@@ -18,8 +18,9 @@ mod buffers;
 mod codec;
 mod plan;
 mod pointers;
+mod read;
 mod refusal;
 mod status;
 mod stripe;
 
-pub use crate::{buffers::*, codec::*, plan::*, status::*, stripe::*};
+pub use crate::{buffers::*, codec::*, plan::*, read::*, status::*, stripe::*};

@@ -70,6 +70,32 @@ pub unsafe extern "C" fn hashtag_plan_new(
     })
 }
 
+/// Makes the plan that reads least, of those that a search finds, for any losses and any k or more
+/// nodes `available`.
+///
+/// It reads at most k shards' worth. The search takes milliseconds, gives the same plan everywhere,
+/// and is remembered. After an error `*plan` is null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hashtag_plan_cheapest(
+    codec: Option<&Codec>,
+    lost: *const usize,
+    lost_count: usize,
+    available: *const usize,
+    available_count: usize,
+    plan: Option<&mut MaybeUninit<*mut Plan>>,
+) -> Status {
+    guard(|| {
+        create("plan", plan, || {
+            let codec = &required("codec", codec)?.inner;
+            // SAFETY: the contract promises the array.
+            let lost = unsafe { list("lost", lost, lost_count) }?;
+            // SAFETY: the same.
+            let available = unsafe { list("available", available, available_count) }?;
+            Ok(Plan(codec.cheapest_plan(&lost, &available)?))
+        })
+    })
+}
+
 /// Frees a plan, or does nothing with null.
 #[unsafe(no_mangle)]
 pub extern "C" fn hashtag_plan_free(plan: Option<Box<Plan>>) {

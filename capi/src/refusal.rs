@@ -57,10 +57,13 @@ impl Refusal {
             Refusal::NotAHelper(_) => Status::ErrorNode,
             Refusal::Bug(_) => Status::ErrorInternal,
             Refusal::Library(error) => match error {
-                Error::InputCount { .. } | Error::OutputCount { .. } => Status::ErrorCount,
+                Error::InputCount { .. } | Error::OutputCount { .. } | Error::CostCount { .. } => {
+                    Status::ErrorCount
+                }
                 Error::ShardLength { .. }
                 | Error::BufferLength { .. }
                 | Error::PayloadTooLong(_)
+                | Error::ReadOutOfRange { .. }
                 | Error::UpdateOutOfRange { .. } => Status::ErrorLength,
                 Error::NodeOutOfRange { .. } | Error::DuplicateNode(_) => Status::ErrorNode,
                 Error::TooFewShards { .. } => Status::ErrorTooFewShards,

@@ -164,6 +164,39 @@ static void updating(void) {
     REFUSED(hashtag_update(codec, 0, 0, old, spare + LEN, 8, two, 2), OVERLAP, "new_bytes");
 }
 
+static void searching(void) {
+    hashtag_codec *weighted = codec;
+    const uint32_t costs[6] = {0};
+    REFUSED(hashtag_codec_with_costs(codec, costs, 5, &weighted), COUNT, "5 costs");
+    EXPECT(weighted == NULL);
+    REFUSED(hashtag_codec_with_costs(codec, NULL, 6, &weighted), NULL, "costs");
+    hashtag_plan *other;
+    REFUSED(hashtag_plan_cheapest(codec, nodes, 1, nodes + 1, 3, &other), TOO_FEW_SHARDS, "3");
+    REFUSED(hashtag_plan_cheapest(codec, nodes, 2, nodes + 1, 4, &other), NODE, "twice");
+    REFUSED(hashtag_self_test(NULL), NULL, "codec");
+    REFUSED(hashtag_fast_shard_len(codec, 1, NULL), NULL, "shard_len");
+}
+
+static void reading(void) {
+    hashtag_read_plan *read;
+    REFUSED(hashtag_read_plan_new(codec, 0, 60, 5, LEN, nodes + 1, 5, &read), LENGTH, "offset 60");
+    REFUSED(hashtag_read_plan_new(codec, 0, 0, 5, LEN, nodes + 1, 3, &read), TOO_FEW_SHARDS, "3");
+    REFUSED(hashtag_read_plan_new(codec, 0, 0, 5, LEN, NULL, 5, &read), NULL, "available");
+    OK(hashtag_read_plan_new(codec, 0, 0, 5, LEN, nodes + 1, 5, &read));
+    hashtag_helper helpers[3];
+    hashtag_range range;
+    size_t count;
+    REFUSED(hashtag_read_plan_helpers(read, helpers, 3, &count), COUNT, "4 are needed");
+    REFUSED(hashtag_read_plan_ranges(read, 0, &range, 1, &count), NODE, "not a helper");
+    hashtag_input in[] = {{spare, 5}, {spare, 5}, {spare, 5}, {spare, 5}};
+    REFUSED(hashtag_read(read, in, 3, (hashtag_output){spare + LEN, 5}), COUNT, "3 input");
+    REFUSED(hashtag_read(read, in, 4, (hashtag_output){spare + LEN, 6}), LENGTH, "6 bytes");
+    REFUSED(hashtag_read(read, in, 4, (hashtag_output){spare + 4, 5}), OVERLAP, "fetched[0]");
+    REFUSED(hashtag_read(read, in, 4, (hashtag_output){NULL, 5}), NULL, "output");
+    hashtag_read_plan_free(read);
+    hashtag_read_plan_free(NULL);
+}
+
 int main(void) {
     OK(hashtag_codec_new(6, 4, 8, &codec));
     OK(hashtag_plan_for_node(codec, 0, &plan));
@@ -177,6 +210,8 @@ int main(void) {
     repairing();
     reconstructing();
     updating();
+    searching();
+    reading();
     for (size_t i = 0; i < sizeof spare; i++) EXPECT(spare[i] == 0xaa);
     EXPECT(consistent(codec, &s));
 

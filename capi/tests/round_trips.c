@@ -61,6 +61,72 @@ static void rebuilds_two(const hashtag_codec *codec, const stripe *s) {
     hashtag_plan_free(plan);
 }
 
+// Node 0 is lost, and the last node is first away and then dear.
+static void rebuilds_cheaply(const hashtag_codec *codec, const stripe *s) {
+    size_t lost = 0, nodes[MAX_N];
+    uint32_t costs[MAX_N];
+    for (size_t i = 0; i < s->n; i++) nodes[i] = i + 1, costs[i] = i == s->n - 1 ? 1000 : 1;
+    hashtag_codec *weighted;
+    OK(hashtag_codec_with_costs(codec, costs, s->n, &weighted));
+    hashtag_plan *plans[2];
+    OK(hashtag_plan_cheapest(codec, &lost, 1, nodes, s->n - 2, &plans[0]));
+    OK(hashtag_plan_cheapest(weighted, &lost, 1, nodes, s->n - 1, &plans[1]));
+    hashtag_codec_free(weighted);
+    for (size_t i = 0; i < 2; i++) {
+        fetch f = fetched(plans[i], s);
+        EXPECT(f.count == s->n - 2 && f.total < s->k * s->len);
+        hashtag_output out = {malloc(s->len), s->len};
+        OK(hashtag_repair(plans[i], f.in, f.count, &out, 1));
+        EXPECT(memcmp(out.bytes, s->shards[lost], s->len) == 0);
+        free(out.bytes);
+        release(&f);
+        hashtag_plan_free(plans[i]);
+    }
+}
+
+static void reads(const hashtag_codec *codec, const stripe *s, size_t offset, size_t len) {
+    size_t nodes[MAX_N];
+    for (size_t i = 0; i < s->n; i++) nodes[i] = i + 1;
+    hashtag_read_plan *plan;
+    OK(hashtag_read_plan_new(codec, 0, offset, len, s->len, nodes, s->n - 1, &plan));
+    fetch f = {0};
+    hashtag_helper helpers[MAX_N];
+    OK(hashtag_read_plan_helpers(plan, helpers, MAX_N, &f.count));
+    for (size_t i = 0; i < f.count; i++) {
+        hashtag_range ranges[3 * MAX_ALPHA];
+        size_t count, done = 0;
+        uint8_t *bytes = malloc(helpers[i].len);
+        OK(hashtag_read_plan_ranges(plan, helpers[i].node, ranges, 3 * MAX_ALPHA, &count));
+        for (size_t j = 0; j < count; done += ranges[j++].len) {
+            memcpy(bytes + done, s->shards[helpers[i].node] + ranges[j].offset, ranges[j].len);
+        }
+        f.in[i] = (hashtag_input){bytes, helpers[i].len};
+        f.total += done;
+    }
+    hashtag_output out = {malloc(len), len};
+    OK(hashtag_read(plan, f.in, f.count, out));
+    EXPECT(f.total <= s->k * len && memcmp(out.bytes, s->shards[0] + offset, len) == 0);
+    free(out.bytes);
+    release(&f);
+    hashtag_read_plan_free(plan);
+}
+
+static void takes_a_helper_away_and_part_of_a_shard(void) {
+    hashtag_codec *codec;
+    OK(hashtag_codec_new(9, 6, 9, &codec));
+    OK(hashtag_self_test(codec));
+    size_t len;
+    OK(hashtag_fast_shard_len(codec, 6 * 9 * 128, &len));
+    EXPECT(len == 9 * 192);
+    stripe s = encoded(codec, 20011);
+    rebuilds_cheaply(codec, &s);
+    reads(codec, &s, 5, 1);
+    reads(codec, &s, 300, 777);
+    reads(codec, &s, 1, s.len - 2);
+    discard(&s);
+    hashtag_codec_free(codec);
+}
+
 static void updates(const hashtag_codec *codec, stripe *s) {
     uint8_t old[300], *changed = s->shards[2] + 77;
     memcpy(old, changed, sizeof old);
@@ -153,6 +219,7 @@ int main(int argc, char **argv) {
     known_answer();
     exercise(6, 4, 8);
     exercise(12, 10, 16);
+    takes_a_helper_away_and_part_of_a_shard();
     handles_are_independent(argv[1]);
     return 0;
 }
