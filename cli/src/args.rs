@@ -59,7 +59,8 @@ pub enum Command {
     /// Give a file back from its shards
     #[command(after_help = "Examples:
   hashtag join shards -o photos.tar
-  hashtag join s3://{one,two,three}/safe --name photos.tar -o - | tar x")]
+  hashtag join s3://{one,two,three}/safe --name photos.tar -o - | tar x
+  hashtag join shards --offset 1000000 --length 4096 -o part")]
     Join(Join),
     /// Read every byte of every shard, and report damage
     #[command(after_help = "Examples:
@@ -125,6 +126,12 @@ pub struct Join {
     /// Replace the output if it exists, once the new one is checked
     #[arg(long, short)]
     pub force: bool,
+    /// Give only the bytes from this one on, and read only the cells that they need
+    #[arg(long, value_name = "BYTES")]
+    pub offset: Option<u64>,
+    /// Give only this many bytes [default: all to the end]
+    #[arg(long, value_name = "BYTES")]
+    pub length: Option<u64>,
     /// If the file is lost, write what survives with zeros in the holes, and list those
     #[arg(long)]
     pub salvage: bool,

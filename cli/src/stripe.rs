@@ -55,7 +55,7 @@ impl Stripe {
         &mut self.bytes[..len]
     }
 
-    fn nodes_mut(&mut self) -> impl Iterator<Item = &mut [u8]> {
+    pub fn nodes_mut(&mut self) -> impl Iterator<Item = &mut [u8]> {
         let len = self.node_len();
         self.bytes.chunks_mut(len).take(self.shape.n)
     }
@@ -64,16 +64,6 @@ impl Stripe {
         let mut nodes: Vec<&mut [u8]> = self.nodes_mut().collect();
         let (data, parity) = nodes.split_at_mut(codec.k());
         Ok(codec.encode(data, parity)?)
-    }
-
-    /// Of the `available` nodes, it reads only what `codec.plan(lost, available)` names.
-    pub fn rebuild(&mut self, codec: &Codec, lost: &[usize], available: &[usize]) -> Result<()> {
-        let (mut outputs, mut inputs): (Vec<_>, Vec<_>) =
-            self.nodes_mut().enumerate().partition(|(node, _)| lost.contains(node));
-        // Given more nodes, `reconstruct` may prefer some that were never fetched.
-        let plan = codec.plan(lost, available)?;
-        inputs.retain(|(node, _)| plan.helpers().any(|helper| helper.node() == *node));
-        Ok(codec.reconstruct(&inputs, &mut outputs)?)
     }
 
     /// Becomes the whole stripe that the k nodes `basis` of `other` determine, but for those nodes.

@@ -87,6 +87,30 @@ impl Geometry {
         }
     }
 
+    /// The bytes of the file in a full stripe.
+    fn stripe_len(&self) -> u64 {
+        (self.shape.k * self.shape.alpha * self.full_sub_chunk_len) as u64
+    }
+
+    /// The stripes that hold any of these bytes of the file.
+    pub fn stripes_with(&self, bytes: &Range<u64>) -> Range<u64> {
+        let end = bytes.end.div_ceil(self.stripe_len()).min(self.stripes());
+        if bytes.is_empty() { 0..0 } else { bytes.start / self.stripe_len()..end }
+    }
+
+    /// The part of a stripe's data that lies within these bytes of the file.
+    pub fn data_within(&self, stripe: u64, bytes: &Range<u64>) -> Range<usize> {
+        let (start, len) = (stripe * self.stripe_len(), self.data_len(stripe) as u64);
+        let place = |at: u64| at.saturating_sub(start).min(len) as usize;
+        place(bytes.start)..place(bytes.end)
+    }
+
+    /// The cells that hold that part, counted through the data nodes one after another.
+    pub fn cells_within(&self, stripe: u64, bytes: &Range<u64>) -> Range<usize> {
+        let (data, len) = (self.data_within(stripe, bytes), self.sub_chunk_len(stripe));
+        data.start / len..data.end.div_ceil(len)
+    }
+
     pub fn sub_chunk_len(&self, stripe: u64) -> usize {
         last_sub_chunk_len(self.shape, self.data_len(stripe))
     }

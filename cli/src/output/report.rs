@@ -55,6 +55,8 @@ pub enum Checked {
     Ends,
     /// Those, and enough shards to give the file and its digest.
     File,
+    /// The ends, and the checksums of the cells that give some bytes of the file.
+    Range,
     All,
 }
 
@@ -92,7 +94,7 @@ impl Report {
         let json = json!({
             "name": name,
             "status": status.word(),
-            "checked": match checked { Checked::Ends => "ends", Checked::File => "file", Checked::All => "all" },
+            "checked": match checked { Checked::Ends => "ends", Checked::File => "file", Checked::Range => "range", Checked::All => "all" },
             "set": split.id.to_string(),
             "split_at": split.id.time().and_then(text::time),
             "code": split.shape.to_string(),

@@ -4,5 +4,6 @@ pub mod codes;
 pub mod ends;
 pub mod fetch;
 pub mod reader;
+mod rebuild;
 pub mod salvage;
 pub mod scrub;

@@ -1,4 +1,4 @@
-//! Getting some nodes of every stripe with the fewest reads, around whatever damage turns up.
+//! Getting some cells of every stripe with the fewest reads, around whatever damage turns up.
 
 use std::{
     mem,
@@ -12,7 +12,10 @@ use itertools::Itertools;
 use crate::{
     error::Result,
     place::Tally,
-    read::fetch::{Cells, Fetcher},
+    read::{
+        fetch::{Cells, Fetcher},
+        rebuild::{Gap, Rebuild},
+    },
     set::{Loss, Shard},
     stripe::Stripe,
 };
@@ -21,10 +24,18 @@ use crate::{
 const GLANCE: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_secs(1);
 
+enum Wanted {
+    Nodes(Vec<usize>),
+    /// The cells that hold these bytes of the file.
+    Bytes(Range<u64>),
+}
+
 pub struct Reader<'f, 'a> {
     fetcher: &'f mut Fetcher<'a>,
     codec: &'f Codec,
-    wanted: Vec<usize>,
+    wanted: Wanted,
+    /// Room for the cells that a plan takes packed.
+    packed: Vec<u8>,
     /// Those still to be read.
     pub stripes: Range<u64>,
     /// How long a shard may lag behind the others before it is read around.
@@ -42,16 +53,27 @@ struct Attempt {
     failed: Vec<bool>,
     /// By node and sub-chunk: whether it is in memory, and sound.
     held: Vec<Vec<bool>>,
-    /// The nodes that some shard still offers, and the wanted nodes that none does.
-    available: Vec<usize>,
-    lost: Vec<usize>,
+    /// By node: the sub-chunks that are wanted.
+    wanted: Vec<Range<usize>>,
+    /// For the wanted nodes that no shard offers any more, if there are any.
+    rebuild: Option<Rebuild>,
     under_way: Vec<Cells>,
 }
 
 impl<'f, 'a> Reader<'f, 'a> {
-    pub fn new(fetcher: &'f mut Fetcher<'a>, codec: &'f Codec, wanted: Vec<usize>) -> Self {
+    pub fn new(fetcher: &'f mut Fetcher<'a>, codec: &'f Codec, nodes: Vec<usize>) -> Self {
         let (stripes, patience) = (0..fetcher.geometry.stripes(), PATIENCE);
-        Reader { fetcher, codec, wanted, stripes, patience, ahead: None, reed_solomon_bytes: 0 }
+        let (wanted, packed) = (Wanted::Nodes(nodes), Vec::new());
+        Reader {
+            fetcher,
+            codec,
+            wanted,
+            packed,
+            stripes,
+            patience,
+            ahead: None,
+            reed_solomon_bytes: 0,
+        }
     }
 
     /// For the file itself.
@@ -59,7 +81,15 @@ impl<'f, 'a> Reader<'f, 'a> {
         Reader::new(fetcher, codec, (0..codec.k()).collect())
     }
 
-    /// Fills in the wanted nodes of the next stripe, or returns `false` after the last.
+    /// For some bytes of the file, which may be all.
+    pub fn of_bytes(fetcher: &'f mut Fetcher<'a>, codec: &'f Codec, bytes: Range<u64>) -> Self {
+        let (stripes, is_all) =
+            (fetcher.geometry.stripes_with(&bytes), bytes == (0..fetcher.set.extent()));
+        let whole = Reader::of_data(fetcher, codec);
+        if is_all { whole } else { Reader { wanted: Wanted::Bytes(bytes), stripes, ..whole } }
+    }
+
+    /// Fills in the wanted cells of the next stripe, or returns `false` after the last.
     pub fn read(&mut self, stripe: &mut Stripe) -> Result<bool> {
         let Some(index) = self.stripes.next() else { return Ok(false) };
         let mut attempt = self.ahead.take().map_or_else(|| self.begin(index), Ok)?;
@@ -71,8 +101,8 @@ impl<'f, 'a> Reader<'f, 'a> {
         while !self.land(&mut attempt, stripe) {
             self.request(&mut attempt)?;
         }
-        if !attempt.lost.is_empty() {
-            stripe.rebuild(self.codec, &attempt.lost, &attempt.available)?;
+        if let Some(rebuild) = &attempt.rebuild {
+            rebuild.run(self.codec, stripe, &mut self.packed)?;
         }
         self.count_reed_solomon(&attempt);
         Ok(true)
@@ -93,20 +123,29 @@ impl<'f, 'a> Reader<'f, 'a> {
     }
 
     fn count_reed_solomon(&mut self, attempt: &Attempt) {
-        let present = self.wanted.len() - attempt.lost.len();
-        let whole_nodes =
-            if attempt.lost.is_empty() { present } else { present.max(self.codec.k()) };
+        let wanted = attempt.wanted.iter().filter(|run| !run.is_empty()).count();
+        let whole_nodes = (attempt.rebuild.as_ref())
+            .map_or(wanted, |rebuild| (wanted - rebuild.lost().len()).max(self.codec.k()));
         let block = self.fetcher.geometry.block(attempt.stripe);
         self.reed_solomon_bytes += whole_nodes as u64 * (block.end - block.start);
     }
 
     fn attempt(&self, stripe: u64) -> Attempt {
+        let alpha = self.codec.alpha();
+        let wanted = |node: usize| match &self.wanted {
+            Wanted::Nodes(nodes) => 0..if nodes.contains(&node) { alpha } else { 0 },
+            Wanted::Bytes(bytes) => {
+                let cells = self.fetcher.geometry.cells_within(stripe, bytes);
+                let place = |cell: usize| cell.saturating_sub(node * alpha).min(alpha);
+                place(cells.start)..place(cells.end)
+            }
+        };
         Attempt {
             stripe,
             failed: vec![false; self.fetcher.set.shards.len()],
             held: vec![vec![false; self.codec.alpha()]; self.codec.n()],
-            available: Vec::new(),
-            lost: Vec::new(),
+            wanted: (0..self.codec.n()).map(wanted).collect(),
+            rebuild: None,
             under_way: Vec::new(),
         }
     }
@@ -132,20 +171,31 @@ impl<'f, 'a> Reader<'f, 'a> {
         let suppliers = (self.enough_without(attempt, &[]))
             .or_else(|| self.enough(attempt, |_, shard| !shard.is_unlabelled()))
             .unwrap_or_else(|| self.suppliers(attempt, |_, _| true));
-        attempt.available = suppliers.iter().positions(Option::is_some).collect();
-        attempt.lost =
-            self.wanted.iter().copied().filter(|&node| suppliers[node].is_none()).collect();
+        let available = suppliers.iter().positions(Option::is_some).collect_vec();
+        let is_lost =
+            |node: &usize| suppliers[*node].is_none() && !attempt.wanted[*node].is_empty();
+        let lost = (0..suppliers.len()).filter(is_lost).collect_vec();
 
-        let mut needed = vec![vec![false; alpha]; suppliers.len()];
-        self.wanted.iter().for_each(|&node| needed[node].fill(true));
-        if !attempt.lost.is_empty() {
-            let sound = attempt.available.len();
+        let mut needed = attempt.held.clone();
+        needed.iter_mut().zip(&attempt.wanted).for_each(|(all, run)| all[run.clone()].fill(true));
+        attempt.rebuild = None;
+        if !lost.is_empty() {
+            let sound = available.len();
             if sound < k {
                 return Err(self.fetcher.set.lost(Loss::Stripe { stripe: attempt.stripe, sound }));
             }
-            for helper in self.codec.plan(&attempt.lost, &attempt.available)?.helpers() {
-                helper.sub_chunks().for_each(|sub_chunk| needed[helper.node()][sub_chunk] = true);
-            }
+            let rebuild = Rebuild::cheapest(
+                self.codec,
+                Gap {
+                    lost: &lost,
+                    available: &available,
+                    wanted: &attempt.wanted,
+                    at_hand: &needed,
+                    sub_chunk_len: self.fetcher.geometry.sub_chunk_len(attempt.stripe),
+                },
+            )?;
+            rebuild.cells().into_iter().for_each(|(node, at)| needed[node][at] = true);
+            attempt.rebuild = Some(rebuild);
         }
         let mut reads = Vec::new();
         for (node, supplier) in suppliers.into_iter().enumerate() {

@@ -98,6 +98,28 @@ fn a_bad_helper_costs_one_stripe_and_is_reported() {
 }
 
 #[test]
+fn two_losses_and_a_bad_helper_read_less_than_reed_solomon() {
+    let sandbox = Sandbox::new();
+    sandbox.write("data", noise(3_000_000, 1));
+    sandbox.run("split data --code 14,10,32 --to s").exits(0);
+    let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
+    let percent = |run: Run| 100 * run.number("bytes_read") / run.number("reed_solomon_bytes");
+    for lost in [[0, 7], [3, 12]] {
+        lost.iter().for_each(|&node| remove(&shards[node]));
+        let dry = sandbox.run("repair s --dry-run --json").exits(1).json();
+        let repair = sandbox.run("repair s --json").exits(0);
+        assert_eq!(dry["files"][0]["plan"]["bytes_read"], repair.number("bytes_read"));
+        assert!(percent(repair) < 80, "{lost:?}");
+        assert_eq!(sandbox.snapshot("s"), before);
+    }
+
+    remove(&shards[0]);
+    edit(&shards[5], |bytes| bytes[HEAD..250_000].fill(0));
+    assert!(percent(sandbox.run("repair s --json").exits(1)) < 75);
+    assert!(fs::read(&shards[0]).unwrap() == before.0[&shards[0]]);
+}
+
+#[test]
 fn all_shards_hurt_in_different_stripes_still_give_the_file() {
     let (sandbox, data) = Sandbox::with_split(3 * STRIPE);
     let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));

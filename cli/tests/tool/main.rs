@@ -9,6 +9,7 @@ mod input;
 mod interface;
 mod mutations;
 mod outages;
+mod parts;
 mod placement;
 mod races;
 mod remove;

@@ -3,12 +3,13 @@
 mod choice;
 mod destination;
 mod output;
+mod part;
 
 use std::{ops::Range, time::Duration};
 
 use serde_json::json;
 
-use self::{choice::Choice, destination::Destination, output::Output};
+use self::{choice::Choice, destination::Destination, output::Output, part::Part};
 use crate::{
     args::Join,
     commands::select::{self, Selection},
@@ -33,6 +34,8 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
     let (places, wanted, mut codes) =
         (place::for_reading(&args.files.places)?, args.files.wanted(), Codes::default());
 
+    let part = Part::of(args);
+
     // First without the stores that are slow to answer, and if that is not enough, with them.
     let mut attempt = if args.salvage { PATIENCE.len() } else { 0 };
     let (selection, joined) = loop {
@@ -53,8 +56,8 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
             continue;
         }
         let result = match args.salvage {
-            true => salvage(set, &places, &mut codes, &mut output, console),
-            false => join(set, &places, &mut codes, &mut output, console).map(|()| None),
+            true => salvage(set, part, &places, &mut codes, &mut output, console),
+            false => join(set, part, &places, &mut codes, &mut output, console).map(|()| None),
         };
         match result {
             Err(error)
@@ -75,19 +78,24 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
 
 fn join(
     set: &mut Set,
+    part: Part,
     places: &Places,
     codes: &mut Codes,
     output: &mut Output,
     console: &Console,
 ) -> Result<()> {
-    set.readable()?;
+    // The cells of a part may survive where the file does not.
+    if set.contents().is_none() || part.is_all_of(set) {
+        set.readable()?;
+    }
+    let bytes = part.within(set)?;
     let outline = set.clone();
     let mut fetcher = Fetcher::new(set, places);
     let code = codes.of(&mut fetcher)?;
-    let mut reader = Reader::of_data(&mut fetcher, &code.codec);
-    reader.stripes.start = output.stripes;
-    output.pour(&outline, console, |stripe| reader.read(stripe))?;
-    if !output.matches(set) {
+    let mut reader = Reader::of_bytes(&mut fetcher, &code.codec, bytes.clone());
+    reader.stripes.start = reader.stripes.start.max(output.next_stripe);
+    output.pour(&outline, &bytes, console, |stripe| reader.read(stripe))?;
+    if part.is_all_of(set) && !output.matches(set) {
         return Err(set.lost(Loss::Digest));
     }
     output.destination.finish()
@@ -100,30 +108,36 @@ struct Salvage {
     cause: Error,
 }
 
-/// `None` if the file came back whole after all.
+/// `None` if what is wanted came back whole after all.
 fn salvage(
     set: &mut Set,
+    part: Part,
     places: &Places,
     codes: &mut Codes,
     output: &mut Output,
     console: &Console,
 ) -> Result<Option<Salvage>> {
-    let outline = set.clone();
+    let (outline, bytes) = (set.clone(), part.within(set)?);
     let mut fetcher = Fetcher::new(set, places);
     let code = match codes.of(&mut fetcher) {
         Err(error) if !error.is_shortfall() => return Err(error),
         code => code,
     };
-    let mut salvager = Salvager::new(&mut fetcher, code.as_ref().ok().map(|code| &code.codec));
-    output.pour(&outline, console, |stripe| salvager.read(stripe))?;
-    salvager.note_hole(output.len..outline.extent());
+    let mut salvager =
+        Salvager::new(&mut fetcher, code.as_ref().ok().map(|code| &code.codec), bytes.clone());
+    output.pour(&outline, &bytes, console, |stripe| salvager.read(stripe))?;
+    salvager.note_hole(bytes.start + output.len..bytes.end);
     let Salvager { holes, cause, .. } = salvager;
-    if output.matches(set) {
+    let is_whole = match part.is_all_of(set) {
+        true => output.matches(set),
+        false => holes.is_empty() && part.ends_within(set),
+    };
+    if is_whole {
         return output.destination.finish().map(|()| None);
     }
     let cause =
         set.readable().err().or(code.err()).or(cause).unwrap_or_else(|| set.lost(Loss::Digest));
-    if holes.iter().map(|hole| hole.end - hole.start).sum::<u64>() == set.extent() {
+    if holes.iter().map(|hole| hole.end - hole.start).sum::<u64>() == bytes.end - bytes.start {
         return Err(cause.and("nothing of it survives"));
     }
     output.destination.finish()?;
@@ -141,7 +155,24 @@ fn conclude(
     warnings.into_iter().for_each(|warning| console.warn(warning));
     let report =
         |status, checked| Report::new(&set, status, checked).field("bytes_read", set.reads.bytes);
+    let part = Part::of(args);
+    let checked = if part.is_all_of(&set) { Checked::File } else { Checked::Range };
     let error = match result {
+        Ok(None) if checked == Checked::Range => {
+            let Range { start, end } = part.within(&set)?;
+            let status =
+                set.readable().map_or_else(|x| Status::after(&x, &set), |_| Status::of(&set));
+            let mut report = report(status, checked)
+                .field("range", json!({"offset": start, "length": end - start}))
+                .line(format!(
+                    "wrote {} from offset {start} to {shown}",
+                    text::count(end - start, "byte")
+                ))
+                .line("each cell's checksum holds, but the whole file's digest was not checked");
+            report.exit = Exit::Sound;
+            console.report(report);
+            return Ok(());
+        }
         Ok(None) => {
             let mut report = report(Status::of(&set), Checked::File).line(match set.ending {
                 Ending::Reckoned(_) => {
@@ -159,8 +190,8 @@ fn conclude(
             return Ok(());
         }
         Ok(Some(salvage)) => {
-            let report = report(Status::after(&salvage.cause, &set), Checked::File);
-            console.report(list_holes(report, &salvage, &set, shown));
+            let report = report(Status::after(&salvage.cause, &set), checked);
+            console.report(list_holes(report, &salvage, &set, part, shown));
             salvage.cause.and(format!("{shown} has what survives"))
         }
         Err(error) if error.is_shortfall() => {
@@ -189,6 +220,7 @@ fn list_holes(
     mut report: Report,
     Salvage { holes, len, .. }: &Salvage,
     set: &Set,
+    part: Part,
     shown: &str,
 ) -> Report {
     report = report.line(format!("wrote {} to {shown}, with zeros in any holes", text::size(*len)));
@@ -198,7 +230,9 @@ fn list_holes(
             report.line(format!("hole of {} at offset {start}", text::count(end - start, "byte")));
         listed.push(json!({"offset": start, "length": end - start}));
     }
-    if let Ending::Reach(end) = set.ending {
+    if let Ending::Reach(end) = set.ending
+        && !part.ends_within(set)
+    {
         report = report
             .line(format!("hole of unknown length at offset {end}: the file's end is not known"));
         listed.push(json!({"offset": end, "length": null}));

@@ -1,5 +1,7 @@
 //! Pouring stripes into a destination.
 
+use std::ops::Range;
+
 use super::destination::Destination;
 use crate::{
     error::{Error, Result},
@@ -14,20 +16,22 @@ use crate::{
 pub struct Output {
     pub destination: Destination,
     set: Option<SetId>,
-    pub stripes: u64,
+    /// The stripes before this one are done.
+    pub next_stripe: u64,
     pub len: u64,
     digest: blake3::Hasher,
 }
 
 impl Output {
     pub fn new(destination: Destination) -> Output {
-        Output { destination, set: None, stripes: 0, len: 0, digest: blake3::Hasher::new() }
+        Output { destination, set: None, next_stripe: 0, len: 0, digest: blake3::Hasher::new() }
     }
 
-    /// Writes the stripes that `read` gives.
+    /// Writes these `bytes` of the file, from the stripes that `read` gives.
     pub fn pour(
         &mut self,
         set: &Set,
+        bytes: &Range<u64>,
         console: &Console,
         mut read: impl FnMut(&mut Stripe) -> Result<bool>,
     ) -> Result<()> {
@@ -41,7 +45,7 @@ impl Output {
             self.destination.open(set.access())?;
         }
         let geometry = set.geometry();
-        let progress = console.progress("joining", &set.split.name, Some(set.extent()));
+        let progress = console.progress("joining", &set.split.name, Some(bytes.end - bytes.start));
         progress.set_position(self.len);
         pipeline::overlap(
             [(); 2].map(|()| Stripe::new(set.split.shape, geometry.sub_chunk_len(0))),
@@ -49,14 +53,14 @@ impl Output {
             |stripe| {
                 let is_filled = read(stripe)?;
                 if is_filled {
-                    self.digest.update(&stripe.data()[..geometry.data_len(stripe.index())]);
+                    self.digest.update(&stripe.data()[geometry.data_within(stripe.index(), bytes)]);
                 }
                 Ok(is_filled)
             },
             |stripe| {
-                let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
+                let bytes = &stripe.data()[geometry.data_within(stripe.index(), bytes)];
                 progress.inc(bytes.len() as u64);
-                (self.stripes, self.len) = (self.stripes + 1, self.len + bytes.len() as u64);
+                (self.next_stripe, self.len) = (stripe.index() + 1, self.len + bytes.len() as u64);
                 self.destination.write(bytes)
             },
         )
