@@ -113,6 +113,10 @@ fn main() -> Result<()> {
         for peer in matches.iter().map(|one| one.0.peer).unique() {
             println!("Against {}:\n\n{}", name(peer), results.cells(peer, |_| true));
         }
+        let searched = results.select(|outcome| Op::SEARCHED.contains(&outcome.op));
+        for of in searched.iter().map(|outcome| outcome.of).unique() {
+            println!("{}", results.searched(of));
+        }
     }
     Ok(())
 }

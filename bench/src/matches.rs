@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use hashtag_plus::{Backend, Codec};
+use hashtag_plus::{Backend, Codec, Error, RepairPlan};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,8 @@ use crate::{
 
 /// The least that a cold call walks: several times the last level of cache.
 const COLD_BYTES: usize = 160 << 20;
+/// The bytes that a degraded read gives.
+const READ_BYTES: usize = 4 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -163,12 +165,28 @@ impl Match {
         let backend = ours.backend().to_string();
         let ours = HashTag::new(ours, placement)?;
         let mut outcomes = Vec::new();
-        for &op in ops {
+        let is_plain = self.peer == Peer::IsaL && self.heat == Heat::Hot;
+        for &op in ops.iter().filter(|&&op| op != Op::Read || is_plain) {
             let race = |work: &Work| -> Result<[f64; 2]> {
-                if op == Op::Plan {
-                    return plan(codec, work, rounds);
-                }
-                let tasks = [ours.prepare(work)?, theirs.prepare(work)?];
+                let short;
+                let tasks = match op {
+                    Op::Plan => return plan(codec, Codec::plan, work, rounds),
+                    Op::Search => return plan(codec, Codec::cheapest_plan, work, rounds),
+                    Op::CheapTwoLost | Op::CheapDataAbsent => {
+                        [ours.cheapest(work)?, theirs.prepare(work)?]
+                    }
+                    Op::Read => {
+                        // Reed-Solomon reads the same range of k shards, so they might as well end there.
+                        short = IsaL::new(
+                            n,
+                            k,
+                            Path::FASTEST,
+                            Placement { shard_bytes: READ_BYTES, ..placement },
+                        )?;
+                        [ours.read(work, READ_BYTES)?, short.prepare(work)?]
+                    }
+                    _ => [ours.prepare(work)?, theirs.prepare(work)?],
+                };
                 let walks = timing::medians(tasks, rounds, self.heat)?;
                 Ok(walks.map(|walk| walk / placement.stripes as f64))
             };
@@ -196,8 +214,10 @@ fn loaded(codec: &Codec) -> Result<Codec> {
     Ok(Codec::from_certificate(codec.certificate())?)
 }
 
-/// The time to plan a decoding, and ISA-L's time to invert its matrix and make its tables.
-fn plan(codec: &Codec, work: &Work, rounds: usize) -> Result<[f64; 2]> {
+type Planning = fn(&Codec, &[usize], &[usize]) -> Result<RepairPlan, Error>;
+
+/// The time of a first `planning`, and ISA-L's time to invert its matrix and make its tables.
+fn plan(codec: &Codec, planning: Planning, work: &Work, rounds: usize) -> Result<[f64; 2]> {
     let (n, k) = (codec.n(), codec.k());
     let product: Task<'_> = Box::new(|_| Product::new(n, k, Path::FASTEST, work).map(drop));
     let [theirs] = timing::medians([product], rounds, Heat::Hot)?;
@@ -205,6 +225,6 @@ fn plan(codec: &Codec, work: &Work, rounds: usize) -> Result<[f64; 2]> {
     let lost = (0..n).filter(|node| !available.contains(node)).collect_vec();
     let fresh = loaded(codec)?;
     let start = Instant::now();
-    fresh.plan(&lost, &available)?;
+    planning(&fresh, &lost, &available)?;
     Ok([start.elapsed().as_secs_f64(), theirs])
 }

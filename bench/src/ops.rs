@@ -24,12 +24,23 @@ pub enum Op {
     RLost,
     /// Making the plan for r lost data shards, with nothing cached
     Plan,
+    /// Searching for the cheapest plan for two lost data shards, with nothing cached
+    Search,
+    /// The cheapest plan for two lost data shards, on just the ranges that it names
+    CheapTwoLost,
+    /// The same for one lost data shard, with another data node absent
+    CheapDataAbsent,
+    /// 4 KiB of a lost data shard, on just the ranges that the plan names. Hot only
+    Read,
 }
 
 impl Op {
     /// The operations that move bytes.
     pub const CODING: [Op; 6] =
         [Op::Encode, Op::Repair, Op::ParityAbsent, Op::DataAbsent, Op::TwoLost, Op::RLost];
+
+    /// The operations of the cheapest plans and of degraded reads.
+    pub const SEARCHED: [Op; 4] = [Op::Search, Op::CheapTwoLost, Op::CheapDataAbsent, Op::Read];
 
     pub fn title(self) -> &'static str {
         match self {
@@ -40,6 +51,10 @@ impl Op {
             Op::TwoLost => "two lost",
             Op::RLost => "r lost",
             Op::Plan => "plan for r lost",
+            Op::Search => "first cheapest plan, two lost",
+            Op::CheapTwoLost => "cheapest plan, two lost",
+            Op::CheapDataAbsent => "cheapest plan, a data node absent",
+            Op::Read => "degraded read of 4 KiB",
         }
     }
 
@@ -51,11 +66,14 @@ impl Op {
             Op::Encode => vec![Work::Encode],
             Op::Repair => (0..n).map(|node| lost(vec![node])).collect(),
             Op::ParityAbsent => (0..k).cartesian_product(k..n).map(one_lost).collect(),
-            Op::DataAbsent => {
+            Op::Read => (0..k).map(|node| lost(vec![node])).collect(),
+            Op::DataAbsent | Op::CheapDataAbsent => {
                 (0..k).cartesian_product(0..k).filter(|(a, b)| a != b).map(one_lost).collect()
             }
             Op::TwoLost if n - k == 2 => Vec::new(),
-            Op::TwoLost => (0..k).combinations(2).map(lost).collect(),
+            Op::TwoLost | Op::Search | Op::CheapTwoLost => {
+                (0..k).combinations(2).map(lost).collect()
+            }
             Op::RLost | Op::Plan => (0..k).combinations(n - k).map(lost).collect(),
         };
         let count = most.min(all.len());

@@ -55,7 +55,8 @@ fn peers() -> Vec<Group> {
 pub fn matches() -> Vec<(Match, Vec<Op>)> {
     let main = main_matches(Peer::IsaL).into_iter().map(|one| (one, Op::CODING.to_vec()));
     let rest = sizes().into_iter().chain(peers()).flat_map(|group| group.1);
-    main.chain([(TIMED, vec![Op::Plan])]).chain(rest.map(|one| (one, FEW.to_vec()))).collect()
+    let timed = [(TIMED, [&[Op::Plan][..], &Op::SEARCHED].concat())];
+    main.chain(timed).chain(rest.map(|one| (one, FEW.to_vec()))).collect()
 }
 
 pub fn redraw(results: &Results) -> Result<()> {
@@ -73,6 +74,7 @@ pub fn redraw(results: &Results) -> Result<()> {
         results.summary("against ISA-L, other shards", &FEW, &sizes()),
         results.summary("other comparisons", &FEW, &peers()),
         results.times(TIMED),
+        results.searched(TIMED),
     ];
     fs::write(page, format!("{before}{START}{}\n{END}{after}", parts.join("\n")))?;
     chart::draw(&docs.join("img/speed.svg"), &results.codes(), |code, op| {

@@ -22,7 +22,7 @@ impl Results {
 
     /// Every cell of the chosen matches with one peer, and then each operation's summary.
     pub fn cells(&self, peer: Peer, chosen: impl Fn(Match) -> bool) -> String {
-        let all = self.select(|o| o.of.peer == peer && chosen(o.of) && o.op != Op::Plan);
+        let all = self.select(|o| o.of.peer == peer && chosen(o.of) && Op::CODING.contains(&o.op));
         let ops = all.iter().map(|o| o.op).sorted().dedup().collect_vec();
         let line = |label: String, of: fn(&[&Outcome]) -> Option<f64>, among: &[&Outcome]| {
             let of_op = |&op| among.iter().copied().filter(|o| o.op == op).collect_vec();
@@ -48,6 +48,24 @@ impl Results {
             if self.0.iter().any(|o| matches.contains(&o.of)) {
                 text += &row(label.clone(), ops.iter().map(cell));
             }
+        }
+        text
+    }
+
+    /// Both sides' times for the cheapest plans and degraded reads, in one match.
+    pub fn searched(&self, of: Match) -> String {
+        let codes = self.codes();
+        let title = format!("µs, ours / `{}`, {}", name(of.peer), shards(of));
+        let mut text = head(&title, codes.iter().map(|code| format!("({code})")));
+        for op in Op::SEARCHED {
+            let micros = |seconds: f64| figure(Some(seconds * 1e6));
+            let both =
+                |o: &Outcome| format!("{} / {}", micros(o.our_seconds), micros(o.peer_seconds));
+            let times = |&code: &&str| {
+                let found = self.0.iter().find(|o| (&*o.code, o.op, o.of) == (code, op, of));
+                found.map_or(figure(None), both)
+            };
+            text += &row(op.title().into(), codes.iter().map(times));
         }
         text
     }

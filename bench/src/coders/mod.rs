@@ -23,7 +23,7 @@ pub enum Work {
 
 impl Work {
     /// The nodes that it computes.
-    fn targets(&self, n: usize, k: usize) -> Vec<usize> {
+    pub fn targets(&self, n: usize, k: usize) -> Vec<usize> {
         match self {
             Work::Encode => (k..n).collect(),
             Work::Rebuild { lost, .. } => lost.clone(),
