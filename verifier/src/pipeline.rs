@@ -11,6 +11,7 @@ use hashtag_plus_spec::{code_file, params::Params, proof::ProvedCode};
 
 use crate::{
     audit::{Audit, Checked, Demands, Findings, Subject},
+    degraded::{self, Pairs},
     files::{self, CERTIFICATE, CODEC},
     input::{CodeFile, Source},
     progress, routines,
@@ -59,7 +60,8 @@ pub fn construct(params: Params, options: &search::Options) -> Result<Constructe
         finding: Some(Ok(*proof)),
     });
 
-    let audit = audit(file, &checked, judged, Vec::new(), Demands::default(), None)?;
+    let demands = Demands { degraded: Some(Pairs::Sample), ..Demands::default() };
+    let audit = audit(file, &checked, judged, Vec::new(), demands, None)?;
     let report = audit.html()?;
     Ok(Constructed { found, certificate, codec: codec.map(|(text, _)| text), audit, report })
 }
@@ -119,6 +121,12 @@ pub fn audit(
     let try_routines =
         |proved: &ProvedCode| routines::confirm(proved.code(), demands.for_decoding());
     let routines = checked.proved().map(try_routines).transpose()?;
+    let degraded = match checked.proved().zip(demands.degraded) {
+        Some((proved, pairs)) => {
+            degraded::measure(proved, pairs).map_err(|x| Bug(x.to_string()))?
+        }
+        None => None,
+    };
 
     let (mut warnings, path) = ([file.warnings(), skipped].concat(), &file.source.path);
     warnings.extend(match &codec {
@@ -130,7 +138,12 @@ pub fn audit(
 
     let (codec, finding) = codec.map(|codec| (codec.source, codec.finding)).unzip();
     let subject = Subject { file: file.source, codec, notes: file.notes, warnings };
-    Ok(Audit::new(subject, checked, Findings { codec: finding.flatten(), z3, routines }, demands))
+    Ok(Audit::new(
+        subject,
+        checked,
+        Findings { codec: finding.flatten(), z3, routines, degraded },
+        demands,
+    ))
 }
 
 /// A codec's file, and what its proof found.

@@ -3,13 +3,14 @@
 use hashtag_plus_spec::params::Shape;
 
 use crate::{
+    degraded::Pairs,
     files,
     input::Source,
     routines,
     witness::{Budget, Coverage},
 };
 
-/// The flags of `check` that bear on its verdict.
+/// The flags of `check` that bear on what it finds.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demands {
     /// Z3's resource limit, in millions.
@@ -20,6 +21,8 @@ pub struct Demands {
     pub decode_all: bool,
     /// Whether there has to be a codec, and no warning.
     pub strict: bool,
+    /// The pairs of nodes for which the traffic is measured, if any.
+    pub degraded: Option<Pairs>,
 }
 
 impl Demands {
@@ -55,6 +58,7 @@ impl Demands {
         command.extend(self.z3_budget.map(|millions| format!(" --z3-budget {millions}")));
         command.extend(self.z3_all.then_some(" --z3-all"));
         command.extend(self.decode_all.then_some(" --decode-all"));
+        command.extend((self.degraded == Some(Pairs::All)).then_some(" --degraded"));
         command.extend(self.strict.then_some(" --strict"));
         command
     }

@@ -16,7 +16,9 @@ use super::{
     checked::Checked, counterexample::Counterexample, demands::Demands, obligation::Obligation,
     relevance::Relevance, sentence, traffic::Traffic, verdict::Verdict,
 };
-use crate::{files, input::Source, routines::Passed, warning::Warning, witness::Coverage};
+use crate::{
+    degraded::Degraded, files, input::Source, routines::Passed, warning::Warning, witness::Coverage,
+};
 
 /// What was audited.
 #[derive(Clone, Debug, Serialize)]
@@ -40,6 +42,8 @@ pub struct Findings {
     pub z3: Coverage,
     /// The library's routines that have passed. Those of a refuted code are not tried.
     pub routines: Option<Passed>,
+    /// The traffic with two nodes gone, if it was measured.
+    pub degraded: Option<Degraded>,
 }
 
 /// The facts about one code.
@@ -68,6 +72,7 @@ pub struct Audit {
     pub z3: Coverage,
     pub counterexamples: Vec<Counterexample>,
     pub traffic: Option<Traffic>,
+    pub degraded: Option<Degraded>,
     pub parity: Vec<Vec<Vec<(usize, usize, Element)>>>,
     #[serde(skip)]
     pub decodings: u64,
@@ -87,7 +92,7 @@ impl Audit {
     pub fn new(subject: Subject, checked: &Checked, findings: Findings, demands: Demands) -> Self {
         let (code, shape) = (checked.code(), checked.code().shape());
         let (singular, faults, plans) = (checked.singular(), checked.faults(), checked.plans());
-        let Findings { codec, z3, routines } = findings;
+        let Findings { codec, z3, routines, degraded } = findings;
 
         let obligations = [
             Some(Obligation::rank(code, singular)),
@@ -150,6 +155,7 @@ impl Audit {
             z3,
             counterexamples: to_loss.into_iter().chain(to_repair).collect(),
             traffic,
+            degraded,
             parity: code.equations().iter().map(|rows| rows.iter().map(row).collect()).collect(),
             decodings: routines.map_or(0, |passed| passed.decodings),
             relevance,

@@ -6,6 +6,7 @@ use comfy_table::{CellAlignment, Table, presets};
 use itertools::Itertools;
 
 use super::{counterexample::Counterexample, facts::Audit, traffic::Traffic};
+use crate::degraded::Degraded;
 
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -30,6 +31,10 @@ impl fmt::Display for Audit {
         }
         if let Some(traffic) = self.traffic.as_ref().filter(|_| self.relevance.traffic) {
             writeln!(f, "\nSub-chunks read to repair one node:\n{}", traffic_table(traffic))?;
+        }
+        if let Some((degraded, traffic)) = self.degraded.as_ref().zip(self.traffic.as_ref()) {
+            writeln!(f, "\nThe share of the data that is read with two nodes gone:")?;
+            writeln!(f, "{}", degraded_table(degraded, traffic))?;
         }
         for example in &self.counterexamples {
             write_counterexample(f, example)?;
@@ -57,6 +62,21 @@ fn traffic_table(traffic: &Traffic) -> String {
     add("mean".into(), traffic.mean, format!("{:.2}", traffic.ranges_per_helper));
     add("Reed-Solomon".into(), traffic.reed_solomon as f64, String::new());
     add("cut-set bound".into(), traffic.cut_set, String::new());
+    table.column_iter_mut().for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    table.trim_fmt()
+}
+
+fn degraded_table(degraded: &Degraded, traffic: &Traffic) -> String {
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING);
+    table.set_header(["", "mean", "worst", "cases tried"]);
+    for (name, reads) in
+        [("two lost", &degraded.two_lost), ("a helper away", &degraded.helper_away)]
+    {
+        let [mean, worst] =
+            [reads.mean, reads.worst as f64].map(|x| format!("{:.2}%", traffic.percent(x)));
+        table.add_row([name.into(), mean, worst, format!("{} of {}", reads.tried, reads.cases)]);
+    }
     table.column_iter_mut().for_each(|column| column.set_cell_alignment(CellAlignment::Right));
     table.trim_fmt()
 }

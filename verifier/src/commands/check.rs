@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     audit::Demands,
+    degraded::Pairs,
     files::{self, Output},
     pipeline,
 };
@@ -44,11 +45,16 @@ pub struct Args {
     /// Check the library's decoding routine for every loss pattern, however long that takes
     #[arg(long)]
     decode_all: bool,
+    /// Measure the traffic for two losses, and for a helper away, over every pair of nodes
+    #[arg(long)]
+    degraded: bool,
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     let &Args { z3_budget, z3_all, decode_all, strict, .. } = args;
-    let demands = Demands { z3_budget, z3_all, decode_all, strict };
+    let degraded =
+        args.degraded.then_some(Pairs::All).or(args.report.as_ref().map(|_| Pairs::Sample));
+    let demands = Demands { z3_budget, z3_all, decode_all, strict, degraded };
     if args.path.is_dir() {
         ensure!(
             [&args.codec, &args.report, &args.smt].iter().all(|flag| flag.is_none()),

@@ -94,6 +94,15 @@ fn write_entry(out: &mut dyn Write, file: &Path, entry: &Entry) -> Result<()> {
         if audit.subject.codec.is_some() { "with its codec" } else { "no codec beside it" },
         z3.regular + z3.singular,
     )?;
+    if let Some((degraded, traffic)) = audit.degraded.as_ref().zip(audit.traffic.as_ref()) {
+        let [two, away] =
+            [&degraded.two_lost, &degraded.helper_away].map(|x| traffic.percent(x.mean));
+        writeln!(
+            out,
+            "{:<9}  reads {two:.2}% for two lost, and {away:.2}% with a helper away",
+            ""
+        )?;
+    }
     if audit.verdict != Verdict::Proved {
         for obligation in audit.obligations.iter().filter(|o| o.result == audit.verdict) {
             writeln!(out, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;

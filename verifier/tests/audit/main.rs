@@ -5,6 +5,7 @@ mod browser;
 mod check_command;
 mod codes;
 mod construct_command;
+mod degraded;
 mod emitted;
 mod generate_command;
 #[cfg(target_os = "linux")]
