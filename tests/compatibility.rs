@@ -116,3 +116,23 @@ fn names_and_errors_are_as_released() {
     let messages: std::collections::BTreeSet<_> = errors.iter().map(Error::to_string).collect();
     assert_eq!(messages.len(), errors.len());
 }
+
+#[test]
+fn stored_shards_give_cheapest_plans_and_degraded_reads() -> Result<(), Error> {
+    let codec: Codec = wide::codec().with_costs(&[1u32, 1, 1, 1, 2, 2])?;
+    let stripe = include_bytes!("golden/v1/gf65536.stripe");
+    let (len, available) = (stripe.len() / 6, [1, 2, 3, 4, 5]);
+    let shards: Vec<&[u8]> = stripe.chunks(len).collect();
+    let repair: RepairPlan = codec.cheapest_plan(&[0], &available)?;
+    assert_eq!(repair.lost(), [0]);
+
+    let plan: hashtag_plus::ReadPlan = codec.read_plan(0, 3, len - 4, len, &available)?;
+    let fetch = |node: usize| {
+        plan.ranges(node).flat_map(|range: Range<usize>| &shards[node][range]).copied().collect()
+    };
+    let (fetched, mut output): (Vec<Vec<u8>>, _) =
+        (plan.helpers().map(fetch).collect(), vec![0; len - 4]);
+    plan.read(&fetched, &mut output)?;
+    assert_eq!(output, shards[0][3..len - 1]);
+    Ok(())
+}

@@ -95,16 +95,17 @@ impl ReadPlan {
         let piece = |run: Range<usize>, range: Range<usize>| {
             Ok::<_, Error>(Piece::new(routine(run.clone())?, run, range, len, layout.field))
         };
-        // The cost, and the bytes.
-        let price = |pieces: &Pieces| {
+        let total = |pieces: &Pieces, weight: &dyn Fn(usize) -> u32| -> u128 {
             let reads = pieces.iter().flat_map(|piece| {
                 let width = piece.columns.len() as u128;
                 piece.routine.reads().map(move |(node, all)| (node, width * all.len() as u128))
             });
-            reads.fold((0, 0), |sum, (node, bytes)| {
-                (sum.0 + bytes * u128::from(cost(node)), sum.1 + bytes)
-            })
+            reads.map(|(node, bytes)| bytes * u128::from(weight(node))).sum()
         };
+        let bytes = |pieces: &Pieces| total(pieces, &|_| 1);
+        // Pieces may read the same bytes again, which on cheap nodes could add up to over k shards.
+        let most = (shape.k() * shape.alpha()) as u128 * len as u128;
+        let price = |pieces: &Pieces| (bytes(pieces) > most, total(pieces, &cost), bytes(pieces));
 
         let first_cut = range.start.next_multiple_of(len).min(range.end);
         let cuts = [range.start, first_cut, (range.end / len * len).max(first_cut), range.end];
@@ -114,7 +115,7 @@ impl ReadPlan {
         for run in [met(&range), 0..shape.alpha()] {
             // No plan reads less than the cut-set bound, so most short ranges need no second search.
             let fewest = (run.len() * (shape.n() - 1) / shape.r()).max(shape.k() + run.len() - 1);
-            if (fewest as u128 * width as u128) < price(&pieces).1 {
+            if (fewest as u128 * width as u128) < bytes(&pieces) {
                 let whole = Pieces::from_iter([piece(run, range.clone())?]);
                 pieces = core::cmp::min_by_key(whole, pieces, price);
             }

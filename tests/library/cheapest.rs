@@ -144,11 +144,10 @@ fn a_plan_leans_away_from_a_dear_node() {
 
 #[test]
 fn a_read_takes_at_most_k_times_its_range_and_never_more_than_a_repair() {
-    let wide = Codec::from_certificate(include_bytes!("../golden/v1/gf65536.json")).unwrap();
-    for codec in [Codec::new(6, 4, 8).unwrap(), Codec::new(12, 8, 16).unwrap(), wide] {
-        let trial = subject(codec).trials(151, 0).next().unwrap();
+    for (n, k, alpha) in [(6, 4, 8), (12, 8, 16), (24, 18, 48)] {
+        let trial = subject(Codec::new(n, k, alpha).unwrap()).trials(151, 0).next().unwrap();
         let (codec, shard_len) = (&trial.codec, trial.shards[0].len());
-        let (k, len, available) = (codec.k(), shard_len / codec.alpha(), others(codec, &[1]));
+        let (len, available) = (shard_len / alpha, others(codec, &[1]));
         let repair = reads(&codec.repair_plan(1).unwrap()).len() * len;
         let cuts = [0, 1, 130, len - 1, len, len + 77, 3 * len, shard_len - len - 2, shard_len];
         for (start, end) in cuts.into_iter().sorted().dedup().tuple_combinations() {
@@ -207,7 +206,7 @@ fn a_bad_request_is_refused_and_writes_nothing() {
         assert_eq!(plan(0, offset, len, shard_len).unwrap_err(), error);
     }
     let longest = usize::MAX / 8 * 8;
-    assert_eq!(bytes(&plan(0, longest - 9, 9, longest).unwrap()), 36);
+    assert_eq!(bytes(&codec.read_plan(0, longest - 9, 9, longest, &[1, 2, 3, 4, 5]).unwrap()), 36);
 
     let (plan, mut output) = (plan(0, 8, 4, 80).unwrap(), [0xaa; 4]);
     let error = plan.read(&[[0; 4]; 3], &mut output).unwrap_err();
