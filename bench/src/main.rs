@@ -110,7 +110,8 @@ fn main() -> Result<()> {
         }
     }
     if !args.json {
-        for peer in matches.iter().map(|one| one.0.peer).unique() {
+        let coding = results.select(|outcome| Op::CODING.contains(&outcome.op));
+        for peer in coding.iter().map(|outcome| outcome.of.peer).unique() {
             println!("Against {}:\n\n{}", name(peer), results.cells(peer, |_| true));
         }
         let searched = results.select(|outcome| Op::SEARCHED.contains(&outcome.op));
