@@ -181,7 +181,7 @@ fn faults_of_an_update_are_caught() {
     for code in codes() {
         let generator = Generator::new(&code);
         let check = |entries| Columns::new(entries).checked(&generator, Engine::fastest()).err();
-        let entries = update::columns(&code);
+        let entries = update::columns(&code, &generator);
         assert_eq!(check(entries.clone()), None);
         let all = mutants::<_, Column>(
             &entries,

@@ -108,9 +108,9 @@ impl Planner {
     }
 
     pub(crate) fn columns(&self, engine: Engine) -> Result<&[Column], Error> {
-        let code = self.code()?;
-        let columns = self.columns.get_or_init(|| Box::new(Columns::new(update::columns(code))));
-        columns.checked(self.generator()?, engine)
+        let (code, generator) = (self.code()?, self.generator()?);
+        let plan = || Box::new(Columns::new(update::columns(code, generator)));
+        self.columns.get_or_init(plan).checked(generator, engine)
     }
 
     /// The routine of a program that is given the sorted `reads`, and computes the sorted `writes`.

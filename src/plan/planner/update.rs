@@ -8,17 +8,17 @@ use hashtag_plus_spec::{code::Code, limits::MAX_NODES};
 use crate::{
     Error,
     backend::Engine,
-    check::Column,
+    check::{Column, Generator},
     layout::{Layout, check_len},
 };
 
 /// The columns of the generator matrix, in order of node and sub-chunk.
-pub(crate) fn columns(code: &Code) -> Vec<Column> {
+pub(crate) fn columns(code: &Code, generator: &Generator) -> Vec<Column> {
     let shape = code.shape();
     let mut columns = vec![Vec::new(); shape.k() * shape.alpha()];
     for parity in shape.parity_nodes().flat_map(|node| code.symbols(node)) {
-        for &(data, coefficient) in code.generator_row(parity).terms() {
-            columns[data.node * shape.alpha() + data.sub_chunk].push((parity, coefficient));
+        for &(data, coefficient) in generator.row(parity).unwrap_or_default() {
+            columns[data as usize].push((parity, coefficient));
         }
     }
     columns
