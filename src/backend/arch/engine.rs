@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::{
-    portable::Portable,
+    portable::with_portable,
     vector::{Job, Operands},
 };
 use crate::Error;
@@ -123,7 +123,7 @@ impl Engine {
                 Backend::Avx2 => super::x86::with_avx2(job, operands),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
                 Backend::Neon => job.run::<super::neon::Neon>(operands),
-                _ => job.run::<Portable>(operands),
+                _ => with_portable(job, operands),
             }
         }
     }

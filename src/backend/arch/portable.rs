@@ -2,10 +2,24 @@
 
 use core::array;
 
-use super::{factor::Factor, vector::Vector};
+use super::{
+    factor::Factor,
+    vector::{Job, Operands, Vector},
+};
+
+/// Marked cold so that it is compiled for size, which shortens the build. Its time goes to calls anyway.
+///
+/// # Safety
+/// The operands meet the terms of [`Job::run`].
+#[cold]
+#[inline(never)]
+pub(super) unsafe fn with_portable(job: &impl Job, operands: &Operands) {
+    // SAFETY: the caller's promise. Every processor supports this vector.
+    unsafe { job.run::<Portable>(operands) }
+}
 
 #[derive(Clone, Copy)]
-pub(super) struct Portable([u64; 8]);
+struct Portable([u64; 8]);
 
 impl Vector for Portable {
     const BYTES: usize = 64;
