@@ -56,6 +56,6 @@ pub fn draw(path: &Path, codes: &[&str], ratio: impl Fn(&str, Op) -> Option<f64>
     }
     chart.draw_series([PathElement::new([(-0.5, 1.0), (right, 1.0)], BLACK.mix(0.4))])?;
     let mut legend = chart.configure_series_labels();
-    legend.position(SeriesLabelPosition::UpperLeft).label_font(("sans-serif", 15)).draw()?;
+    legend.position(SeriesLabelPosition::UpperMiddle).label_font(("sans-serif", 15)).draw()?;
     Ok(area.present()?)
 }
