@@ -30,7 +30,7 @@ pub struct Kernel {
     pub plain: bool,
     /// From 1 to [`MAX_SUMS`].
     pub sums: Vec<Sum>,
-    /// Whether the other sums are added to the first before any is stored.
+    /// Whether the other sums are added to the first before it is stored.
     pub folds: bool,
 }
 
