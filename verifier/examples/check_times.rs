@@ -18,7 +18,7 @@ use hashtag_plus_spec::{
     field::{self, Element, Field},
     params::{Construction, Params, Shape},
 };
-use verifier::{
+use hashtag_plus_verifier::{
     audit::{Checked, Demands},
     input::CodeFile,
     pipeline, search,

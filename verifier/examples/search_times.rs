@@ -12,11 +12,11 @@ use hashtag_plus_spec::{
     params::{Construction, Params},
     proof,
 };
-use itertools::Itertools;
-use verifier::{
+use hashtag_plus_verifier::{
     explore::{paper, survey::Reads},
     search::{Options, search},
 };
+use itertools::Itertools;
 
 const ONE_CODE: &str = "--row";
 

@@ -1,5 +1,5 @@
 //! The `verifier` command.
 
 fn main() -> std::process::ExitCode {
-    verifier::commands::main()
+    hashtag_plus_verifier::commands::main()
 }

@@ -9,7 +9,7 @@ use hashtag_plus_spec::{
     proof::ProvedCode,
     repair,
 };
-use verifier::{
+use hashtag_plus_verifier::{
     audit::{Audit, Checked, Demands},
     input::{CodeFile, Source},
     pipeline,

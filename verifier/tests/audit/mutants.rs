@@ -12,9 +12,9 @@ use hashtag_plus_spec::{
     proof::ProvedCode,
     reference,
 };
+use hashtag_plus_verifier::audit::{Checked, Verdict};
 use itertools::Itertools;
 use proptest::prelude::*;
-use verifier::audit::{Checked, Verdict};
 
 use crate::{codes, emitted::judge, support};
 

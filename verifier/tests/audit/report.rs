@@ -4,8 +4,8 @@ use std::{fs, path::Path};
 
 use base64::prelude::*;
 use hashtag_plus_spec::{code::Code, field::Field};
+use hashtag_plus_verifier::audit::{Audit, Demands, Verdict};
 use serde_json::{Value, json};
-use verifier::audit::{Audit, Demands, Verdict};
 
 use crate::{browser::Browser, codes, support};
 

@@ -5,11 +5,11 @@ use hashtag_plus_spec::{
     field::Field,
     mds::{self, LossPattern},
 };
-use serde_json::Value;
-use verifier::{
+use hashtag_plus_verifier::{
     audit::{Demands, Verdict},
     routines::{self, Fault},
 };
+use serde_json::Value;
 
 use crate::{codes, program::Folder};
 

@@ -5,8 +5,8 @@ use hashtag_plus_spec::{
     field::Field,
     reference,
 };
+use hashtag_plus_verifier::audit::{Audit, Demands, Kind, Verdict};
 use itertools::Itertools;
-use verifier::audit::{Audit, Demands, Kind, Verdict};
 
 use crate::{codes, support};
 

@@ -7,7 +7,7 @@ use hashtag_plus_spec::{
     field::Field,
     mds::{self, LossPattern},
 };
-use verifier::witness::{self, Budget, Coverage, Fault, Stop};
+use hashtag_plus_verifier::witness::{self, Budget, Coverage, Fault, Stop};
 
 use crate::{codes, support};
 

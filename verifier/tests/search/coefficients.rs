@@ -6,7 +6,7 @@ use hashtag_plus_spec::{
     params::{Construction, Params},
     proof,
 };
-use verifier::search::{Failure, Found, Options, cost, schedule, search};
+use hashtag_plus_verifier::search::{Failure, Found, Options, cost, schedule, search};
 
 use crate::support::plus;
 

@@ -1,7 +1,7 @@
 //! The `explore` command.
 
+use hashtag_plus_verifier::explore::plot;
 use serde_json::{Value, json};
-use verifier::explore::plot;
 
 use crate::program::Folder;
 

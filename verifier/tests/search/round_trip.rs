@@ -11,8 +11,8 @@ use hashtag_plus_spec::{
     params::{Construction, Params},
     proof, reference,
 };
+use hashtag_plus_verifier::search::{Options, search};
 use proptest::{prelude::*, sample::select};
-use verifier::search::{Options, search};
 
 use crate::support::{data, seeded};
 

@@ -6,7 +6,7 @@ use hashtag_plus_spec::{
     repair,
     schedule::Schedule,
 };
-use verifier::{
+use hashtag_plus_verifier::{
     explore::{paper, survey::Reads},
     search::{cost::skeleton, schedule},
 };

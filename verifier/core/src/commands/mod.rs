@@ -23,6 +23,7 @@ use crate::progress;
 /// Constructs HashTag+ erasure codes, and proves or refutes any systematic linear code.
 #[derive(Parser)]
 #[command(
+    name = "verifier",
     version,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
