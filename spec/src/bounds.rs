@@ -18,7 +18,7 @@ pub fn cut_set_reads(shape: Shape) -> f64 {
 ///
 /// The lemma's α is that of the base code. The size is sufficient, and far from necessary.
 pub fn lemma_1_field_size(shape: Shape, beta: usize) -> u64 {
-    shape.patterns() * (shape.r() * beta) as u64
+    shape.patterns().saturating_mul((shape.r() * beta) as u64)
 }
 
 /// Proposition 1 as the paper states it: the range of a data node's repair reads.

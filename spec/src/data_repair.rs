@@ -20,8 +20,8 @@ use alloc::{
 use itertools::Itertools;
 
 use crate::{
-    code::{Code, Symbol},
-    field::{self, Element},
+    code::{AnyCode, Symbol},
+    field::Element,
     program::{Assignment, Program},
     transform,
 };
@@ -30,7 +30,7 @@ use crate::{
 ///
 /// The schedule is read off the equations. For a code that is not of Definition 1's form the result
 /// is `None`, or a program that fails [`Program::prove`].
-pub fn repair_data_node(code: &Code, node: usize) -> Option<Program> {
+pub fn repair_data_node(code: &AnyCode, node: usize) -> Option<Program> {
     let mut carried = BTreeMap::new();
     for (l, i) in (1..code.shape().r()).cartesian_product(0..code.beta()) {
         let terms = &code.equations()[l][i];
@@ -52,7 +52,7 @@ pub fn repair_data_node(code: &Code, node: usize) -> Option<Program> {
 }
 
 struct Repair<'a> {
-    code: &'a Code,
+    code: &'a AnyCode,
     node: usize,
     /// The row of `node` that each of its slots (l, i) carries.
     carried: BTreeMap<(usize, usize), usize>,
@@ -112,7 +112,7 @@ impl Repair<'_> {
                 // B(l, v) is that partner. The lost symbol is the sum of a share from each of the
                 // two instances, and the later one adds to the earlier.
                 let inverse = self.inverse_coefficient(lost, r - l, a, i)?;
-                let factor = field::mul(code.field(), inverse, pairing.inverse_weight(v, a));
+                let factor = code.field().mul(inverse, pairing.inverse_weight(v, a));
                 let share = self.scaled(lost, factor, code.base_terms(l, v, i));
                 step.push(add_if(a < v, share));
             }
@@ -139,7 +139,7 @@ impl Repair<'_> {
 
     fn inverse_coefficient(&self, lost: Symbol, l: usize, v: usize, i: usize) -> Option<Element> {
         let (_, coefficient) = self.code.base_terms(l, v, i).find(|term| term.0 == lost)?;
-        field::inverse(self.code.field(), coefficient)
+        self.code.field().inverse(coefficient)
     }
 
     fn scaled(
@@ -148,7 +148,7 @@ impl Repair<'_> {
         factor: Element,
         terms: impl Iterator<Item = (Symbol, Element)>,
     ) -> Assignment {
-        Assignment::new(target, terms.map(|(x, c)| (x, field::mul(self.code.field(), factor, c))))
+        Assignment::new(target, terms.map(|(x, c)| (x, self.code.field().mul(factor, c))))
     }
 }
 

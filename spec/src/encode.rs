@@ -5,13 +5,13 @@ use alloc::vec::Vec;
 use itertools::Itertools;
 
 use crate::{
-    code::Code,
+    code::AnyCode,
     program::{Assignment, Program},
     transform,
 };
 
 /// The program that computes every parity node from the data nodes.
-pub fn encode(code: &Code) -> Program {
+pub fn encode(code: &AnyCode) -> Program {
     let (k, r) = (code.shape().k(), code.shape().r());
     let mut steps: Vec<Vec<Assignment>> = Vec::new();
     for (v, row) in (0..code.instances()).cartesian_product(0..code.beta()) {

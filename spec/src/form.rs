@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 
-use crate::field::{self, Element, Field};
+use crate::field::{AnyField, Element};
 
 /// A linear combination of variables, in a normal form: equal functions are equal values.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,12 +17,16 @@ impl<V: Copy + Ord> Form<V> {
     }
 
     /// Σ factor · form.
-    pub fn combine<'a>(field: Field, parts: impl IntoIterator<Item = (&'a Self, Element)>) -> Self
+    pub fn combine<'a>(
+        field: impl Into<AnyField>,
+        parts: impl IntoIterator<Item = (&'a Self, Element)>,
+    ) -> Self
     where
         V: 'a,
     {
+        let field = field.into();
         let scaled = |(form, factor): (&'a Self, Element)| {
-            form.0.iter().map(move |&(v, c)| (v, field::mul(field, factor, c)))
+            form.0.iter().map(move |&(v, c)| (v, field.mul(factor, c)))
         };
         parts.into_iter().flat_map(scaled).collect()
     }

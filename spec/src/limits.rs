@@ -6,8 +6,10 @@ pub const MAX_NODES: usize = 256;
 pub const MAX_ALPHA: usize = 4096;
 /// The largest n·k·α, which bounds the length of a certificate's repair lists.
 pub const MAX_VOLUME: usize = 750_000;
-/// The most loss patterns, C(n, r).
+/// The most loss patterns that are checked one by one.
 pub const MAX_PATTERNS: u64 = 3_000_000;
+/// The same, where that limit is lifted. This many take weeks.
+pub const MAX_LIFTED_PATTERNS: u64 = 10_000_000_000_000;
 /// The most inputs and outputs, together, of one loop. Wider steps of a program are split.
 pub const MAX_OPERANDS: usize = 128;
 /// The longest code file.
@@ -22,6 +24,19 @@ pub const MAX_GENERATOR_TERMS: u64 = 1 << 22;
 /// A check that is refused for its cost. It says nothing about the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TooMuchWork {
+    /// Past [`MAX_PATTERNS`] or [`MAX_LIFTED_PATTERNS`].
+    #[error(
+        "this code is no Cauchy or Vandermonde code, so each of its C({n}, {losses}) loss patterns \
+         needs a rank check; the limit is {limit}"
+    )]
+    Patterns {
+        /// The nodes.
+        n: usize,
+        /// How many of them are lost.
+        losses: usize,
+        /// The limit that applies.
+        limit: u64,
+    },
     /// Past [`MAX_WORK`].
     #[error(
         "checking this code would take about {:.1e} field multiplications; the limit is {:.0e}",
@@ -62,7 +77,7 @@ pub fn admit_matrix(rows: usize, columns: usize) -> Result<u64, TooMuchWork> {
 
 /// Admits a generator matrix, which the transform can make far larger than the file.
 #[cfg(feature = "alloc")]
-pub fn admit_generator(code: &crate::code::Code) -> Result<(), TooMuchWork> {
+pub fn admit_generator(code: &crate::code::AnyCode) -> Result<(), TooMuchWork> {
     let base: usize = code.equations().iter().flatten().map(|terms| terms.len()).sum();
     // Each instance stores a base parity in its own place, and again in its partner's.
     match base as u64 * (2 * code.instances() as u64 - 1) {

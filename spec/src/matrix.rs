@@ -3,12 +3,12 @@
 use alloc::{vec, vec::Vec};
 use core::ops::{Index, IndexMut};
 
-use crate::field::{self, Element, Field};
+use crate::field::{AnyField, Element};
 
 /// A matrix over a field, indexed by `(row, column)`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Matrix {
-    field: Field,
+    field: AnyField,
     rows: usize,
     columns: usize,
     entries: Vec<Element>,
@@ -16,13 +16,13 @@ pub struct Matrix {
 
 impl Matrix {
     /// The zero matrix.
-    pub fn zero(field: Field, rows: usize, columns: usize) -> Self {
-        Matrix { field, rows, columns, entries: vec![0; rows * columns] }
+    pub fn zero(field: impl Into<AnyField>, rows: usize, columns: usize) -> Self {
+        Matrix { field: field.into(), rows, columns, entries: vec![0; rows * columns] }
     }
 
     /// The matrix with `entry(row, column)` in each place.
     pub fn from_fn(
-        field: Field,
+        field: impl Into<AnyField>,
         rows: usize,
         columns: usize,
         entry: impl Fn(usize, usize) -> Element,
@@ -31,7 +31,7 @@ impl Matrix {
         for row in 0..rows {
             entries.extend((0..columns).map(|column| entry(row, column)));
         }
-        Matrix { field, rows, columns, entries }
+        Matrix { field: field.into(), rows, columns, entries }
     }
 
     /// The number of rows.
@@ -87,7 +87,7 @@ impl Matrix {
         let mut x = vec![0; self.columns];
         x[free] = 1;
         for row in (0..free).rev() {
-            let products = (row + 1..=free).map(|j| field::mul(self.field, self[(row, j)], x[j]));
+            let products = (row + 1..=free).map(|j| self.field.mul(self[(row, j)], x[j]));
             x[row] = products.fold(0, |sum, product| sum ^ product);
         }
         Some(x)
@@ -99,12 +99,12 @@ impl Matrix {
         let mut pivots = Vec::with_capacity(self.rows.min(columns));
         for column in 0..columns {
             let top = pivots.len();
-            let invert = |row| Some((row, field::inverse(self.field, self[(row, column)])?));
+            let invert = |row| Some((row, self.field.inverse(self[(row, column)])?));
             let Some((found, inverse)) = (top..self.rows).find_map(invert) else { continue };
             for j in column..self.columns {
                 let entry = self[(found, j)];
                 self[(found, j)] = self[(top, j)];
-                self[(top, j)] = field::mul(self.field, inverse, entry);
+                self[(top, j)] = self.field.mul(inverse, entry);
             }
             for below in found + 1..self.rows {
                 self.add_row(below, self[(below, column)], top, column);
@@ -123,7 +123,7 @@ impl Matrix {
         let span = |row: usize| row * self.columns + first..(row + 1) * self.columns;
         let rows = self.entries.get_disjoint_mut([span(target), span(source)]);
         let [sum, row] = rows.expect("elimination adds a row to a different row");
-        field::add_scaled(self.field, sum, factor, row);
+        self.field.add_scaled(sum, factor, row);
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Checks 1 ≤ k < n, α ≥ 1 and the [limits](crate::limits).
+    /// Checks 1 ≤ k < n, α ≥ 1 and the [limits](crate::limits) on size.
     pub const fn new(n: usize, k: usize, alpha: usize) -> Result<Self, ParamsError> {
         if k == 0 || k >= n {
             return Err(ParamsError::Nodes { n, k });
@@ -25,10 +25,6 @@ impl Shape {
         }
         if alpha == 0 || alpha > MAX_ALPHA {
             return Err(ParamsError::AlphaOutOfRange { alpha });
-        }
-        let patterns = binomial(n, k);
-        if patterns > MAX_PATTERNS as u128 {
-            return Err(ParamsError::TooManyPatterns { n, k, patterns });
         }
         if n * k * alpha > MAX_VOLUME {
             return Err(ParamsError::TooLarge { volume: n * k * alpha });
@@ -61,9 +57,9 @@ impl Shape {
         self.k..self.n
     }
 
-    /// The number of ways to lose r nodes.
+    /// The number of ways to lose r nodes, or `u64::MAX` where there are more.
     pub const fn patterns(self) -> u64 {
-        binomial(self.n, self.k) as u64
+        choices(self.n, self.k)
     }
 }
 
@@ -88,6 +84,12 @@ pub const fn binomial(n: usize, k: usize) -> u128 {
         i += 1;
     }
     value
+}
+
+/// C(n, k), or `u64::MAX` where it is larger.
+pub const fn choices(n: usize, k: usize) -> u64 {
+    let exact = binomial(n, k);
+    if exact > u64::MAX as u128 { u64::MAX } else { exact as u64 }
 }
 
 /// Which of the two codes to construct.
@@ -115,7 +117,9 @@ impl Construction {
         if k == 0 || r < 2 {
             return Err(ParamsError::Parities { n, k });
         }
-        Shape::new(n, k, 1)?;
+        if Shape::new(n, k, 1)?.patterns() > MAX_PATTERNS {
+            return Err(ParamsError::TooManyPatterns { n, k, patterns: binomial(n, k) });
+        }
         let alphas = (2..=max_beta(k, r).min(MAX_ALPHA)).map(|beta| beta * self.instances(r));
         Ok(alphas.take_while(|&alpha| Shape::new(n, k, alpha).is_ok()).collect())
     }

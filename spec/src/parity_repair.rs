@@ -7,7 +7,7 @@
 use alloc::{vec, vec::Vec};
 
 use crate::{
-    code::Code,
+    code::AnyCode,
     program::{Assignment, Program},
     transform,
 };
@@ -15,7 +15,7 @@ use crate::{
 /// The program of Algorithm 3 for a parity node, k ≤ `node` < n.
 ///
 /// Without the transform there is no saving: the node is encoded again from all the data.
-pub fn repair_parity_node(code: &Code, node: usize) -> Program {
+pub fn repair_parity_node(code: &AnyCode, node: usize) -> Program {
     let (k, r) = (code.shape().k(), code.shape().r());
     let a = node - k;
     let step = |row| -> Vec<Assignment> {

@@ -6,11 +6,11 @@ use core::fmt;
 use itertools::Itertools;
 
 use crate::{
-    code::Code,
+    code::{AnyCode, Code, ForeignField},
     encode::encode,
     field::Element,
     limits::{self, TooMuchWork},
-    mds::{self, Patterns},
+    mds::{self, Effort, Patterns, Survey},
     program::{Program, ProgramFault},
     repair::{self, Repair, Route},
     span::Span,
@@ -97,6 +97,9 @@ pub enum NotProved {
     /// It was not checked.
     #[error(transparent)]
     TooMuchWork(#[from] TooMuchWork),
+    /// It cannot be run.
+    #[error(transparent)]
+    ForeignField(#[from] ForeignField),
     /// A fault of this crate, not of the code.
     #[error("internal error: the encoding program is wrong: {0}")]
     Encoder(ProgramFault),
@@ -109,10 +112,30 @@ pub fn check(code: &Code) -> Result<ProvedCode, NotProved> {
 
 /// [`check`], with the same result, on a caller's threads.
 pub fn check_on(code: &Code, workers: &impl Workers) -> Result<ProvedCode, NotProved> {
+    examine(code, Effort::Limited, workers)?.proved()
+}
+
+/// What the checker finds out about a code over any field.
+#[derive(Clone, Debug)]
+pub struct Examined {
+    code: AnyCode,
+    survey: Survey,
+    repairs: Vec<Repair>,
+    faults: Vec<(usize, RepairFault)>,
+}
+
+/// Surveys the losses of r nodes, and checks the repairs: those that the code lists, or for an MDS
+/// code without lists the checker's own.
+pub fn examine(
+    code: &AnyCode,
+    effort: Effort,
+    workers: &impl Workers,
+) -> Result<Examined, TooMuchWork> {
     let shape = code.shape();
     limits::admit_generator(code)?;
-    let mut work = mds::estimated_work(code)?;
-    limits::admit_work(work)?;
+    let by_structure = Survey::by_structure(code, shape.r());
+    let is_counted = effort == Effort::Limited && by_structure.is_none();
+    let mut work = if is_counted { mds::admit(code, shape.r())? } else { 0 };
     let mut routes = Vec::new();
     for node in 0..shape.n() {
         let route = repair::route(code, node);
@@ -123,29 +146,66 @@ pub fn check_on(code: &Code, workers: &impl Workers) -> Result<ProvedCode, NotPr
         routes.push((node, route));
     }
 
-    let singular = mds::every_singular_pattern(code, workers)?;
-    let bad_theta = code.theta().filter(|_| code.pairing().is_none());
-    let is_refuted = bad_theta.is_some() || !singular.is_empty();
-    if is_refuted && code.repair_lists().is_none() {
+    let survey =
+        by_structure.map_or_else(|| Survey::by_rank(code, shape.r(), effort, workers), Ok)?;
+    let is_sound = survey.holds() == Some(true) && bad_theta(code).is_none();
+    if !is_sound && code.repair_lists().is_none() {
         // The code makes no claim about repairs.
         routes.clear();
     }
     let finish = |(node, route): &(usize, Route)| {
         proved_repair(code, *node, route).map_err(|fault| (*node, fault))
     };
-    let (repairs, faults): (Vec<_>, Vec<_>) =
-        workers.map(&routes, finish).into_iter().partition_result();
-    if is_refuted || !faults.is_empty() {
-        return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs: faults }));
-    }
-
-    let encode = encode(code);
-    let parities: Vec<usize> = shape.parity_nodes().collect();
-    encode.prove(code, |_| true, &parities).map_err(NotProved::Encoder)?;
-    Ok(ProvedCode { code: code.clone(), encode, repairs })
+    let (repairs, faults) = workers.map(&routes, finish).into_iter().partition_result();
+    Ok(Examined { code: code.clone(), survey, repairs, faults })
 }
 
-fn proved_repair(code: &Code, node: usize, route: &Route) -> Result<Repair, RepairFault> {
+impl Examined {
+    /// The code.
+    pub fn code(&self) -> &AnyCode {
+        &self.code
+    }
+
+    /// Its losses of r nodes.
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
+    /// The repair of each node, if all are proved.
+    pub fn repairs(&self) -> Option<&[Repair]> {
+        (self.repairs.len() == self.code.shape().n()).then_some(&self.repairs)
+    }
+
+    /// Every node whose listed repair fails.
+    pub fn faults(&self) -> &[(usize, RepairFault)] {
+        &self.faults
+    }
+
+    /// The code with its programs, if nothing is wrong with it or unknown, and the library runs it.
+    pub fn proved(self) -> Result<ProvedCode, NotProved> {
+        let Examined { code, survey, repairs, faults } = self;
+        let (shape, bad_theta, holds) = (code.shape(), bad_theta(&code), survey.holds());
+        if holds == Some(false) || bad_theta.is_some() || !faults.is_empty() {
+            let singular = survey.singular;
+            return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs: faults }));
+        }
+        if holds.is_none() {
+            let (n, losses, limit) = (shape.n(), shape.r(), limits::MAX_PATTERNS);
+            Err(TooMuchWork::Patterns { n, losses, limit })?;
+        }
+        let code = Code::try_from(code)?;
+        let encode = encode(&code);
+        let parities: Vec<usize> = shape.parity_nodes().collect();
+        encode.prove(&code, |_| true, &parities).map_err(NotProved::Encoder)?;
+        Ok(ProvedCode { code, encode, repairs })
+    }
+}
+
+fn bad_theta(code: &AnyCode) -> Option<Element> {
+    code.theta().filter(|_| code.pairing().is_none())
+}
+
+fn proved_repair(code: &AnyCode, node: usize, route: &Route) -> Result<Repair, RepairFault> {
     match route {
         Route::Proved(repair) => Ok(repair.clone()),
         Route::ReadsItself => Err(RepairFault::ReadsItself),

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::{
     bounds,
-    code::{Code, Symbol},
+    code::{AnyCode, Code, Symbol},
     data_repair::repair_data_node,
     parity_repair::repair_parity_node,
     program::Program,
@@ -20,7 +20,7 @@ pub struct Repair {
 }
 
 /// Algorithm 2 or Algorithm 3, whichever applies to the node, before any proof.
-pub fn by_the_paper(code: &Code, node: usize) -> Option<Repair> {
+pub fn by_the_paper(code: &AnyCode, node: usize) -> Option<Repair> {
     let program = if node < code.shape().k() {
         repair_data_node(code, node)?
     } else {
@@ -47,7 +47,7 @@ pub(crate) enum Route {
 }
 
 /// The route for a node: from the code's own list if it has one, and else from at most k shards.
-pub(crate) fn route(code: &Code, node: usize) -> Route {
+pub(crate) fn route(code: &AnyCode, node: usize) -> Route {
     let listed = code.repair_lists().map(|lists| &lists[node]);
     if listed.is_some_and(|list| list.iter().any(|read| read.node == node)) {
         return Route::ReadsItself;

@@ -10,8 +10,8 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use crate::{
-    code::{Code, Symbol},
-    field::{Element, Field},
+    code::{AnyCode, Symbol},
+    field::{AnyField, Element},
     form::Form,
     limits::{self, TooMuchWork},
     matrix::Matrix,
@@ -20,7 +20,7 @@ use crate::{
 
 /// The question whether a node's symbols lie in the span of some reads.
 pub struct Span<'a> {
-    code: &'a Code,
+    code: &'a AnyCode,
     node: usize,
     parity_reads: &'a [Symbol],
     /// The generator rows of the parity reads.
@@ -44,7 +44,7 @@ type Row = (usize, Vec<(usize, Element)>);
 
 impl<'a> Span<'a> {
     /// `reads` is sorted, and has no symbol of `node`.
-    pub fn new(code: &'a Code, node: usize, reads: &'a [Symbol]) -> Self {
+    pub fn new(code: &'a AnyCode, node: usize, reads: &'a [Symbol]) -> Self {
         let (k, alpha) = (code.shape().k(), code.shape().alpha());
         let (data_reads, parity_reads) = reads.split_at(reads.partition_point(|x| x.node < k));
         let given = parity_reads.iter().map(|&x| code.generator_row(x)).collect_vec();
@@ -146,7 +146,7 @@ impl<'a> Span<'a> {
 
 impl Part {
     /// For each of these wanted rows, a column of weights by which the given rows add up to it.
-    fn weights(&self, field: Field, wanted: Range<usize>) -> Option<Matrix> {
+    fn weights(&self, field: AnyField, wanted: Range<usize>) -> Option<Matrix> {
         let as_columns = |rows: &[Row]| {
             let mut matrix = Matrix::zero(field, self.unread.len(), rows.len());
             for (column, (_, terms)) in rows.iter().enumerate() {

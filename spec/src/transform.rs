@@ -9,7 +9,7 @@
 //!
 //! Parity nodes are numbered from 0 here. A code without θ has one instance and stores Q as it is.
 
-use crate::field::{self, Element, Field};
+use crate::field::{AnyField, Element};
 
 /// Step 2: the base parity that parity node `a` holds in instance `v`.
 pub fn base_parity(r: usize, a: usize, v: usize) -> usize {
@@ -36,9 +36,10 @@ pub fn weight(theta: Element, a: usize, v: usize) -> Element {
 
 impl Pairing {
     /// Refuses θ = 0 and θ = 1.
-    pub fn new(field: Field, theta: Element) -> Option<Self> {
-        let theta_inverse = field::inverse(field, theta)?;
-        Some(Pairing { theta, theta_inverse, separator: field::inverse(field, theta ^ 1)? })
+    pub fn new(field: impl Into<AnyField>, theta: Element) -> Option<Self> {
+        let field = field.into();
+        let theta_inverse = field.inverse(theta)?;
+        Some(Pairing { theta, theta_inverse, separator: field.inverse(theta ^ 1)? })
     }
 
     /// θ.

@@ -7,6 +7,9 @@ pub trait Workers {
     /// The result of `job` for each of the items, in their order.
     fn map<I: Sync, T: Send>(&self, items: &[I], job: impl Fn(&I) -> T + Sync + Send) -> Vec<T>;
 
+    /// Told how many loss patterns are about to be checked, at most.
+    fn expect(&self, _patterns: u64) {}
+
     /// Told whenever some more loss patterns have been decided.
     fn decided(&self, _patterns: u64) {}
 }

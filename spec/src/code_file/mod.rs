@@ -11,22 +11,27 @@ use alloc::string::String;
 
 pub use self::{
     notes::{Notes, StatedFingerprint, notes},
-    read::read,
+    read::{read, read_any},
     text::decode_text,
     write::write,
 };
-use crate::{code::Malformed, limits::MAX_FILE_BYTES, params::ParamsError};
+use crate::{
+    code::{ForeignField, Malformed},
+    limits::MAX_FILE_BYTES,
+    params::ParamsError,
+};
 
 /// The version of the format that is written, and the newest that is read.
 pub const FORMAT: u64 = 1;
 
 /// The keys that the format defines.
-pub const KEYS: [&str; 10] = [
+pub const KEYS: [&str; 11] = [
     "format",
     "n",
     "k",
     "alpha",
     "field",
+    "polynomial",
     "theta",
     "parity",
     "repair",
@@ -63,4 +68,7 @@ pub enum FileError {
     /// An index or a coefficient is refused.
     #[error(transparent)]
     Malformed(#[from] Malformed),
+    /// The code is well formed, but cannot be run.
+    #[error(transparent)]
+    ForeignField(#[from] ForeignField),
 }

@@ -16,18 +16,25 @@ use serde_json::error::Category;
 use super::{
     FORMAT, FileError, decode_text,
     message::printable,
-    values::{List, NoMore, Whole},
+    values::{List, Modulus, NoMore, Whole},
 };
 use crate::{
     base_code::Term,
-    code::{Code, Symbol},
-    field::Element,
+    code::{AnyCode, Code, Symbol},
+    field::{AnyField, Element, Polynomial},
     limits::{MAX_ALPHA, MAX_FILE_BYTES, MAX_NODES, MAX_VOLUME},
     params::Shape,
 };
 
-/// The code in a file. Keys that the format does not define are passed over, and none is trusted.
+/// The code in a file, if its field is one that the library runs.
 pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
+    Ok(read_any(bytes, None)?.try_into()?)
+}
+
+/// The code in a file. Keys that the format does not define are passed over, and none is trusted.
+///
+/// `given` is the polynomial for a file that states none. One that states another is refused.
+pub fn read_any(bytes: &[u8], given: Option<Polynomial>) -> Result<AnyCode, FileError> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(FileError::TooLong);
     }
@@ -41,11 +48,16 @@ pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
         Version(FORMAT) => {}
         Version(other) => return Err(FileError::Format(other)),
     }
-    let Header { n, k, alpha, field, theta } = parse(&text)?;
+    let Header { n, k, alpha, field, polynomial, theta } = parse(&text)?;
     let shape = Shape::new(n.0, k.0, alpha.0)?;
     let theta = theta.map(|theta| theta.0);
-    let field = field
-        .parse()
+    let stated = polynomial.map(|stated| stated.0);
+    if let Some((stated, given)) = stated.zip(given).filter(|(stated, given)| stated != given) {
+        return Err(FileError::Syntax(format!(
+            "polynomial: the file states {stated}, but {given} was asked for; drop one of the two"
+        )));
+    }
+    let field = AnyField::named(&field, stated.or(given))
         .map_err(|error| FileError::Syntax(printable(format_args!("field: {error}"))))?;
     let Body { parity, repair } = parse(&text)?;
 
@@ -55,7 +67,7 @@ pub fn read(bytes: &[u8]) -> Result<Code, FileError> {
         coefficient,
     };
     let code =
-        Code::new(shape, field, theta, parity.map(|rows| rows.map(|terms| terms.map(term))))?;
+        AnyCode::new(shape, field, theta, parity.map(|rows| rows.map(|terms| terms.map(term))))?;
     let Some(lists) = repair else { return Ok(code) };
     let symbol = |RawRead(Whole(node), Whole(at), NoMore)| Symbol {
         node: node as usize,
@@ -86,6 +98,7 @@ struct Header {
     k: Whole<usize>,
     alpha: Whole<usize>,
     field: String,
+    polynomial: Option<Modulus>,
     theta: Option<Whole<Element>>,
 }
 

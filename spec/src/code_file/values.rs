@@ -1,4 +1,4 @@
-//! The JSON values of a code file: whole numbers, and arrays of bounded length.
+//! The JSON values of a code file: whole numbers, polynomials, and arrays of bounded length.
 
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, marker::PhantomData};
@@ -7,6 +7,8 @@ use serde::{
     Deserialize, Deserializer,
     de::{self, SeqAccess, Unexpected, Visitor},
 };
+
+use crate::field::Polynomial;
 
 /// An unsigned `T`. Numerical tools write 4 as `4.0`, which is read as well.
 pub(super) struct Whole<T>(pub T);
@@ -43,6 +45,37 @@ impl<T: TryFrom<u64>> Visitor<'_> for WholeVisitor<T> {
             whole if f64::from(whole) == value => self.visit_u64(whole.into()),
             _ => Err(E::invalid_value(Unexpected::Float(value), &self)),
         }
+    }
+}
+
+/// A polynomial, as a number or as a string.
+pub(super) struct Modulus(pub Polynomial);
+
+impl<'de> Deserialize<'de> for Modulus {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(ModulusVisitor).map(Modulus)
+    }
+}
+
+struct ModulusVisitor;
+
+impl Visitor<'_> for ModulusVisitor {
+    type Value = Polynomial;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a polynomial, such as 283 or \"0x11B\"")
+    }
+
+    fn visit_u64<E: de::Error>(self, bits: u64) -> Result<Polynomial, E> {
+        Polynomial::new(bits).map_err(E::custom)
+    }
+
+    fn visit_f64<E: de::Error>(self, bits: f64) -> Result<Polynomial, E> {
+        self.visit_u64(WholeVisitor::<u64>(PhantomData).visit_f64(bits)?.0)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Polynomial, E> {
+        text.parse().map_err(E::custom)
     }
 }
 

@@ -6,10 +6,10 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::FORMAT;
-use crate::{base_code::Term, code::Code};
+use crate::{base_code::Term, code::AnyCode};
 
 /// The text of a code file. `provenance` says how the code was found; no reader relies on it.
-pub fn write(code: &Code, provenance: Option<&Value>) -> String {
+pub fn write(code: &AnyCode, provenance: Option<&Value>) -> String {
     let shape = code.shape();
     let mut keys = vec![
         format!("\"format\": {FORMAT}"),
@@ -18,6 +18,7 @@ pub fn write(code: &Code, provenance: Option<&Value>) -> String {
         format!("\"alpha\": {}", shape.alpha()),
         format!("\"field\": \"{}\"", code.field()),
     ];
+    keys.extend(code.field().foreign().map(|modulus| format!("\"polynomial\": \"{modulus}\"")));
     keys.extend(code.theta().map(|theta| format!("\"theta\": {theta}")));
     keys.push(format!("\"fingerprint\": \"{}\"", code.fingerprint()));
     keys.extend(provenance.map(|value| format!("\"provenance\": {value:#}")));

@@ -22,7 +22,7 @@ pub use self::{
     lower::{Loop, Lowered},
 };
 use crate::{
-    code::{Code, Symbol},
+    code::{AnyCode, Symbol},
     field::Element,
     form::Form,
 };
@@ -127,7 +127,7 @@ impl Program {
     /// `readable` and lie outside those nodes, and that it writes no other node.
     pub fn prove(
         &self,
-        code: &Code,
+        code: &AnyCode,
         readable: impl Fn(Symbol) -> bool,
         wanted: &[usize],
     ) -> Result<(), ProgramFault> {

@@ -1,6 +1,6 @@
 use hashtag_plus_spec::{
-    code_file::{FileError, read, write},
-    field::Field,
+    code_file::{FileError, read, read_any, write},
+    field::{Field, Polynomial},
     limits::MAX_FILE_BYTES,
     proof,
 };
@@ -50,7 +50,15 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
         (r#""n": 6,"#, "", "missing field `n`"),
         (r#""n": 6"#, r#""n": 7"#, "alpha: with theta, r = 3 must divide alpha = 4"),
         (r#""format": 1, "n": 6"#, r#""format": 2, "n": []"#, "format: version 2 is not known"),
-        ("gf256", "gf8", r#"field: unknown field "gf8""#),
+        ("gf256", "gf9", r#"field: unknown field "gf9""#),
+        ("gf256", "gf8", "field: gf8, the field of that many elements, has no default polynomial"),
+        ("{", r#"{"polynomial": 257,"#, "polynomial: 0x101 = x⁸ + 1 is reducible, as x + 1 div"),
+        ("{", r#"{"polynomial": "0x1d","#, "if its leading term was left out, write 0x11D"),
+        ("{", r#"{"polynomial": "0x13","#, "gf256 needs a polynomial of degree 8, but 0x13 has"),
+        ("{", r#"{"polynomial": "0x20009","#, "polynomial: 0x20009 is not of degree 1 to 16"),
+        ("{", r#"{"polynomial": "0435","#, r#"polynomial: "0435" is not a polynomial"#),
+        ("{", r#"{"polynomial": -283,"#, "polynomial: invalid type: integer `-283`"),
+        ("{", r#"{"polynomial": 283,"#, "the library does not run gf256 (polynomial 0x11B)"),
         ("gf256", "gf16", "parity[1][0][1]: coefficient 70 is not an element of gf16"),
         (r#""theta": 2"#, r#""theta": 256"#, "theta: 256 is not an element of gf256"),
         ("[1, 0, 70]", "[4, 0, 70]", "parity[1][0][1]: node 4 is not in 0..4"),
@@ -102,6 +110,28 @@ fn the_fingerprint_follows_the_code_and_not_its_spelling() {
     assert_eq!(fingerprint(swapped), original);
     assert_ne!(fingerprint(example_2(3)), original);
     assert_ne!(fingerprint(example_2(2).replace("245", "244")), original);
+}
+
+#[test]
+fn the_polynomial_is_part_of_the_code_however_it_is_spelled() {
+    let with = |value: &str| example_2(2).replacen('{', &format!(r#"{{"polynomial": {value},"#), 1);
+    let ours = read(example_2(2).as_bytes()).unwrap();
+    for same in [with("285"), with("null"), example_2(2).replace("gf256", "GF(2^8)")] {
+        assert_eq!(read(same.as_bytes()).as_ref(), Ok(&ours));
+    }
+    let aes = Polynomial::new(0x11b).ok();
+    let theirs = read_any(example_2(2).as_bytes(), aes).unwrap();
+    let texts = ["0x11B", "0X11b", "11b", "283", "0b100011011", "0o433", "x^8+x^4+x**3+x+1"];
+    let texts = texts.into_iter().chain(["x⁸ + x⁴ + x³ + x + 1"]).map(|text| format!("{text:?}"));
+    for value in texts.chain(["283".into(), "283.0".into()]) {
+        assert_eq!(read_any(with(&value).as_bytes(), None).as_ref(), Ok(&theirs), "{value}");
+    }
+    assert_eq!(read_any(write(&theirs, None).as_bytes(), aes).as_ref(), Ok(&theirs));
+    let third = read_any(with("391").as_bytes(), None).unwrap();
+    assert!(![ours.fingerprint(), third.fingerprint()].contains(&theirs.fingerprint()));
+    assert_ne!(third.fingerprint(), ours.fingerprint());
+    let conflict = read_any(with("285").as_bytes(), aes).unwrap_err().to_string();
+    assert!(conflict.contains("the file states 0x11D, but 0x11B was asked for"), "{conflict}");
 }
 
 proptest! {

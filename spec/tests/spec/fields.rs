@@ -1,4 +1,4 @@
-use hashtag_plus_spec::field::{Element, Field, add_scaled, inverse, mul};
+use hashtag_plus_spec::field::{AnyField, Element, Field, Polynomial, add_scaled, inverse, mul};
 use proptest::{prelude::*, sample::select};
 
 use crate::support::seeded;
@@ -38,6 +38,33 @@ fn every_element_but_zero_has_an_inverse() {
             assert_eq!(mul(field, a, inverse(field, a).unwrap()), 1);
         }
     }
+}
+
+/// Gauss's count of the irreducible polynomials of each degree.
+#[test]
+fn exactly_the_irreducible_polynomials_define_fields() {
+    let due = [0, 2, 1, 2, 3, 6, 9, 18, 30, 56, 99, 186, 335, 630, 1161, 2182, 4080, 0];
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for (degree, due) in (0..).zip(due) {
+        let all = (1 << degree..2 << degree).filter_map(|bits| Polynomial::new(bits).ok());
+        assert_eq!(all.clone().count(), due, "degree {degree}");
+        for (polynomial, _) in itertools::iproduct!(all, 0..20) {
+            let field = AnyField::from(polynomial);
+            let [a, b] = [1, 0].map(|least| rng.u32(least..field.order()));
+            let product = field.mul(a as Element, b as Element);
+            assert_eq!(u32::from(product), long_multiplication(degree, polynomial.bits(), a, b));
+            assert_eq!(field.mul(field.inverse(a as Element).unwrap(), product), b as Element);
+            assert_eq!(field.inverse(0), None);
+        }
+    }
+}
+
+/// The product is the example in the AES standard. Its x has order 51, and so generates no table.
+#[test]
+fn a_polynomial_need_not_be_primitive() {
+    let aes = AnyField::named("GF256", "0x11B".parse().ok()).unwrap();
+    assert_eq!((aes.mul(0x57, 0x83), (0..51).fold(1, |x, _| aes.mul(x, 2))), (0xc1, 1));
+    assert!((1..256).all(|a| aes.mul(a, aes.inverse(a).unwrap()) == 1));
 }
 
 proptest! {

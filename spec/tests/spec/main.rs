@@ -7,3 +7,4 @@ mod programs;
 mod rank_checks;
 #[path = "../support/mod.rs"]
 mod support;
+mod wide;

@@ -75,8 +75,10 @@ fn each_limit_admits_its_maximum_and_no_more() {
     assert!(matches!(Shape::new(6, 4, MAX_ALPHA + 1), Err(ParamsError::AlphaOutOfRange { .. })));
     assert!(Shape::new(25, 20, 1500).is_ok());
     assert!(matches!(Shape::new(25, 20, 1501), Err(ParamsError::TooLarge { .. })));
-    assert!(Shape::new(24, 12, 1).is_ok());
-    assert!(matches!(Shape::new(25, 12, 1), Err(ParamsError::TooManyPatterns { .. })));
+    assert_eq!(Shape::new(MAX_NODES, 128, 1).map(Shape::patterns), Ok(u64::MAX));
+    let alphas = |n| Construction::HashTag.alphas(n, 12);
+    assert!(alphas(24).is_ok());
+    assert!(matches!(alphas(25), Err(ParamsError::TooManyPatterns { .. })));
 }
 
 #[test]

@@ -4,8 +4,9 @@
 
 use hashtag_plus_spec::{
     base_code::{self, Term},
-    code::Code,
-    field::{self, Element, Field},
+    code::{AnyCode, Code},
+    field::{self, AnyField, Element, Field, Polynomial},
+    matrix::Matrix,
     params::{Construction, Params, Shape},
     proof::{self, ProvedCode},
     repair,
@@ -77,6 +78,26 @@ pub fn powers(n: usize, k: usize) -> Code {
     let row = |l| (0..k).map(|node| Term { node, row: 0, coefficient: power(l * node) }).collect();
     let equations = (0..n - k).map(|l| vec![row(l)]).collect();
     Code::new(Shape::new(n, k, 1).unwrap(), Field::Gf256, None, equations).unwrap()
+}
+
+/// The field of an irreducible polynomial.
+pub fn field_of(polynomial: u64) -> AnyField {
+    Polynomial::new(polynomial).unwrap().into()
+}
+
+/// The scalar code with these parity rows.
+pub fn scalar(field: AnyField, rows: &[Vec<Element>]) -> AnyCode {
+    let (r, k) = (rows.len(), rows[0].len());
+    AnyCode::scalar(Shape::new(k + r, k, 1).unwrap(), field, |l, j| rows[l][j]).unwrap()
+}
+
+/// The parity rows of the Vandermonde matrix on the points 0 to n − 1 of gf256, made systematic.
+pub fn vandermonde(n: usize, k: usize) -> Vec<Vec<Element>> {
+    let power = |x: usize, e| (0..e).fold(1, |p, _| field::mul(Field::Gf256, p, x as Element));
+    let columns =
+        |first, count| Matrix::from_fn(Field::Gf256, k, count, |e, j| power(first + j, e));
+    let solved = columns(0, k).solve(&columns(k, n - k)).unwrap();
+    (0..n - k).map(|l| (0..k).map(|j| solved[(j, l)]).collect()).collect()
 }
 
 /// The paper's Example 2 in gf256, as a code file with the given θ and without repair lists.

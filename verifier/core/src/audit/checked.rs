@@ -40,6 +40,7 @@ impl Checked {
             Ok(proved) => Ok(Checked::Proved(proved)),
             Err(NotProved::Refuted(refutation)) => Ok(Checked::Refuted(code, refutation)),
             Err(NotProved::TooMuchWork(error)) => Err(Unchecked::TooMuchWork(error)),
+            Err(NotProved::ForeignField(_)) => unreachable!(),
             Err(NotProved::Encoder(fault)) => Err(Unchecked::Encoder(fault)),
         }
     }
@@ -63,7 +64,11 @@ impl Checked {
     /// The losses that cannot be decoded, in order.
     pub fn singular(&self) -> &Patterns {
         match self {
-            Checked::Proved(_) => Patterns::NONE,
+            Checked::Proved(_) => {
+                static NONE: std::sync::LazyLock<Patterns> =
+                    std::sync::LazyLock::new(Patterns::default);
+                &NONE
+            }
             Checked::Refuted(_, refutation) => &refutation.singular,
         }
     }

@@ -1,51 +1,26 @@
-//! A systematic linear code that is well formed, and may or may not be sound.
+//! A code over any binary field.
 
-use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
-use core::fmt;
+use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
 
 use sha2::{Digest, Sha256};
 
+use super::{Malformed, Symbol};
 use crate::{
     base_code::{Equations, Term},
-    field::{self, Element, Field},
+    field::{AnyField, Element},
     form::Form,
     params::Shape,
     transform::{self, Pairing},
 };
 
-/// One sub-chunk of one node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Symbol {
-    /// The node: 0..k hold data, k..n parity.
-    pub node: usize,
-    /// The sub-chunk, 0..α.
-    pub sub_chunk: usize,
-}
-
-impl fmt::Display for Symbol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "sub-chunk {} of node {}", self.sub_chunk, self.node)
-    }
-}
-
-/// A code whose every index and coefficient is in range. [`crate::proof::check`] judges it.
+/// A code whose every index and coefficient is in range. [`crate::proof::examine`] judges it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Code {
+pub struct AnyCode {
     shape: Shape,
-    field: Field,
+    field: AnyField,
     theta: Option<Element>,
     equations: Vec<Vec<Vec<Term>>>,
     repair_lists: Option<Vec<Vec<Symbol>>>,
-}
-
-/// A part of a code that is out of range or ambiguous.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{place}: {cause}")]
-pub struct Malformed {
-    /// Where, in the code file's terms, such as `parity[1][0][4]`.
-    pub place: String,
-    /// What is wrong there.
-    pub cause: String,
 }
 
 macro_rules! require {
@@ -56,14 +31,14 @@ macro_rules! require {
     };
 }
 
-impl Code {
+impl AnyCode {
     /// Checks the ranges. With `theta`, the equations are a base code that Algorithm 1 transforms.
     ///
     /// Terms whose coefficient is zero are dropped, and the others sorted: the row's own symbols
     /// first, then its extras.
     pub fn new(
         shape: Shape,
-        field: Field,
+        field: AnyField,
         theta: Option<Element>,
         mut equations: Vec<Vec<Vec<Term>>>,
     ) -> Result<Self, Malformed> {
@@ -104,7 +79,18 @@ impl Code {
                 terms.sort_by_key(|term| (term.row != i, *term));
             }
         }
-        Ok(Code { shape, field, theta, equations, repair_lists: None })
+        Ok(AnyCode { shape, field, theta, equations, repair_lists: None })
+    }
+
+    /// The code with α = 1 whose parity l sums each data node j times `coefficient(l, j)`.
+    pub fn scalar(
+        shape: Shape,
+        field: AnyField,
+        coefficient: impl Fn(usize, usize) -> Element,
+    ) -> Result<Self, Malformed> {
+        let term = |l, node| Term { node, row: 0, coefficient: coefficient(l, node) };
+        let rows = |l| vec![(0..shape.k()).map(|node| term(l, node)).collect()];
+        AnyCode::new(shape, field, None, (0..shape.r()).map(rows).collect())
     }
 
     /// Adds the claim that node j can be rebuilt from `lists[j]`.
@@ -130,7 +116,7 @@ impl Code {
 
     /// Withdraws that claim.
     pub fn without_repair_lists(self) -> Self {
-        Code { repair_lists: None, ..self }
+        AnyCode { repair_lists: None, ..self }
     }
 
     /// n, k and α.
@@ -139,7 +125,7 @@ impl Code {
     }
 
     /// The field of the coefficients.
-    pub fn field(&self) -> Field {
+    pub fn field(&self) -> AnyField {
         self.field
     }
 
@@ -206,7 +192,7 @@ impl Code {
         match self.theta {
             Some(theta) if a != v => {
                 let weight = transform::weight(theta, a, v);
-                let own = q(a, v).map(|(x, c)| (x, field::mul(self.field, weight, c)));
+                let own = q(a, v).map(|(x, c)| (x, self.field.mul(weight, c)));
                 own.chain(q(v, a)).collect()
             }
             _ => q(a, v).collect(),
@@ -219,7 +205,9 @@ impl Code {
         let mut put = |values: &[usize]| {
             values.iter().for_each(|&value| hash.update((value as u32).to_le_bytes()));
         };
-        put(&[self.shape.n(), self.shape.k(), self.shape.alpha(), self.field.order() as usize]);
+        // No irreducible polynomial is the order of one of the four fields.
+        let field = self.field.foreign().map_or(self.field.order(), |modulus| modulus.bits());
+        put(&[self.shape.n(), self.shape.k(), self.shape.alpha(), field as usize]);
         put(&[self.theta.is_some().into(), self.theta.unwrap_or(0).into()]);
         for terms in self.equations.iter().flatten() {
             put(&[terms.len()]);

@@ -1,8 +1,20 @@
-//! The four finite fields. All have characteristic 2, so addition and subtraction are both XOR.
+//! The four finite fields that the library runs, and any other that a code may be checked in. All
+//! have characteristic 2, so addition and subtraction are both XOR.
+
+#[cfg(feature = "alloc")]
+mod any;
+#[cfg(feature = "alloc")]
+mod polynomial;
 
 #[cfg(feature = "alloc")]
 use alloc::string::String;
 use core::fmt;
+
+#[cfg(feature = "alloc")]
+pub use self::{
+    any::{AnyField, BadField},
+    polynomial::{BadPolynomial, Polynomial},
+};
 
 /// A field element: bit i is the coefficient of xⁱ. In gf65536 it is `low + 256·high`.
 pub type Element = u16;
@@ -138,6 +150,8 @@ static GF256: Logs = Logs::new(8, 0x11d);
 
 /// Logarithms to the base x, which generates each of the three small fields.
 struct Logs {
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code))]
+    polynomial: u16,
     log: [u16; 256],
     exp: [u8; 1024],
 }
@@ -147,7 +161,7 @@ impl Logs {
     const OF_ZERO: u16 = 511;
 
     const fn new(bits: u32, polynomial: u16) -> Self {
-        let mut logs = Logs { log: [Self::OF_ZERO; 256], exp: [0; 1024] };
+        let mut logs = Logs { polynomial, log: [Self::OF_ZERO; 256], exp: [0; 1024] };
         let units = (1 << bits) - 1;
         let (mut power, mut exponent) = (1u16, 0);
         while exponent < units {
@@ -191,7 +205,7 @@ impl core::str::FromStr for Field {
     type Err = UnknownField;
 
     fn from_str(name: &str) -> Result<Self, UnknownField> {
-        let found = Field::ALL.iter().find(|field| field.name() == name);
+        let found = Field::ALL.iter().find(|field| Some(field.bits()) == any::bits_of(name));
         found.copied().ok_or_else(|| UnknownField(name.into()))
     }
 }
