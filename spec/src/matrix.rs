@@ -54,6 +54,11 @@ impl Matrix {
         self.echelon(self.columns).len()
     }
 
+    /// The first columns, in order, that span all the others.
+    pub fn independent_columns(mut self) -> Vec<usize> {
+        self.echelon(self.columns)
+    }
+
     /// An X with `self` · X = `right`, if there is one. Free unknowns are zero.
     pub fn solve(&self, right: &Matrix) -> Option<Matrix> {
         let unknowns = self.columns;

@@ -1,6 +1,6 @@
 //! The checker: the only way from a [`Code`] to a [`ProvedCode`].
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::fmt;
 
 use itertools::Itertools;
@@ -112,7 +112,7 @@ pub fn check(code: &Code) -> Result<ProvedCode, NotProved> {
 
 /// [`check`], with the same result, on a caller's threads.
 pub fn check_on(code: &Code, workers: &impl Workers) -> Result<ProvedCode, NotProved> {
-    examine(code, Effort::Limited, workers)?.proved()
+    examine(code, Effort::Limited, workers)?.into_proved().map_err(|(_, obstacle)| obstacle)
 }
 
 /// What the checker finds out about a code over any field.
@@ -181,23 +181,29 @@ impl Examined {
         &self.faults
     }
 
-    /// The code with its programs, if nothing is wrong with it or unknown, and the library runs it.
-    pub fn proved(self) -> Result<ProvedCode, NotProved> {
-        let Examined { code, survey, repairs, faults } = self;
-        let (shape, bad_theta, holds) = (code.shape(), bad_theta(&code), survey.holds());
-        if holds == Some(false) || bad_theta.is_some() || !faults.is_empty() {
-            let singular = survey.singular;
-            return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs: faults }));
+    /// The code with its programs, unless it is wrong, undecided, or in a field of its own.
+    pub fn into_proved(self) -> Result<ProvedCode, (Box<Examined>, NotProved)> {
+        match self.code_and_encoder() {
+            Ok((code, encode)) => Ok(ProvedCode { code, encode, repairs: self.repairs }),
+            Err(obstacle) => Err((self.into(), obstacle)),
         }
-        if holds.is_none() {
+    }
+
+    fn code_and_encoder(&self) -> Result<(Code, Program), NotProved> {
+        let (shape, bad_theta) = (self.code.shape(), bad_theta(&self.code));
+        if !self.survey.singular.is_empty() || bad_theta.is_some() || !self.faults.is_empty() {
+            let (singular, repairs) = (self.survey.singular.clone(), self.faults.clone());
+            return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs }));
+        }
+        if !self.survey.is_complete() {
             let (n, losses, limit) = (shape.n(), shape.r(), limits::MAX_PATTERNS);
             Err(TooMuchWork::Patterns { n, losses, limit })?;
         }
-        let code = Code::try_from(code)?;
+        let code = Code::try_from(self.code.clone())?;
         let encode = encode(&code);
         let parities: Vec<usize> = shape.parity_nodes().collect();
         encode.prove(&code, |_| true, &parities).map_err(NotProved::Encoder)?;
-        Ok(ProvedCode { code, encode, repairs })
+        Ok((code, encode))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Certificates that are loaded at run time.
 
-use hashtag_plus::{Codec, Error};
-use hashtag_plus_spec::code_file;
+use hashtag_plus::{Codec, Error, Field};
+use hashtag_plus_spec::{code_file, reference};
 
 use crate::{exercise::small_subjects, support};
 
@@ -38,6 +38,35 @@ fn the_way_a_file_was_saved_changes_nothing() {
         text.replacen('{', r#"{"note": ["<b>"], "#, 1).into_bytes(),
     ];
     saved.iter().for_each(|bytes| assert_eq!(fingerprint(bytes), fingerprint(text.as_bytes())));
+}
+
+#[test]
+fn a_polynomial_is_honoured_or_refused() {
+    let with = |polynomial: &str| {
+        let key = format!(r#"{{"polynomial": "{polynomial}", "#);
+        Codec::from_certificate(support::example_2(2).replacen('{', &key, 1))
+    };
+    let plain = Codec::from_certificate(support::example_2(2)).unwrap();
+    assert_eq!(with("0x11D").unwrap().fingerprint(), plain.fingerprint());
+    for (polynomial, cause) in
+        [("0x11B", "not run gf256 (polynomial 0x11B)"), ("0x101", "reducible")]
+    {
+        let Err(Error::BadCertificate(how)) = with(polynomial) else { panic!("{polynomial}") };
+        assert!(how.contains(cause), "{how}");
+    }
+}
+
+#[test]
+fn a_wide_vandermonde_code_loads_and_survives_its_largest_loss() {
+    for (n, k) in [(80, 29), (150, 146), (256, 128)] {
+        let code = support::scalar(Field::Gf256.into(), &support::vandermonde(n, k));
+        let codec = Codec::from_certificate(code_file::write(&code, None)).unwrap();
+        let stripe = reference::stripe(&code, &support::data(1, k, 64)).unwrap();
+        let left = Vec::from_iter((n - k..n).map(|node| (node, &stripe[node])));
+        let mut lost = Vec::from_iter((0..n - k).map(|node| (node, vec![0; 64])));
+        codec.reconstruct(&left, &mut lost).unwrap();
+        assert!(lost.iter().all(|(node, shard)| *shard == stripe[*node]));
+    }
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn timed<T>(stage: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
 }
 
 fn measure(file: &[u8]) -> Result<()> {
-    let file = CodeFile::parse("code.json".as_ref(), file)?;
+    let file = CodeFile::parse("code.json".as_ref(), file, Default::default())?;
     let (checked, rank) = timed(|| Ok(Checked::new(file.code.clone())?))?;
     let mut codec = 0.0;
     if let Some(proved) = checked.proved() {

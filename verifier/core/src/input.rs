@@ -1,11 +1,15 @@
 //! The files that are judged, as they were read.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use hashtag_plus_spec::{
-    code::Code,
+    code::AnyCode,
     code_file::{self, Notes, StatedFingerprint},
+    field::Polynomial,
     limits::MAX_FILE_BYTES,
 };
 use serde::{Serialize, Serializer};
@@ -13,6 +17,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     files,
+    plain::{self, Form},
     warning::{Concern, Warning},
 };
 
@@ -38,26 +43,62 @@ impl Serialize for Source {
     }
 }
 
-/// A code file that is well formed.
+/// What the command line says about a file.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub struct Hints {
+    /// The field's polynomial, such as 0x11B, for a file that states none [default: 0x11D in gf256]
+    #[arg(long, value_name = "P")]
+    pub polynomial: Option<Polynomial>,
+    /// How a plain matrix is written.
+    #[command(flatten)]
+    pub form: Form,
+}
+
+/// The flags, each after a space.
+impl fmt::Display for Hints {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.polynomial
+            .iter()
+            .try_for_each(|polynomial| write!(f, " --polynomial {polynomial}"))?;
+        self.form.fmt(f)
+    }
+}
+
+/// A code file or a plain matrix that is well formed.
 pub struct CodeFile {
     /// Where it came from.
     pub source: Source,
     /// Its code.
-    pub code: Code,
+    pub code: AnyCode,
     /// What else it says.
     pub notes: Notes,
+    /// How it was read, if it is a plain matrix.
+    pub read_as: Option<String>,
 }
 
 impl CodeFile {
     /// Reads a file, up to the limit.
-    pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, &files::read(path, MAX_FILE_BYTES)?)
+    pub fn read(path: &Path, hints: Hints) -> Result<Self> {
+        Self::parse(path, &files::read(path, MAX_FILE_BYTES)?, hints)
     }
 
     /// Takes these bytes for the content of `path`.
-    pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let code = code_file::read(bytes).with_context(|| files::show(path))?;
-        Ok(CodeFile { source: Source::new(path, bytes), code, notes: code_file::notes(bytes) })
+    pub fn parse(path: &Path, bytes: &[u8], hints: Hints) -> Result<Self> {
+        let source = Source::new(path, bytes);
+        if let Some(text) = plain::text_of(bytes) {
+            let read = plain::read(&text, hints.polynomial, hints.form);
+            let (code, read_as) = read.with_context(|| files::show(path))?;
+            return Ok(CodeFile { source, code, notes: Notes::default(), read_as: Some(read_as) });
+        }
+        let code =
+            code_file::read_any(bytes, hints.polynomial).with_context(|| files::show(path))?;
+        ensure!(
+            hints.form == Form::default(),
+            "{} is a code file, and only a plain matrix takes{}",
+            files::show(path),
+            hints.form
+        );
+        Ok(CodeFile { source, code, notes: code_file::notes(bytes), read_as: None })
     }
 
     /// What the file says in vain, or wrongly.

@@ -9,6 +9,7 @@ pub mod explore;
 mod files;
 pub mod input;
 pub mod pipeline;
+pub mod plain;
 mod progress;
 pub mod routines;
 pub mod search;

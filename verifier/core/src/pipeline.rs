@@ -7,13 +7,13 @@ use hashtag_plus_codegen::{
     NoCodec,
     prover::{Codec, MAX_SOURCE_BYTES, Mismatch, Proof, Refusal},
 };
-use hashtag_plus_spec::{code_file, params::Params, proof::ProvedCode};
+use hashtag_plus_spec::{code::Code, code_file, params::Params, proof::ProvedCode};
 
 use crate::{
     audit::{Audit, Checked, Demands, Findings, Subject},
     degraded::{self, Pairs},
     files::{self, CERTIFICATE, CODEC},
-    input::{CodeFile, Source},
+    input::{CodeFile, Hints, Source},
     progress, routines,
     search::{self, Found},
     tree,
@@ -47,12 +47,10 @@ pub fn construct(params: Params, options: &search::Options) -> Result<Constructe
 
     // The proof starts from the certificate's text, so nothing is taken on the search's word.
     // The report names the files as they stand beside it, so that the folder can be moved.
-    let file = CodeFile::parse(CERTIFICATE.as_ref(), certificate.as_bytes())?;
+    let file = CodeFile::parse(CERTIFICATE.as_ref(), certificate.as_bytes(), Hints::default())?;
     let checked = Checked::new(file.code.clone())?;
-    let proved = match &checked {
-        Checked::Proved(proved) => proved,
-        Checked::Refuted(_, why) => Err(Bug(format!("the search's code is refuted: {why}")))?,
-    };
+    let proved =
+        checked.runnable().map_err(|why| Bug(format!("the search's code is refuted: {why}")))?;
 
     let codec = generate(proved)?;
     let judged = codec.as_ref().ok().map(|(text, proof)| JudgedCodec {
@@ -81,9 +79,14 @@ pub fn check(
         Codec::parse(text).map_err(|why| refused(at, why, path))
     };
     let codec = given.map(parse).transpose()?;
-    let file = CodeFile::read(path)?;
+    let file = CodeFile::read(path, demands.hints)?;
+    demands.admit(file.code.shape()).with_context(|| files::show(path))?;
+    if codec.is_some() && file.code.field().native().is_none() {
+        let refusal = || format!("{}: no codec computes this code", files::show(path));
+        Code::try_from(file.code.clone()).with_context(refusal)?;
+    }
 
-    let checked = Checked::new(file.code.clone()).with_context(|| files::show(path))?;
+    let checked = Checked::as_demanded(&file.code, demands).with_context(|| files::show(path))?;
 
     let (mut judged, mut skipped) = (None, Vec::new());
     if let Some(((at, text), codec)) = given.zip(codec) {
@@ -117,9 +120,10 @@ pub fn audit(
     demands: Demands,
     export: Option<&mut dyn Write>,
 ) -> Result<Audit> {
-    let z3 = witness::confirm(checked.code(), checked.singular(), demands.for_z3(), export)?;
+    let survey = checked.survey();
+    let z3 = witness::confirm(checked.code(), survey, demands.for_z3(survey), export)?;
     let try_routines =
-        |proved: &ProvedCode| routines::confirm(proved.code(), demands.for_decoding());
+        |proved: &ProvedCode| routines::confirm(proved.code(), demands.for_decoding(survey.extent));
     let routines = checked.proved().map(try_routines).transpose()?;
     let degraded = match checked.proved().zip(demands.degraded) {
         Some((proved, pairs)) => {
@@ -129,15 +133,20 @@ pub fn audit(
     };
 
     let (mut warnings, path) = ([file.warnings(), skipped].concat(), &file.source.path);
+    // Someone else's matrix, field or tolerance is audited for its own encoder.
+    let is_for_library = file.read_as.is_none()
+        && file.code.field().native().is_some()
+        && survey.losses == file.code.shape().r();
     warnings.extend(match &codec {
-        None => demands.strict.then(|| Concern::NoCodec.about(path)),
+        None => (demands.strict && is_for_library).then(|| Concern::NoCodec.about(path)),
         Some(JudgedCodec { finding: Some(_), .. }) => None,
         Some(JudgedCodec { source, .. }) => Some(Concern::CodecOfRefutedCode.about(&source.path)),
     });
     warnings.extend((z3.stopped == Some(Stop::Unknown)).then(|| Concern::Z3GaveUp.about(path)));
 
     let (codec, finding) = codec.map(|codec| (codec.source, codec.finding)).unzip();
-    let subject = Subject { file: file.source, codec, notes: file.notes, warnings };
+    let subject =
+        Subject { file: file.source, codec, notes: file.notes, read_as: file.read_as, warnings };
     Ok(Audit::new(
         subject,
         checked,

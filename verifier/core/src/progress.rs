@@ -1,13 +1,14 @@
 //! Progress on standard error: a bar on a terminal, and elsewhere a line now and then.
 
 use std::{
+    fmt,
     io::{self, IsTerminal, Write},
     sync::{Mutex, OnceLock, PoisonError},
     thread,
     time::{Duration, Instant},
 };
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 
 /// A shorter run writes no line.
 const FIRST_LINE: Duration = Duration::from_secs(2);
@@ -45,10 +46,28 @@ pub fn stage(name: &'static str, steps: u64) -> ProgressBar {
     bar
 }
 
+/// Shows the time that a stage has left at its pace so far, once that is known.
+pub fn estimate(stage: &ProgressBar) {
+    let (done, steps) = (stage.position(), stage.length().unwrap_or(0));
+    if let seconds @ 1.0.. = stage.elapsed().as_secs_f64()
+        && done > 0
+    {
+        let left = (seconds * steps.saturating_sub(done) as f64 / done as f64).min(1e12);
+        stage.set_prefix(format!("about {} left", HumanDuration(Duration::from_secs_f64(left))));
+    }
+}
+
+/// Writes a line at once.
+pub fn say(what: fmt::Arguments<'_>) {
+    if SCREEN.get().is_some() {
+        _ = io::stderr().write_all(format!("progress: {what}\n").as_bytes());
+    }
+}
+
 fn drawn(steps: u64) -> ProgressBar {
     let template = match steps {
         0 => "{spinner} {msg} {elapsed}",
-        _ => "{spinner} {msg} {wide_bar} {elapsed}",
+        _ => "{spinner} {msg} {wide_bar} {elapsed} {prefix}",
     };
     let style = ProgressStyle::with_template(template);
     let bar = ProgressBar::new(steps)
@@ -74,9 +93,12 @@ fn write_lines(latest: &Mutex<WeakProgressBar>) {
 }
 
 fn line(stage: &ProgressBar, elapsed: Duration) -> String {
-    let share = stage.length().and_then(|steps| (100 * stage.position()).checked_div(steps));
+    let share =
+        stage.length().and_then(|steps| stage.position().saturating_mul(100).checked_div(steps));
     let share = share.map_or(String::new(), |percent| format!(", {}%", percent.min(100)));
-    format!("progress: {} s: {}{share}\n", elapsed.as_secs(), stage.message())
+    let left = Some(stage.prefix()).filter(|left| !left.is_empty());
+    let left = left.map_or(String::new(), |left| format!(", {left}"));
+    format!("progress: {} s: {}{share}{left}\n", elapsed.as_secs(), stage.message())
 }
 
 #[cfg(test)]
@@ -89,6 +111,9 @@ mod tests {
         counted.inc(2);
         let after = Duration::from_secs(15);
         assert_eq!(line(&counted, after), "progress: 15 s: rank checks, 25%\n");
+        let counted = counted.with_elapsed(Duration::from_secs(100));
+        estimate(&counted);
+        assert!(line(&counted, after).ends_with("25%, about 5 minutes left\n"));
         assert_eq!(line(&open, after), "progress: 15 s: writing the codec\n");
     }
 }

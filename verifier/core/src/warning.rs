@@ -77,9 +77,9 @@ impl fmt::Display for Warning {
                 "this codec is not checked; name it with --codec, or check a folder that holds it \
                  as {CODEC} beside its {CERTIFICATE}"
             ),
-            Concern::CodecOfRefutedCode => {
-                f.write_str("this codec is not checked, as its code is refuted")
-            }
+            Concern::CodecOfRefutedCode => f.write_str(
+                "this codec is not checked, as its code is refuted or is not proved MDS",
+            ),
             Concern::NoCodec => write!(
                 f,
                 "--strict demands a codec; name one with --codec, or check a folder that holds it \

@@ -105,7 +105,7 @@ fn bad_files_are_refused_by_place_and_cause() {
         (text.replace("[1,0,70]", "[4,0,70]"), "parity[1][0][1]: node 4 is not in 0..4"),
         (text.replace("[1,0,70]", "[1,0,256]"), "parity[1][0][1]: coefficient 256"),
         (text.replace("\"format\": 1", "\"format\": 2"), "version 2 is not known"),
-        (text.replace("\"n\": 6", "\"n\": 200"), "loss patterns"),
+        (text.replace("\"n\": 6", "\"n\": 257"), "limit of 256 nodes"),
         (text[..text.len() / 2].into(), "cut off"),
         (text.clone() + &" ".repeat(MAX_FILE_BYTES), "limit of 8 MiB"),
     ] {

@@ -2,7 +2,7 @@
 
 use hashtag_plus_spec::{
     base_code::{self, Term},
-    code::{Code, Symbol},
+    code::{AnyCode, Code, Symbol},
     code_file,
     field::{self, Element, Field},
     params::{Construction, Params, Shape},
@@ -73,14 +73,16 @@ pub fn sound() -> Vec<ProvedCode> {
 }
 
 /// The audit of a code alone, with the default budget.
-pub fn audit(code: Code) -> Audit {
+pub fn audit(code: impl Into<AnyCode>) -> Audit {
     audit_as("code.json", code, Demands::default())
 }
 
 /// The audit of a code, as if from a file of that name.
-pub fn audit_as(name: &str, code: Code, demands: Demands) -> Audit {
-    let checked = Checked::new(code.clone()).unwrap();
-    let file = CodeFile { source: Source::new(name, b""), code, notes: Default::default() };
+pub fn audit_as(name: &str, code: impl Into<AnyCode>, demands: Demands) -> Audit {
+    let code = code.into();
+    let checked = Checked::as_demanded(&code, demands).unwrap();
+    let file =
+        CodeFile { source: Source::new(name, b""), code, notes: Default::default(), read_as: None };
     pipeline::audit(file, &checked, None, Vec::new(), demands, None).unwrap()
 }
 

@@ -7,10 +7,13 @@ mod codes;
 mod construct_command;
 mod degraded;
 mod emitted;
+mod fields;
 mod generate_command;
 #[cfg(target_os = "linux")]
 mod limits;
+mod losses;
 mod mutants;
+mod plain;
 mod program;
 #[cfg(unix)]
 mod report;
@@ -19,4 +22,5 @@ mod routines;
 mod support;
 mod verdicts;
 mod warnings;
+mod wide;
 mod witness;

@@ -81,7 +81,7 @@ fn a_mutant_code_gets_the_verdict_of_dense_elimination() {
             verdicts.push(audit.verdict);
 
             // A mutant that is sound is another code, which the old codec does not compute.
-            if let Checked::Proved(other) = Checked::new(mutant).unwrap() {
+            if let Some(other) = Checked::new(mutant).unwrap().proved().cloned() {
                 judge(&source, &other).unwrap().unwrap_err();
             }
         }

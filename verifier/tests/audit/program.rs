@@ -6,7 +6,7 @@ use std::{
     process::{Command, Output},
 };
 
-use hashtag_plus_spec::{code::Code, code_file};
+use hashtag_plus_spec::{code::AnyCode, code_file};
 use tempfile::TempDir;
 
 pub struct Folder(TempDir);
@@ -31,7 +31,7 @@ impl Folder {
         fs::write(self.path(name), content).unwrap();
     }
 
-    pub fn write_code(&self, name: &str, code: &Code) {
+    pub fn write_code(&self, name: &str, code: &AnyCode) {
         self.write(name, code_file::write(code, None));
     }
 

@@ -3,7 +3,7 @@
 use hashtag_plus_spec::{
     code_file,
     field::Field,
-    mds::{self, LossPattern},
+    mds::{self, Extent, LossPattern},
 };
 use hashtag_plus_verifier::{
     audit::{Demands, Verdict},
@@ -58,7 +58,8 @@ fn a_refuted_code_is_credited_with_no_routine() {
 fn the_default_budget_covers_the_catalogue_up_to_2000_patterns() {
     // The dearest of them.
     let code = code_file::read(include_bytes!("../../../generated/16-12-32/certificate.json"));
-    let passed = routines::confirm(&code.unwrap(), Demands::default().for_decoding()).unwrap();
+    let passed =
+        routines::confirm(&code.unwrap(), Demands::default().for_decoding(Extent::Every)).unwrap();
     assert_eq!(passed.decodings, 1820);
 }
 

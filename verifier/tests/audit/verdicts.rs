@@ -1,7 +1,7 @@
 //! Verdicts and counterexamples, on codes whose answer is known from elsewhere.
 
 use hashtag_plus_spec::{
-    code::{Code, Symbol},
+    code::{AnyCode, Code, Symbol},
     field::Field,
     reference,
 };
@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::{codes, support};
 
 /// Checks each counterexample from its hex alone, and returns what they refute.
-fn replay(code: &Code, audit: &Audit) -> Vec<Kind> {
+pub fn replay(code: &AnyCode, audit: &Audit) -> Vec<Kind> {
     let shape = code.shape();
     for example in &audit.counterexamples {
         let [a, b] = example.stripes.each_ref().map(|stripe| {
@@ -66,7 +66,7 @@ fn theta_one_loses_any_two_data_nodes() {
 fn a_short_repair_list_is_refuted_in_an_mds_code() {
     let code = codes::short_repair();
     let audit = codes::audit(code.clone());
-    assert_eq!((audit.verdict, audit.mds), (Verdict::Refuted, true));
+    assert_eq!((audit.verdict, audit.mds), (Verdict::Refuted, Some(true)));
     assert_eq!(replay(&code, &audit), [Kind::Repair]);
     assert_eq!(audit.counterexamples[0].lost, [2]);
 }
@@ -74,7 +74,7 @@ fn a_short_repair_list_is_refuted_in_an_mds_code() {
 /// The matrices of ISA-L's `gf_gen_rs_matrix`, with the failures that its users reported.
 #[test]
 fn powers_of_two_fail_where_they_are_known_to() {
-    assert!(with_budget(&support::powers(14, 10), 1).mds);
+    assert_eq!(with_budget(&support::powers(14, 10), 1).mds, Some(true));
     for (n, count, first) in
         [(18, 232, "0 1 2 3 5 6 10 11 14"), (20, 763, "0 1 2 3 4 6 7 12 14 17")]
     {
@@ -133,7 +133,7 @@ fn every_refutation_has_a_counterexample_that_replays() {
         let code = code.clone().with_repair_lists((0..n).map(list).collect()).unwrap();
         let audit = with_budget(&code, 0);
         let due = [
-            (!audit.mds).then_some(Kind::Loss),
+            (audit.mds == Some(false)).then_some(Kind::Loss),
             results(&audit).contains(&("repair", Verdict::Refuted)).then_some(Kind::Repair),
         ];
         let shown = replay(&code, &audit);

@@ -5,14 +5,19 @@ use std::process::Command;
 use hashtag_plus_spec::{
     code::Code,
     field::Field,
-    mds::{self, LossPattern},
+    mds::{self, Extent, LossPattern, Patterns, Survey},
 };
 use hashtag_plus_verifier::witness::{self, Budget, Coverage, Fault, Stop};
 
 use crate::{codes, support};
 
+fn survey(code: &Code, singular: Patterns) -> Survey {
+    Survey { losses: code.shape().r(), singular, extent: Extent::Every }
+}
+
 fn confirm(code: &Code, budget: Budget) -> Coverage {
-    witness::confirm(code, &mds::singular_patterns(code).unwrap(), budget, None).unwrap()
+    witness::confirm(code, &survey(code, mds::singular_patterns(code).unwrap()), budget, None)
+        .unwrap()
 }
 
 #[test]
@@ -42,7 +47,7 @@ fn the_witnesses_agree_on_arbitrary_codes() {
 fn a_false_verdict_of_the_rank_check_is_a_disagreement() {
     let disputed = |code: &Code, claim: &[LossPattern]| match witness::confirm(
         code,
-        &claim.iter().cloned().collect(),
+        &survey(code, claim.iter().cloned().collect()),
         Budget::Unlimited,
         None,
     ) {
@@ -93,7 +98,12 @@ fn answers_match(program: &str, arguments: &[&str]) {
     for code in all {
         let singular = mds::singular_patterns(&code).unwrap();
         let mut file = tempfile::Builder::new().suffix(".smt2").tempfile().unwrap();
-        let coverage = witness::confirm(&code, &singular, Budget::Unlimited, Some(&mut file));
+        let coverage = witness::confirm(
+            &code,
+            &survey(&code, singular.clone()),
+            Budget::Unlimited,
+            Some(&mut file),
+        );
 
         let script = std::fs::read_to_string(file.path()).unwrap();
         let comments = script.lines().filter_map(|line| line.strip_prefix("; Expect "));

@@ -1,24 +1,36 @@
 //! The first witness: the rank checks, on all cores.
 
 use hashtag_plus_spec::{
-    code::{Code, Symbol},
-    limits::TooMuchWork,
-    mds::Patterns,
+    code::{AnyCode, Symbol},
+    limits::{MAX_PATTERNS, TooMuchWork},
+    mds::{Effort, Extent, LossPattern, Survey},
+    params::choices,
     program::ProgramFault,
-    proof::{self, NotProved, ProvedCode, Refutation, RepairFault},
-    workers::Workers,
+    proof::{self, Examined, NotProved, ProvedCode, RepairFault},
 };
-use indicatif::ProgressBar;
-use rayon::prelude::*;
 
-use crate::progress;
+use super::{
+    cores::{self, Cores},
+    demands::Demands,
+    share::Share,
+    tolerance::Tolerance,
+};
 
-/// The first witness's verdict on a code.
-pub enum Checked {
-    /// It is MDS, and every repair works.
+/// The first witness's findings on a code.
+pub struct Checked {
+    standing: Standing,
+    /// The losses of r nodes.
+    mds: Survey,
+    /// The losses that were asked about, if those are of another size.
+    asked: Option<Survey>,
+    pub(super) tolerance: Tolerance,
+    pub(super) share: Option<Share>,
+}
+
+enum Standing {
     Proved(ProvedCode),
-    /// Something is wrong with it.
-    Refuted(Code, Refutation),
+    /// With the reason why the library may not run it.
+    Other(Box<Examined>, NotProved),
 }
 
 /// Why the rank checks have no verdict.
@@ -26,82 +38,113 @@ pub enum Checked {
 pub enum Unchecked {
     /// The code is past the limits.
     #[error(transparent)]
-    TooMuchWork(TooMuchWork),
+    TooMuchWork(#[from] TooMuchWork),
+    /// The question makes no sense.
+    #[error("--losses {0} is out of range: this code has {1} nodes, so give 1 to {1}")]
+    Losses(usize, usize),
     /// A fault of the reference.
     #[error("the encoding program is wrong: {0}")]
     Encoder(ProgramFault),
 }
 
 impl Checked {
-    /// Runs the rank checks.
-    pub fn new(code: Code) -> Result<Self, Unchecked> {
-        let cores = Cores(progress::stage("rank and repair checks", code.shape().patterns()));
-        match proof::check_on(&code, &cores) {
-            Ok(proved) => Ok(Checked::Proved(proved)),
-            Err(NotProved::Refuted(refutation)) => Ok(Checked::Refuted(code, refutation)),
-            Err(NotProved::TooMuchWork(error)) => Err(Unchecked::TooMuchWork(error)),
-            Err(NotProved::ForeignField(_)) => unreachable!(),
-            Err(NotProved::Encoder(fault)) => Err(Unchecked::Encoder(fault)),
+    /// Runs the rank checks for the losses of r nodes.
+    pub fn new(code: impl Into<AnyCode>) -> Result<Self, Unchecked> {
+        Self::as_demanded(&code.into(), Demands::default())
+    }
+
+    /// The same, for the losses that are demanded as well.
+    pub fn as_demanded(code: &AnyCode, demands: Demands) -> Result<Self, Unchecked> {
+        let (n, r) = (code.shape().n(), code.shape().r());
+        let losses = demands.losses.unwrap_or(r);
+        if !(1..=n).contains(&losses) {
+            return Err(Unchecked::Losses(losses, n));
         }
+        let effort = match choices(n, losses) {
+            _ if demands.rank_all => Effort::Lifted,
+            ..=MAX_PATTERNS => Effort::Limited,
+            _ => Effort::Hunt,
+        };
+        if demands.rank_all {
+            cores::announce(code, losses);
+        }
+        let for_r = if losses == r { effort } else { Effort::Hunt };
+        let examined = proof::examine(code, for_r, &Cores::new("rank and repair checks"))?;
+        let mut mds = examined.survey().clone();
+        let mut asked = if losses == r {
+            None
+        } else if losses > r {
+            // Fewer than k shards are left, so one loss stands for all.
+            let singular = [LossPattern::from_iter(0..losses)].into_iter().collect();
+            Some(Survey { losses, singular, extent: Extent::Part { patterns: 1, data_nodes: 0 } })
+        } else if mds.holds() == Some(true) {
+            Some(Survey { losses, ..mds.clone() })
+        } else {
+            Some(Survey::by_rank(code, losses, effort, &Cores::new("rank checks"))?)
+        };
+
+        let share = Share::new(code, &mut mds);
+        let tolerance = Tolerance::new(code, &mds, asked.as_ref().filter(|_| losses < r));
+        // Any larger loss fails too, and a survey that ended early may have met none.
+        for survey in asked.iter_mut().chain([&mut mds]).filter(|survey| survey.holds().is_none()) {
+            survey.singular = tolerance.failure_of(survey.losses, n).into_iter().collect();
+        }
+        let standing = match examined.into_proved() {
+            Ok(proved) => Standing::Proved(proved),
+            Err((_, NotProved::Encoder(fault))) => return Err(Unchecked::Encoder(fault)),
+            Err((examined, obstacle)) => Standing::Other(examined, obstacle),
+        };
+        Ok(Checked { standing, mds, asked, tolerance, share })
     }
 
     /// The code.
-    pub fn code(&self) -> &Code {
-        match self {
-            Checked::Proved(proved) => proved.code(),
-            Checked::Refuted(code, _) => code,
+    pub fn code(&self) -> &AnyCode {
+        match &self.standing {
+            Standing::Proved(proved) => proved.code(),
+            Standing::Other(examined, _) => examined.code(),
         }
     }
 
-    /// The code, if nothing is wrong with it.
+    /// The code, if nothing is wrong with it and the library runs it.
     pub fn proved(&self) -> Option<&ProvedCode> {
-        match self {
-            Checked::Proved(proved) => Some(proved),
-            Checked::Refuted(..) => None,
+        self.runnable().ok()
+    }
+
+    /// The same, or why not.
+    pub fn runnable(&self) -> Result<&ProvedCode, &NotProved> {
+        match &self.standing {
+            Standing::Proved(proved) => Ok(proved),
+            Standing::Other(_, obstacle) => Err(obstacle),
         }
     }
 
-    /// The losses that cannot be decoded, in order.
-    pub fn singular(&self) -> &Patterns {
-        match self {
-            Checked::Proved(_) => {
-                static NONE: std::sync::LazyLock<Patterns> =
-                    std::sync::LazyLock::new(Patterns::default);
-                &NONE
-            }
-            Checked::Refuted(_, refutation) => &refutation.singular,
-        }
+    /// The losses that the verdict is about.
+    pub fn survey(&self) -> &Survey {
+        self.asked.as_ref().unwrap_or(&self.mds)
+    }
+
+    /// Whether every loss of r nodes decodes, if that is known.
+    pub(super) fn is_mds(&self) -> Option<bool> {
+        self.mds.holds()
     }
 
     /// The nodes whose listed repair fails.
     pub(super) fn faults(&self) -> &[(usize, RepairFault)] {
-        match self {
-            Checked::Proved(_) => &[],
-            Checked::Refuted(_, refutation) => &refutation.repairs,
+        match &self.standing {
+            Standing::Proved(_) => &[],
+            Standing::Other(examined, _) => examined.faults(),
         }
     }
 
-    /// What each node's repair reads. A refuted code without lists has no plans.
+    /// What each node's repair reads. A code that lists nothing has plans only if it is MDS.
     pub(super) fn plans(&self) -> Option<Vec<&[Symbol]>> {
-        match self {
-            Checked::Proved(proved) => {
-                Some(proved.repairs().iter().map(|r| &r.reads[..]).collect())
-            }
-            Checked::Refuted(code, _) => {
-                Some(code.repair_lists()?.iter().map(|l| &l[..]).collect())
-            }
+        let repairs = match &self.standing {
+            Standing::Proved(proved) => Some(proved.repairs()),
+            Standing::Other(examined, _) => examined.repairs(),
+        };
+        match repairs {
+            Some(repairs) => Some(repairs.iter().map(|repair| &repair.reads[..]).collect()),
+            None => Some(self.code().repair_lists()?.iter().map(|list| &list[..]).collect()),
         }
-    }
-}
-
-struct Cores(ProgressBar);
-
-impl Workers for Cores {
-    fn map<I: Sync, T: Send>(&self, items: &[I], job: impl Fn(&I) -> T + Sync + Send) -> Vec<T> {
-        items.par_iter().map(job).collect()
-    }
-
-    fn decided(&self, patterns: u64) {
-        self.0.inc(patterns);
     }
 }

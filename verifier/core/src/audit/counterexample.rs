@@ -1,9 +1,9 @@
 //! Two stripes that a decoder or a repair cannot tell apart.
 
 use hashtag_plus_spec::{
-    code::{Code, Symbol},
+    code::{AnyCode, Symbol},
     field::Element,
-    mds::LossPattern,
+    mds::{LossPattern, RankCheck},
     reference,
     span::Span,
 };
@@ -23,7 +23,7 @@ pub struct Counterexample {
     pub lost: Vec<usize>,
     /// The length of a sub-chunk in these stripes.
     pub sub_chunk_bytes: usize,
-    /// The n shards of each stripe, in hex.
+    /// The n shards of each stripe, in hex. A sub-chunk is one element, low byte first.
     pub stripes: [Vec<String>; 2],
 }
 
@@ -39,21 +39,25 @@ pub enum Kind {
 
 impl Counterexample {
     /// For a singular loss pattern.
-    pub(super) fn to_loss(code: &Code, loss: &LossPattern) -> Option<Self> {
+    pub(super) fn to_loss(code: &AnyCode, loss: &LossPattern) -> Option<Self> {
         let survivors = (0..code.shape().n()).filter(|node| !loss.nodes().contains(node));
         let left = survivors.flat_map(|node| code.symbols(node)).collect_vec();
-        Self::replay(code, Kind::Loss, loss.nodes(), &left, &witness::vanishing_data(code, loss)?)
+        let difference = match loss.nodes().len() == code.shape().r() {
+            true => witness::vanishing_data(code, loss)?,
+            false => RankCheck::new(code).unseen_data(loss).ok()??,
+        };
+        Self::replay(code, Kind::Loss, loss.nodes(), &left, &difference)
     }
 
     /// For a sorted list of reads that does not determine its node.
-    pub(super) fn to_repair(code: &Code, node: usize, reads: &[Symbol]) -> Option<Self> {
+    pub(super) fn to_repair(code: &AnyCode, node: usize, reads: &[Symbol]) -> Option<Self> {
         let difference = Span::new(code, node, reads).unseen_data()?;
         Self::replay(code, Kind::Repair, &[node], reads, &difference)
     }
 
     /// Encodes counting bytes, and the same plus `difference`, and checks that they are an example.
     fn replay(
-        code: &Code,
+        code: &AnyCode,
         kind: Kind,
         lost: &[usize],
         left: &[Symbol],
@@ -61,7 +65,10 @@ impl Counterexample {
     ) -> Option<Self> {
         let len = code.field().unit_bytes();
         let shard_len = len * code.shape().alpha();
-        let counting = |node| (1..=shard_len).map(|at| (node * shard_len + at) as u8).collect();
+        // Each sub-chunk is one element, low byte first, so no encoder's way of packing them matters.
+        let largest = (code.field().order() - 1).to_le_bytes();
+        let byte = |at: usize| (at + 1) as u8 & largest[at % len];
+        let counting = |node| (0..shard_len).map(|at| byte(node * shard_len + at)).collect();
         let mut data: Vec<Vec<u8>> = (0..code.shape().k()).map(counting).collect();
         let first = reference::stripe(code, &data)?;
         for (symbol, element) in difference {

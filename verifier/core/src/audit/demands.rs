@@ -1,18 +1,31 @@
 //! What a check is asked for, beyond the proof itself.
 
-use hashtag_plus_spec::params::Shape;
-
-use crate::{
-    degraded::Pairs,
-    files,
-    input::Source,
-    routines,
-    witness::{Budget, Coverage},
+use anyhow::{Result, ensure};
+use hashtag_plus_spec::{
+    limits::MAX_PATTERNS,
+    mds::{Extent, Survey},
+    params::{Shape, choices},
 };
+
+use super::{
+    checked::Checked,
+    count::Count,
+    facts::{Findings, Subject},
+};
+use crate::{degraded::Pairs, files, input::Hints, routines, witness::Budget};
+
+/// A proof from structure takes no time, so the further witnesses get this part of their budgets.
+const SPOT_CHECK: u32 = 40;
 
 /// The flags of `check` that bear on what it finds.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demands {
+    /// How the file is read.
+    pub hints: Hints,
+    /// The size of the losses that have to decode, if it is not r.
+    pub losses: Option<usize>,
+    /// Whether every loss pattern has its rank checked, however many there are.
+    pub rank_all: bool,
     /// Z3's resource limit, in millions.
     pub z3_budget: Option<u32>,
     /// Whether Z3 has to cover every loss pattern.
@@ -27,34 +40,65 @@ pub struct Demands {
 
 impl Demands {
     /// What Z3 may spend.
-    pub fn for_z3(self) -> Budget {
-        match self.z3_budget {
-            Some(millions) => Budget::Millions(millions),
-            None if self.z3_all => Budget::Unlimited,
-            None => Budget::default(),
+    pub fn for_z3(self, survey: &Survey) -> Budget {
+        match (self.z3_budget, survey.extent) {
+            (Some(millions), _) => Budget::Millions(millions),
+            (None, _) if self.z3_all => Budget::Unlimited,
+            (None, Extent::Structure) => Budget::Millions(Budget::MILLIONS / SPOT_CHECK),
+            (None, _) => Budget::default(),
         }
     }
 
     /// What the decoding routines may cost, if there is a limit.
-    pub fn for_decoding(self) -> Option<u64> {
-        (!self.decode_all).then_some(routines::BUDGET)
+    pub fn for_decoding(self, extent: Extent) -> Option<u64> {
+        let part = if extent == Extent::Structure { SPOT_CHECK } else { 1 };
+        (!self.decode_all).then_some(routines::BUDGET / u64::from(part))
+    }
+
+    /// Refuses a demand that would never end.
+    pub fn admit(self, shape: Shape) -> Result<()> {
+        let of_z3 = self.z3_all && self.z3_budget.is_none();
+        let of_z3 = of_z3.then_some(("--z3-all", self.losses.unwrap_or(shape.r())));
+        for (flag, losses) in
+            of_z3.into_iter().chain(self.decode_all.then_some(("--decode-all", shape.r())))
+        {
+            ensure!(
+                choices(shape.n(), losses) <= MAX_PATTERNS,
+                "{flag} takes up to {MAX_PATTERNS} loss patterns, and this code has {}",
+                Count::of(shape.n(), losses)
+            );
+        }
+        Ok(())
     }
 
     /// Each demand that is not met, as a clause.
-    pub(super) fn unmet(self, shape: Shape, z3: &Coverage, warnings: usize) -> Vec<String> {
-        let of_z3 = (self.z3_all && z3.stopped.is_some()).then(|| {
-            let (all, confirmed) = (shape.patterns(), z3.regular);
+    pub(super) fn unmet(
+        self,
+        subject: &Subject,
+        checked: &Checked,
+        found: &Findings,
+    ) -> Vec<String> {
+        let of_z3 = (self.z3_all && found.z3.stopped.is_some()).then(|| {
+            let all = Count::of(checked.code().shape().n(), checked.survey().losses);
+            let confirmed = found.z3.regular;
             format!("Z3 was required to confirm all {all} such losses and confirmed {confirmed}")
         });
+        let of_decoding = (self.decode_all && found.routines.is_none())
+            .then(|| "--decode-all needs a code that the library runs".into());
+        let of_codec = (subject.codec.is_some() && found.codec.is_none())
+            .then(|| "a codec is proved only for a code that the library runs".into());
+        let warnings = subject.warnings.len();
         let of_strict = (self.strict && warnings > 0)
             .then(|| format!("--strict allows no warning and this check has {warnings}"));
-        of_z3.into_iter().chain(of_strict).collect()
+        [of_z3, of_decoding, of_codec, of_strict].into_iter().flatten().collect()
     }
 
     /// The command that makes these demands of these files.
-    pub(super) fn command(self, file: &Source, codec: Option<&Source>) -> String {
-        let mut command = format!("verifier check {}", files::quote(&file.path));
-        command.extend(codec.map(|codec| format!(" --codec {}", files::quote(&codec.path))));
+    pub(super) fn command(self, Subject { file, codec, .. }: &Subject) -> String {
+        let mut command = format!("verifier check {}{}", files::quote(&file.path), self.hints);
+        command.extend(codec.iter().map(|codec| format!(" --codec {}", files::quote(&codec.path))));
+        command.extend(self.losses.map(|losses| format!(" --losses {losses}")));
+        command.extend(self.rank_all.then_some(" --rank-all"));
         command.extend(self.z3_budget.map(|millions| format!(" --z3-budget {millions}")));
         command.extend(self.z3_all.then_some(" --z3-all"));
         command.extend(self.decode_all.then_some(" --decode-all"));

@@ -5,16 +5,17 @@ use hashtag_plus_spec::{
     base_code::Term,
     bounds,
     code_file::Notes,
-    field::{Element, Field},
-    mds::Patterns,
+    field::{AnyField, Element},
+    mds::{Extent, Patterns},
     proof::RepairFault,
 };
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::{
-    checked::Checked, counterexample::Counterexample, demands::Demands, obligation::Obligation,
-    relevance::Relevance, sentence, traffic::Traffic, verdict::Verdict,
+    checked::Checked, count::Count, counterexample::Counterexample, demands::Demands,
+    obligation::Obligation, relevance::Relevance, sentence, share::Share, tolerance::Tolerance,
+    traffic::Traffic, verdict::Verdict,
 };
 use crate::{
     degraded::Degraded, files, input::Source, routines::Passed, warning::Warning, witness::Coverage,
@@ -30,6 +31,8 @@ pub struct Subject {
     /// What the code file says about itself.
     #[serde(skip)]
     pub notes: Notes,
+    /// How a plain matrix was read.
+    pub read_as: Option<String>,
     /// What was ignored, contradicted or skipped.
     pub warnings: Vec<Warning>,
 }
@@ -58,16 +61,22 @@ pub struct Audit {
     pub n: usize,
     pub k: usize,
     pub alpha: usize,
-    pub field: Field,
-    pub field_definition: &'static str,
+    pub field: String,
+    pub polynomial: Option<String>,
+    pub field_definition: String,
     pub field_size: u32,
     pub lemma_1_field_size: u64,
     pub theta: Option<Element>,
     pub fingerprint: String,
     pub tools: Tools,
-    pub mds: bool,
-    pub patterns: u64,
+    pub mds: Option<bool>,
+    #[serde(flatten)]
+    pub tolerance: Tolerance,
+    pub survives: Option<Share>,
+    pub losses: usize,
+    pub patterns: Count,
     pub singular: Patterns,
+    pub singular_is_complete: bool,
     pub obligations: Vec<Obligation>,
     pub z3: Coverage,
     pub counterexamples: Vec<Counterexample>,
@@ -76,6 +85,10 @@ pub struct Audit {
     pub parity: Vec<Vec<Vec<(usize, usize, Element)>>>,
     #[serde(skip)]
     pub decodings: u64,
+    #[serde(skip)]
+    pub extent: Extent,
+    #[serde(skip)]
+    pub arithmetic: AnyField,
     #[serde(skip)]
     pub(super) relevance: Relevance,
 }
@@ -91,26 +104,26 @@ impl Audit {
     /// Gathers the facts, and weighs them against what was demanded.
     pub fn new(subject: Subject, checked: &Checked, findings: Findings, demands: Demands) -> Self {
         let (code, shape) = (checked.code(), checked.code().shape());
-        let (singular, faults, plans) = (checked.singular(), checked.faults(), checked.plans());
+        let (survey, faults, plans) = (checked.survey(), checked.faults(), checked.plans());
+        let (singular, unmet) = (&survey.singular, demands.unmet(&subject, checked, &findings));
         let Findings { codec, z3, routines, degraded } = findings;
 
         let obligations = [
-            Some(Obligation::rank(code, singular)),
-            Some(Obligation::z3(code, singular, &z3)),
+            Some(Obligation::rank(shape, survey)),
+            Some(Obligation::z3(shape, survey, &z3)),
             Obligation::theta(code),
             plans.is_some().then(|| Obligation::repair(code, faults)),
             subject.codec.as_ref().map(|source| {
                 let remedy = files::how_to_regenerate(&subject.file.path, &source.path);
-                Obligation::codec(codec.as_ref(), &remedy)
+                Obligation::codec(checked, codec.as_ref(), &remedy)
             }),
-            Some(Obligation::decode(code, routines.as_ref())),
-            Some(Obligation::update(code, routines.as_ref())),
+            Some(Obligation::decode(checked, routines.as_ref())),
+            Some(Obligation::update(checked, routines.as_ref())),
         ];
         let obligations = obligations.into_iter().flatten().collect_vec();
-        let unmet = demands.unmet(shape, &z3, subject.warnings.len());
         let verdict = if obligations.iter().any(|o| o.result == Verdict::Refuted) {
             Verdict::Refuted
-        } else if unmet.is_empty() {
+        } else if unmet.is_empty() && survey.is_complete() {
             Verdict::Proved
         } else {
             Verdict::Undecided
@@ -124,10 +137,10 @@ impl Audit {
         let relevance = Relevance::new(code, traffic.as_ref());
         let summary = match verdict {
             Verdict::Proved => {
-                sentence::proved(shape, traffic.as_ref().filter(|_| relevance.traffic))
+                sentence::proved(checked, traffic.as_ref().filter(|_| relevance.traffic))
             }
-            Verdict::Undecided => sentence::undecided(shape, &unmet),
-            Verdict::Refuted => sentence::refuted(shape, singular.len(), &obligations),
+            Verdict::Undecided => sentence::undecided(checked, &unmet),
+            Verdict::Refuted => sentence::refuted(checked, &obligations),
         };
         let row = |terms: &Vec<Term>| {
             terms.iter().map(|term| (term.node, term.row, term.coefficient)).collect()
@@ -136,21 +149,26 @@ impl Audit {
         Audit {
             verdict,
             summary,
-            command: demands.command(&subject.file, subject.codec.as_ref()),
+            command: demands.command(&subject),
             subject,
             n: shape.n(),
             k: shape.k(),
             alpha: shape.alpha(),
-            field: code.field(),
+            field: code.field().to_string(),
+            polynomial: code.field().polynomial().map(|polynomial| polynomial.to_string()),
             field_definition: definition(code.field()),
             field_size: code.field().order(),
             lemma_1_field_size: bounds::lemma_1_field_size(shape, code.beta()),
             theta: code.theta(),
             fingerprint: code.fingerprint(),
             tools: Tools { verifier: env!("CARGO_PKG_VERSION"), z3: z3::full_version() },
-            mds: singular.is_empty(),
-            patterns: shape.patterns(),
+            mds: checked.is_mds(),
+            tolerance: checked.tolerance.clone(),
+            survives: checked.share.clone(),
+            losses: survey.losses,
+            patterns: Count::of(shape.n(), survey.losses),
             singular: singular.clone(),
+            singular_is_complete: survey.is_complete(),
             obligations,
             z3,
             counterexamples: to_loss.into_iter().chain(to_repair).collect(),
@@ -158,17 +176,17 @@ impl Audit {
             degraded,
             parity: code.equations().iter().map(|rows| rows.iter().map(row).collect()).collect(),
             decodings: routines.map_or(0, |passed| passed.decodings),
+            extent: survey.extent,
+            arithmetic: code.field(),
             relevance,
         }
     }
 }
 
 /// What a reader needs to replay a counterexample.
-fn definition(field: Field) -> &'static str {
-    match field {
-        Field::Gf4 => "GF(2)[x] / (x² + x + 1)",
-        Field::Gf16 => "GF(2)[x] / (x⁴ + x³ + 1)",
-        Field::Gf256 => "GF(2)[x] / (x⁸ + x⁴ + x³ + x² + 1)",
-        _ => "gf256[y] / (y² + y + 32) over gf256 = GF(2)[x] / (x⁸ + x⁴ + x³ + x² + 1)",
+fn definition(field: AnyField) -> String {
+    match field.polynomial() {
+        Some(polynomial) => format!("GF(2)[x] / ({})", polynomial.in_powers()),
+        None => "gf256[y] / (y² + y + 32) over gf256 = GF(2)[x] / (x⁸ + x⁴ + x³ + x² + 1)".into(),
     }
 }

@@ -2,6 +2,8 @@
 //! three views of one [`Audit`].
 
 mod checked;
+mod cores;
+mod count;
 mod counterexample;
 mod demands;
 mod facts;
@@ -9,16 +11,22 @@ mod obligation;
 mod relevance;
 mod report;
 mod sentence;
+mod share;
 mod summary;
+mod tolerance;
 mod traffic;
 mod verdict;
 
 pub use self::{
     checked::{Checked, Unchecked},
+    cores::Cores,
+    count::Count,
     counterexample::{Counterexample, Kind},
     demands::Demands,
     facts::{Audit, Findings, Subject},
     obligation::Obligation,
+    share::Share,
+    tolerance::Tolerance,
     traffic::{NodeRepair, Traffic},
     verdict::Verdict,
 };

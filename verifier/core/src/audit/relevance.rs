@@ -1,7 +1,7 @@
 //! Which facts mean something for the code at hand. `--json` has them all regardless.
 
 use hashtag_plus_spec::{
-    code::Code,
+    code::AnyCode,
     params::{Construction, Params},
     schedule::{Placement, Schedule},
 };
@@ -18,7 +18,7 @@ pub struct Relevance {
 }
 
 impl Relevance {
-    pub fn new(code: &Code, traffic: Option<&Traffic>) -> Self {
+    pub fn new(code: &AnyCode, traffic: Option<&Traffic>) -> Self {
         let is_plain = |traffic: &Traffic| {
             let (alpha, k) = (code.shape().alpha(), code.shape().k());
             alpha == 1 && traffic.nodes.iter().all(|node| node.reads == k && node.fault.is_none())
@@ -31,7 +31,7 @@ impl Relevance {
 }
 
 /// The schedule of a code whose base has the form of the paper's Definition 1.
-fn schedule(code: &Code) -> Option<Schedule> {
+fn schedule(code: &AnyCode) -> Option<Schedule> {
     let (shape, beta) = (code.shape(), code.beta());
     let params = Params::new(shape.n(), shape.k(), beta, Construction::HashTag).ok()?;
     let mut nodes = vec![vec![Placement::RepairRow; beta]; shape.k()];

@@ -1,8 +1,9 @@
 //! An audit as one HTML file, with no script and no request for anything else.
 
+use hashtag_plus_spec::mds::Extent;
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, context};
 
-use super::{counterexample::Counterexample, facts::Audit};
+use super::{counterexample::Counterexample, facts::Audit, sentence, verdict::Verdict};
 
 /// The most singular patterns that a report lists. The terminal and `--json` list them all.
 const MOST_PATTERNS: usize = 5000;
@@ -30,6 +31,10 @@ impl Audit {
             seed => self.subject.notes.seed,
             z3_of_search => self.subject.notes.z3,
             relevant => self.relevance,
+            tolerance_text => sentence::tolerance(&self.tolerance),
+            survives_text => self.survives.as_ref().map(ToString::to_string),
+            by_structure => self.extent == Extent::Structure,
+            library_ran => self.obligations.iter().any(|o| o.id == "update" && o.result == Verdict::Proved),
             singular_count => self.singular.len(),
             claims => self.counterexamples.iter().map(Counterexample::claim).collect::<Vec<_>>(),
             ..minijinja::Value::from_serialize(Audit { singular: listed, ..self.clone() })

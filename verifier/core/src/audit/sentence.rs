@@ -1,36 +1,80 @@
-//! The verdict in one sentence, for a reader who knows nothing of the mathematics.
+//! The verdict in a sentence or two, for a reader who knows nothing of the mathematics.
 
-use hashtag_plus_spec::params::Shape;
+use hashtag_plus_spec::mds::Extent;
 use itertools::Itertools;
 
-use super::{obligation::Obligation, traffic::Traffic, verdict::Verdict};
+use super::{
+    checked::Checked, count::Count, obligation::Obligation, tolerance::Tolerance, traffic::Traffic,
+    verdict::Verdict,
+};
 
-fn survives(shape: Shape) -> String {
-    format!("This code survives the loss of any {} of its {} shards", shape.r(), shape.n())
+fn survives(checked: &Checked, losses: usize) -> String {
+    format!(
+        "This code survives the loss of any {losses} of its {} shards",
+        checked.code().shape().n()
+    )
 }
 
-pub fn proved(shape: Shape, traffic: Option<&Traffic>) -> String {
-    match traffic {
-        None => format!("{}.", survives(shape)),
-        Some(traffic) => format!(
-            "{}, and rebuilds one lost shard from {:.1}% of the data on average, where \
-             Reed-Solomon reads 100%.",
-            survives(shape),
+/// What a code that is not MDS does survive.
+fn all_the_same(checked: &Checked) -> String {
+    let any = match checked.tolerance.nodes {
+        0 => None,
+        1 => Some("any one loss".into()),
+        nodes => Some(format!("any {nodes} losses")),
+    };
+    let share = checked.share.as_ref().filter(|_| checked.is_mds() == Some(false));
+    match any.into_iter().chain(share.map(|share| share.to_string())).join(", and ") {
+        nothing if nothing.is_empty() => nothing,
+        what => format!(" It survives {what}."),
+    }
+}
+
+pub fn proved(checked: &Checked, traffic: Option<&Traffic>) -> String {
+    let mut sentence = survives(checked, checked.survey().losses);
+    sentence.extend(traffic.map(|traffic| {
+        format!(
+            ", and rebuilds one lost shard from {:.1}% of the data on average, where \
+             Reed-Solomon reads 100%",
             traffic.percent(traffic.mean)
+        )
+    }));
+    match checked.is_mds() {
+        Some(false) => format!("{sentence}. It is not MDS.{}", all_the_same(checked)),
+        _ => sentence + ".",
+    }
+}
+
+pub fn undecided(checked: &Checked, unmet_demands: &[String]) -> String {
+    let (n, losses) = (checked.code().shape().n(), checked.survey().losses);
+    match checked.survey().extent {
+        Extent::Part { .. } => format!(
+            "No fault was found, but the {} ways to lose {losses} of this code's {n} shards are \
+             past the limit, and it is no Cauchy or Vandermonde code. --rank-all lifts the limit.{}",
+            Count::of(n, losses),
+            all_the_same(checked)
+        ),
+        Extent::Every | Extent::Structure => format!(
+            "{} by the rank check, but {}.",
+            survives(checked, losses),
+            unmet_demands.join(", and ")
         ),
     }
 }
 
-pub fn undecided(shape: Shape, unmet_demands: &[String]) -> String {
-    format!("{} by the rank check, but {}.", survives(shape), unmet_demands.join(", and "))
-}
-
-pub fn refuted(shape: Shape, singular: usize, obligations: &[Obligation]) -> String {
-    if singular > 0 {
-        let (n, r, patterns) = (shape.n(), shape.r(), shape.patterns());
+pub fn refuted(checked: &Checked, obligations: &[Obligation]) -> String {
+    let (shape, survey) = (checked.code().shape(), checked.survey());
+    if let singular @ 1.. = survey.singular.len() {
+        let (n, losses) = (shape.n(), survey.losses);
+        let some = match survey.is_complete() {
+            _ if losses > shape.r() => "any".into(),
+            true => singular.to_string(),
+            false => format!("at least {singular}"),
+        };
         return format!(
-            "This code can lose data: it cannot recover from {singular} of the {patterns} ways to \
-             lose {r} of its {n} shards."
+            "This code can lose data: it cannot recover from {some} of the {} ways to lose \
+             {losses} of its {n} shards.{}",
+            Count::of(n, losses),
+            all_the_same(checked)
         );
     }
     let refuted = obligations.iter().filter(|o| o.result == Verdict::Refuted);
@@ -39,5 +83,19 @@ pub fn refuted(shape: Shape, singular: usize, obligations: &[Obligation]) -> Str
         "repair" => "not every repair plan can rebuild its shard",
         _ => "the Rust codec does not match it and must not be used",
     });
-    format!("{}, but {}.", survives(shape), faults.join(", and "))
+    let proved = survey.losses.min(checked.tolerance.nodes);
+    format!("{}, but {}.", survives(checked, proved), faults.join(", and "))
+}
+
+/// The tolerance, and what bounds it.
+pub fn tolerance(tolerance: &Tolerance) -> String {
+    let Tolerance { nodes, is_exact, smallest_failure } = tolerance;
+    let lead = if *is_exact { "" } else { "at least " };
+    let mut text = format!("{lead}{nodes} lost node{}", if *nodes == 1 { "" } else { "s" });
+    text.extend(
+        smallest_failure
+            .as_ref()
+            .map(|loss| format!("; this loss of {} cannot be decoded: {loss}", loss.nodes().len())),
+    );
+    text
 }

@@ -5,14 +5,17 @@ use std::fmt;
 use comfy_table::{CellAlignment, Table, presets};
 use itertools::Itertools;
 
-use super::{counterexample::Counterexample, facts::Audit, traffic::Traffic};
+use super::{counterexample::Counterexample, facts::Audit, sentence, traffic::Traffic};
 use crate::degraded::Degraded;
 
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}: {}\n", self.verdict.name(), self.summary)?;
         writeln!(f, "code         ({},{},{})", self.n, self.k, self.alpha)?;
-        write!(f, "field        {}, {} elements", self.field, self.field_size)?;
+        if let Some(reading) = &self.subject.read_as {
+            writeln!(f, "read as      {reading}")?;
+        }
+        write!(f, "field        {:#}, {} elements", self.arithmetic, self.field_size)?;
         if self.relevance.lemma_1 {
             write!(f, " (Lemma 1's bound: {})", self.lemma_1_field_size)?;
         }
@@ -20,6 +23,7 @@ impl fmt::Display for Audit {
         if let Some(theta) = self.theta {
             writeln!(f, "θ            {theta}")?;
         }
+        writeln!(f, "tolerance    {}", sentence::tolerance(&self.tolerance))?;
         writeln!(f, "fingerprint  {}", self.fingerprint)?;
         if let count @ 1.. = self.subject.warnings.len() {
             writeln!(f, "warnings     {count}, on standard error")?;
@@ -39,8 +43,9 @@ impl fmt::Display for Audit {
         for example in &self.counterexamples {
             write_counterexample(f, example)?;
         }
-        if !self.mds {
-            writeln!(f, "\nSingular loss patterns:\n{}", self.singular.iter().format("\n"))?;
+        if !self.singular.is_empty() {
+            let which = if self.singular_is_complete { "Singular" } else { "Some singular" };
+            writeln!(f, "\n{which} loss patterns:\n{}", self.singular.iter().format("\n"))?;
             writeln!(f, "\n{}: {}", self.verdict.name(), self.summary)?;
         }
         Ok(())
@@ -83,6 +88,9 @@ fn degraded_table(degraded: &Degraded, traffic: &Traffic) -> String {
 
 fn write_counterexample(f: &mut fmt::Formatter<'_>, example: &Counterexample) -> fmt::Result {
     writeln!(f, "\nCounterexample. {}", example.claim())?;
+    if example.sub_chunk_bytes > 1 {
+        writeln!(f, "Each element is two bytes, the low one first.")?;
+    }
     let [first, second] = &example.stripes;
     for (node, (first, second)) in first.iter().zip(second).enumerate() {
         let lost = if example.lost.contains(&node) { "lost" } else { "" };

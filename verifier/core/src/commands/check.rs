@@ -13,14 +13,21 @@ use crate::{
     audit::Demands,
     degraded::Pairs,
     files::{self, Output},
+    input::Hints,
     pipeline,
 };
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A code file, or a folder in which each certificate.json is checked with its codec.rs
+    /// A code file, a plain matrix, or a folder in which each certificate.json is checked with its codec.rs
     #[arg(value_name = "FILE|DIR")]
     path: PathBuf,
+    /// Prove or refute that every loss of T nodes decodes [default: N − K]
+    #[arg(long, value_name = "T")]
+    losses: Option<usize>,
+    /// Check the rank of every loss pattern, past the usual limits on their number and cost
+    #[arg(long)]
+    rank_all: bool,
     /// Also prove that this generated Rust computes the code
     #[arg(long, value_name = "FILE.rs")]
     codec: Option<PathBuf>,
@@ -48,13 +55,16 @@ pub struct Args {
     /// Measure the traffic for two losses, and for a helper away, over every pair of nodes
     #[arg(long)]
     degraded: bool,
+    #[command(flatten)]
+    hints: Hints,
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
-    let &Args { z3_budget, z3_all, decode_all, strict, .. } = args;
+    let &Args { hints, losses, rank_all, z3_budget, z3_all, decode_all, strict, .. } = args;
     let degraded =
         args.degraded.then_some(Pairs::All).or(args.report.as_ref().map(|_| Pairs::Sample));
-    let demands = Demands { z3_budget, z3_all, decode_all, strict, degraded };
+    let demands =
+        Demands { hints, losses, rank_all, z3_budget, z3_all, decode_all, strict, degraded };
     if args.path.is_dir() {
         ensure!(
             [&args.codec, &args.report, &args.smt].iter().all(|flag| flag.is_none()),

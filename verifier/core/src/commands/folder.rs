@@ -3,6 +3,7 @@
 use std::{io::Write, path::Path};
 
 use anyhow::{Result, bail};
+use hashtag_plus_spec::mds::Extent;
 use serde::Serialize;
 
 use super::{
@@ -84,14 +85,21 @@ fn write_entry(out: &mut dyn Write, file: &Path, entry: &Entry) -> Result<()> {
         Entry::Audited(audit) => audit,
         Entry::Failed { error, .. } => return Ok(writeln!(out, "{:<9}  {error}", "error")?),
     };
-    let Audit { n, k, alpha, field, patterns, z3, decodings, .. } = &**audit;
+    let Audit { n, k, alpha, arithmetic, tolerance, patterns, z3, decodings, .. } = &**audit;
     writeln!(
         out,
-        "{:<9}  {}: ({n},{k},{alpha}) over {field}, {}; loss patterns: {patterns} by rank, {} by Z3, \
-         {decodings} by decoding",
+        "{:<9}  {}: ({n},{k},{alpha}) over {arithmetic:#}, tolerance {}{}, {}; loss patterns: {}, \
+         {} by Z3, {decodings} by decoding",
         audit.verdict.name(),
         files::show(file),
+        if tolerance.is_exact { "" } else { "at least " },
+        tolerance.nodes,
         if audit.subject.codec.is_some() { "with its codec" } else { "no codec beside it" },
+        match audit.extent {
+            Extent::Every => format!("{patterns} by rank"),
+            Extent::Structure => format!("{patterns} by structure"),
+            Extent::Part { patterns: some, .. } => format!("{some} of {patterns} by rank"),
+        },
         z3.regular + z3.singular,
     )?;
     if let Some((degraded, traffic)) = audit.degraded.as_ref().zip(audit.traffic.as_ref()) {

@@ -40,7 +40,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Prove or refute a code file, or every certificate.json in a folder tree
+    /// Prove or refute a code file, a plain matrix, or every certificate.json in a folder tree
     Check(check::Args),
     /// Write the Rust codec of a code file
     Generate(generate::Args),

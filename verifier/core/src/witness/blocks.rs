@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use hashtag_plus_spec::{
     code::Symbol,
-    field::{self, Element},
+    field::{AnyField, Element},
     limits,
     matrix::Matrix,
 };
@@ -25,22 +25,37 @@ pub struct Triangular {
     parts: Vec<Part>,
 }
 
-/// A square diagonal block. Its equations are sorted, so that equal blocks are equal values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Block(pub Vec<Equation>);
+/// A square diagonal block, or all of a system that is not square. Its equations are sorted, so that
+/// equal blocks are equal values.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Block {
+    pub equations: Vec<Equation>,
+    pub unknowns: usize,
+}
 
 impl Block {
+    pub fn square(equations: Vec<Equation>) -> Self {
+        Block { unknowns: equations.len(), equations }
+    }
+
+    /// With 0 = 0 for each equation that it is short of.
+    pub fn whole(System { mut equations, unknowns, .. }: System) -> Self {
+        equations.resize(equations.len().max(unknowns), Vec::new());
+        Block { equations: equations.into_iter().sorted().collect(), unknowns }
+    }
+
+    /// The number of equations, which is at least that of the unknowns.
     pub fn size(&self) -> usize {
-        self.0.len()
+        self.equations.len()
     }
 
     pub fn terms(&self) -> usize {
-        self.0.iter().map(Vec::len).sum()
+        self.equations.iter().map(Vec::len).sum()
     }
 
-    pub fn matrix(&self, field: field::Field) -> Matrix {
-        let mut matrix = Matrix::zero(field, self.size(), self.size());
-        for (row, equation) in self.0.iter().enumerate() {
+    pub fn matrix(&self, field: AnyField) -> Matrix {
+        let mut matrix = Matrix::zero(field, self.size(), self.unknowns);
+        for (row, equation) in self.equations.iter().enumerate() {
             equation.iter().for_each(|&(column, c)| matrix[(row, column)] = c);
         }
         matrix
@@ -48,7 +63,7 @@ impl Block {
 }
 
 impl Triangular {
-    /// Finds irreducible blocks. The search is not trusted: `None` if its result fails the check.
+    /// Finds the irreducible blocks of a square system. The search is not trusted: `None` if its result fails the check.
     pub fn new(system: System) -> Option<Self> {
         let equation_of = matching(&system);
         let mut graph = DiGraph::<(), (), usize>::default();
@@ -66,7 +81,7 @@ impl Triangular {
 
     /// The diagonal blocks.
     pub fn blocks(&self) -> impl Iterator<Item = Block> {
-        self.parts.iter().map(|part| Block(self.diagonal(part).sorted().collect()))
+        self.parts.iter().map(|part| Block::square(self.diagonal(part).sorted().collect()))
     }
 
     fn diagonal(&self, part: &Part) -> impl Iterator<Item = Equation> {
@@ -80,16 +95,16 @@ impl Triangular {
     /// The lost data of a non-zero solution. `None` if there is none, or a block is past the limits.
     pub fn null_vector(&self) -> Option<Vec<(Symbol, Element)>> {
         let field = self.system.field;
-        let mut x = vec![0; self.system.size()];
+        let mut x = vec![0; self.system.unknowns];
         // Everything is zero before the first singular block. A later one starts afresh.
         let mut found = false;
         for part in &self.parts {
             let size = part.unknowns.len();
             limits::admit_matrix(size, size).ok()?;
-            let matrix = Block(self.diagonal(part).collect()).matrix(field);
+            let matrix = Block::square(self.diagonal(part).collect()).matrix(field);
             let earlier = Matrix::from_fn(field, size, 1, |row, _| {
                 let terms = self.system.equations[part.equations[row]].iter();
-                terms.fold(0, |sum, &(unknown, c)| sum ^ field::mul(field, c, x[unknown]))
+                terms.fold(0, |sum, &(unknown, c)| sum ^ field.mul(c, x[unknown]))
             });
             let values = match found.then(|| matrix.solve(&earlier)).flatten() {
                 Some(solution) => (0..size).map(|row| solution[(row, 0)]).collect(),
@@ -107,7 +122,7 @@ impl Triangular {
 }
 
 fn is_triangular(system: &System, parts: &[Part]) -> bool {
-    let (mut solved, mut used) = (vec![false; system.size()], vec![false; system.size()]);
+    let (mut solved, mut used) = (vec![false; system.unknowns], vec![false; system.unknowns]);
     let first_time = |seen: &mut [bool], at: usize| !std::mem::replace(&mut seen[at], true);
     let in_order = parts.iter().all(|Part { equations, unknowns }| {
         equations.len() == unknowns.len()
@@ -122,7 +137,7 @@ fn is_triangular(system: &System, parts: &[Part]) -> bool {
 ///
 /// petgraph's matching is for general graphs, and too slow to run once for every loss pattern.
 fn matching(system: &System) -> Vec<usize> {
-    let size = system.size();
+    let size = system.unknowns;
     let (mut equation_of, mut unknown_of) = (vec![None; size], vec![None; size]);
     // For each unknown, the last search that reached it, and from which equation.
     let mut reached = vec![(usize::MAX, 0); size];
@@ -158,7 +173,12 @@ mod tests {
     #[test]
     fn a_wrong_cut_fails_the_check() {
         let equations = vec![vec![(0, 1)], vec![(0, 1), (1, 1)]];
-        let system = System { field: field::Field::Gf4, lost_data: Vec::new(), equations };
+        let system = System {
+            field: hashtag_plus_spec::field::Field::Gf4.into(),
+            lost_data: Vec::new(),
+            unknowns: 2,
+            equations,
+        };
         let part = |e: &[usize], u: &[usize]| Part { equations: e.into(), unknowns: u.into() };
         assert!(is_triangular(&system, &[part(&[0], &[0]), part(&[1], &[1])]));
         for wrong in [

@@ -13,9 +13,10 @@ mod system;
 use std::io::Write;
 
 use hashtag_plus_spec::{
-    code::{Code, Symbol},
+    code::{AnyCode, Symbol},
     field::Element,
-    mds::{LossPattern, Patterns},
+    mds::{LossPattern, Survey},
+    params::choices,
 };
 use serde::Serialize;
 
@@ -48,26 +49,32 @@ pub enum Stop {
     Budget,
     /// Z3 gave up on a block of the next pattern, or the block is past the limit of a matrix.
     Unknown,
+    /// The rank check has not decided the others, so there is no verdict to confirm.
+    Unchecked,
 }
 
-/// Puts loss patterns to Z3 until the budget is spent: first those in `singular`, which is the rank
-/// check's verdict, and then the others. Every question answered is also written to `export`.
+/// Puts loss patterns to Z3 until the budget is spent: first those that the rank check's survey found
+/// singular, and then the others if it decided them. Every question answered is also written to `export`.
 ///
 /// The result depends on neither the clock nor the number of threads.
 pub fn confirm(
-    code: &Code,
-    singular: &Patterns,
+    code: &AnyCode,
+    survey: &Survey,
     budget: Budget,
     export: Option<&mut dyn Write>,
 ) -> Result<Coverage, Fault> {
-    let regular = LossPattern::all(code.shape()).filter(|p| !singular.contains(p));
+    let (n, losses, singular) = (code.shape().n(), survey.losses, &survey.singular);
+    let all = survey.is_complete().then(|| LossPattern::all_of(n, losses));
+    let regular = all.into_iter().flatten().filter(|p| !singular.contains(p));
     let mut patterns = singular.iter().chain(regular);
     let mut session = Session::new(code, budget, export)?;
     let mut coverage = Coverage::default();
-    let progress = progress::stage("Z3", code.shape().patterns());
+    let progress = progress::stage("Z3", choices(n, losses));
+    let batch_len = session.batch_len(losses);
     while coverage.stopped.is_none() {
-        let batch: Vec<_> = patterns.by_ref().take(session.batch_len()).collect();
+        let batch: Vec<_> = patterns.by_ref().take(batch_len).collect();
         if batch.is_empty() {
+            coverage.stopped = (!survey.is_complete()).then_some(Stop::Unchecked);
             break;
         }
         let answers = session.decide(&batch)?;
@@ -91,7 +98,7 @@ pub fn confirm(
     Ok(Coverage { blocks: session.answered, largest_block: session.largest, ..coverage })
 }
 
-/// Values of the lost data symbols, not all zero, that leave every survivor zero.
-pub(crate) fn vanishing_data(code: &Code, loss: &LossPattern) -> Option<Vec<(Symbol, Element)>> {
+/// For a loss of r nodes: values of its data symbols, not all zero, that leave every survivor zero.
+pub(crate) fn vanishing_data(code: &AnyCode, loss: &LossPattern) -> Option<Vec<(Symbol, Element)>> {
     Triangular::new(System::new(code, loss))?.null_vector()
 }

@@ -14,7 +14,7 @@
 use std::fmt::{self, Display, Write};
 
 use hashtag_plus_spec::{
-    field::{Element, Field},
+    field::{AnyField, Element, Field},
     matrix::Matrix,
 };
 use z3::{Params, SatResult, Tactic};
@@ -31,7 +31,7 @@ pub enum Answer {
 
 #[derive(Clone)]
 pub struct Question {
-    field: Field,
+    field: AnyField,
     block: Block,
     left_inverse: Option<Matrix>,
     null_vector: Option<Vec<Element>>,
@@ -40,7 +40,7 @@ pub struct Question {
 /// The resource limit that Z3 gets for a block, and that is charged for it.
 ///
 /// It is about the number of XOR operands that Z3 has to parse and to cancel.
-pub fn price(field: Field, block: &Block) -> u64 {
+pub fn price(field: AnyField, block: &Block) -> u64 {
     const TO_START: u64 = 30_000;
     const TO_PARSE: u64 = 12;
     let (bits, size, terms) = (u64::from(field.bits()), block.size() as u64, block.terms() as u64);
@@ -49,9 +49,9 @@ pub fn price(field: Field, block: &Block) -> u64 {
 }
 
 impl Question {
-    pub fn new(field: Field, block: Block) -> Self {
+    pub fn new(field: AnyField, block: Block) -> Self {
         let matrix = block.matrix(field);
-        let left_inverse = matrix.inverse();
+        let left_inverse = (block.size() == block.unknowns).then(|| matrix.inverse()).flatten();
         let null_vector = left_inverse.is_none().then(|| matrix.null_vector()).flatten();
         Question { field, block, left_inverse, null_vector }
     }
@@ -61,7 +61,7 @@ impl Question {
     fn control(&self) -> Option<Question> {
         let mut control = self.clone();
         control.left_inverse.as_ref()?;
-        control.block.0[0].clear();
+        control.block.equations[0].clear();
         control.null_vector = control.block.matrix(self.field).null_vector();
         Some(control)
     }
@@ -102,18 +102,18 @@ impl Question {
 /// The declarations and the one assertion. `xJ_B` is bit B of unknown J, and `eI_B` of equation I.
 impl Display for Question {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (size, bits) = (self.block.size(), self.field.bits() as usize);
-        let names = |letter: char| -> Vec<Vec<String>> {
+        let (size, bits) = (self.block.unknowns, self.field.bits() as usize);
+        let names = |letter: char, count: usize| -> Vec<Vec<String>> {
             let symbol = |j| (0..bits).map(|bit| format!(" {letter}{j}_{bit}")).collect();
-            (0..size).map(symbol).collect()
+            (0..count).map(symbol).collect()
         };
-        let (x, e) = (names('x'), names('e'));
+        let (x, e) = (names('x', size), names('e', self.block.size()));
 
         for name in x.iter().flatten() {
             writeln!(f, "(declare-const{name} (_ BitVec 1))")?;
         }
         f.write_str("(assert (let (\n")?;
-        for (equation, names) in self.block.0.iter().zip(&e) {
+        for (equation, names) in self.block.equations.iter().zip(&e) {
             let products = products(self.field, equation.iter().copied(), &x);
             for (bit, name) in names.iter().enumerate() {
                 write!(f, " ({}", name.trim_start())?;
@@ -150,7 +150,7 @@ impl Display for Question {
 
 /// A sum of products, as what each bit of each operand adds to it when set.
 fn products(
-    field: Field,
+    field: AnyField,
     terms: impl Iterator<Item = (usize, Element)>,
     names: &[Vec<String>],
 ) -> Vec<(&str, Element)> {
@@ -177,15 +177,16 @@ fn write_bit(f: &mut fmt::Formatter<'_>, products: &[(&str, Element)], bit: usiz
 
 /// `c` times the element that has only `bit` set, from the field's polynomial and not from the
 /// reference's tables. The hints come from those tables, so they only work if the two agree.
-fn times_basis(field: Field, c: Element, bit: usize) -> Element {
-    let shift = |c: Element, times: usize, polynomial: Element| {
-        (0..times).fold(c, |c, _| (c << 1).min((c << 1) ^ polynomial))
+fn times_basis(field: AnyField, c: Element, bit: usize) -> Element {
+    let shift = |c: Element, times: usize, polynomial: u32| {
+        (0..times).fold(u32::from(c), |c, _| (c << 1).min((c << 1) ^ polynomial)) as Element
     };
     let in_gf256 = |c, times| shift(c, times, 0b1_0001_1101);
-    match field {
-        Field::Gf4 => shift(c, bit, 0b111),
-        Field::Gf16 => shift(c, bit, 0b1_1001),
-        Field::Gf256 => in_gf256(c, bit),
+    match (field.native(), field.foreign()) {
+        (_, Some(polynomial)) => shift(c, bit, polynomial.bits()),
+        (Some(Field::Gf4), _) => shift(c, bit, 0b111),
+        (Some(Field::Gf16), _) => shift(c, bit, 0b1_1001),
+        (Some(Field::Gf256), _) => in_gf256(c, bit),
         _ => {
             let (low, high) = (in_gf256(c & 0xff, bit % 8), in_gf256(c >> 8, bit % 8));
             // (low + high·y)·y = 32·high + (low + high)·y, as y² = y + 32.
@@ -196,20 +197,24 @@ fn times_basis(field: Field, c: Element, bit: usize) -> Element {
 
 #[cfg(test)]
 mod tests {
-    use hashtag_plus_spec::field;
+    use hashtag_plus_spec::field::Polynomial;
 
     use super::*;
 
     fn two_by_two(corner: Element) -> Question {
-        Question::new(Field::Gf16, Block(vec![vec![(0, 1), (1, 1)], vec![(0, 7), (1, corner)]]))
+        Question::new(
+            Field::Gf16.into(),
+            Block::square(vec![vec![(0, 1), (1, 1)], vec![(0, 7), (1, corner)]]),
+        )
     }
 
     #[test]
     fn the_polynomials_give_the_reference_products() {
-        for &field in Field::ALL {
+        let foreign = [0x3, 0xb, 0x11b, 0x1100b].map(|bits| Polynomial::new(bits).unwrap().into());
+        for field in Field::ALL.iter().map(|&field| AnyField::from(field)).chain(foreign) {
             for c in (0..field.order()).map(|c| c as Element) {
                 for bit in 0..field.bits() as usize {
-                    assert_eq!(times_basis(field, c, bit), field::mul(field, c, 1 << bit));
+                    assert_eq!(times_basis(field, c, bit), field.mul(c, 1 << bit));
                 }
             }
         }
@@ -234,7 +239,8 @@ mod tests {
     fn the_resource_limit_ends_a_search_without_hints() {
         let rng = &mut fastrand::Rng::with_seed(1);
         let dense = |_| (0..24).map(|unknown| (unknown, rng.u16(1..256))).collect();
-        let hinted = Question::new(Field::Gf256, Block((0..24).map(dense).collect()));
+        let hinted =
+            Question::new(Field::Gf256.into(), Block::square((0..24).map(dense).collect()));
         assert_eq!(hinted.ask(), Answer::Regular);
         assert_eq!(Question { left_inverse: None, ..hinted }.ask(), Answer::Unknown);
     }

@@ -5,20 +5,22 @@ use std::{
     io::Write,
 };
 
-use hashtag_plus_spec::{code::Code, limits, mds::LossPattern};
+use hashtag_plus_spec::{code::AnyCode, limits, mds::LossPattern};
 use rayon::prelude::*;
 
 use super::{
     blocks::{Block, Triangular},
     fault::Fault,
     question::{self, Answer, Question},
-    system::System,
+    system::{MOST_WORK_TO_SQUARE, System},
 };
 
 /// Answers are forgotten past this many terms. Patterns that share blocks are mostly neighbours.
 const MOST_TERMS_KEPT: usize = 1 << 20;
 /// What it costs to cut a system into blocks, for each of its terms.
 const PRICE_OF_TERM: u64 = 10;
+/// The multiplications that cost as much as one of Z3's units.
+const PRODUCTS_IN_UNIT: u64 = 16;
 
 /// The sum of the resource limits that Z3 may be given for one code, in millions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,15 +31,19 @@ pub enum Budget {
     Unlimited,
 }
 
+impl Budget {
+    /// The default: a few seconds of one core.
+    pub const MILLIONS: u32 = 120;
+}
+
 impl Default for Budget {
-    /// A few seconds of one core.
     fn default() -> Self {
-        Budget::Millions(120)
+        Budget::Millions(Self::MILLIONS)
     }
 }
 
 pub struct Session<'a, 'w> {
-    code: &'a Code,
+    code: &'a AnyCode,
     /// `None` is no limit.
     left: Option<u64>,
     export: Option<&'w mut dyn Write>,
@@ -58,12 +64,12 @@ struct Order<'a> {
 
 impl<'a, 'w> Session<'a, 'w> {
     pub fn new(
-        code: &'a Code,
+        code: &'a AnyCode,
         budget: Budget,
         mut export: Option<&'w mut dyn Write>,
     ) -> Result<Self, Fault> {
         if let Some(out) = &mut export {
-            writeln!(out, "; The code {} over {}", code.shape(), code.field())?;
+            writeln!(out, "; The code {} over {:#}", code.shape(), code.field())?;
             writeln!(out, "; with fingerprint {}.", code.fingerprint())?;
             writeln!(out, "; One question for each distinct block M of the loss patterns:")?;
             writeln!(out, "; unsat if M is regular, and sat if it is singular.")?;
@@ -87,9 +93,12 @@ impl<'a, 'w> Session<'a, 'w> {
     }
 
     /// How many patterns to decide at once: enough for the cores, and few where systems are large.
-    pub fn batch_len(&self) -> usize {
+    pub fn batch_len(&self, losses: usize) -> usize {
         let terms: usize = self.code.equations().iter().flatten().map(|t| t.len() + 1).sum();
-        (MOST_TERMS_KEPT / (terms * self.code.instances())).clamp(1, 128)
+        // The first pattern loses the most data.
+        let to_square = System::new(self.code, &(0..losses).collect()).work_to_square();
+        let squared = (MOST_WORK_TO_SQUARE / 4).checked_div(to_square).unwrap_or(u64::MAX);
+        (MOST_TERMS_KEPT / (terms * self.code.instances())).min(squared.min(128) as usize).max(1)
     }
 
     /// The answers for as many of the first patterns as the budget allows.
@@ -103,11 +112,11 @@ impl<'a, 'w> Session<'a, 'w> {
         let cuts: Vec<_> = cuts.collect::<Result<_, _>>()?;
 
         let (mut orders, mut ordered, mut paid) = (Vec::new(), HashSet::new(), 0);
-        for (pattern, (blocks, terms)) in patterns.iter().zip(&cuts) {
+        for (pattern, (blocks, to_cut)) in patterns.iter().zip(&cuts) {
             let unknown = blocks.iter().filter(|block| !self.known.contains_key(block));
             let new: Vec<_> = unknown.filter(|&block| ordered.insert(block)).collect();
             let prices = new.iter().map(|block| question::price(code.field(), block));
-            if !self.pay(prices.fold(PRICE_OF_TERM * terms, u64::saturating_add)) {
+            if !self.pay(prices.fold(*to_cut, u64::saturating_add)) {
                 break;
             }
             paid += 1;
@@ -115,7 +124,8 @@ impl<'a, 'w> Session<'a, 'w> {
             orders.extend(new.into_iter().filter(fits).map(|block| Order {
                 block,
                 first_needed_by: pattern,
-                with_control: self.controlled.insert(block.size()),
+                with_control: block.size() == block.unknowns
+                    && self.controlled.insert(block.size()),
             }));
         }
         self.ask(&orders)?;
@@ -147,7 +157,7 @@ impl<'a, 'w> Session<'a, 'w> {
                 Answer::Unknown => continue,
             };
             self.answered += 1;
-            self.largest = self.largest.max(order.block.size());
+            self.largest = self.largest.max(order.block.unknowns);
             if let Some(out) = &mut self.export {
                 let pattern = order.first_needed_by;
                 writeln!(out, "\n; Expect {status}. First met in the loss of nodes {pattern}.")?;
@@ -165,13 +175,18 @@ impl<'a, 'w> Session<'a, 'w> {
     }
 }
 
-/// The distinct diagonal blocks of a pattern's system, and the number of terms in the system.
-fn cut(code: &Code, pattern: &LossPattern) -> Result<(Vec<Block>, u64), Fault> {
+/// The distinct diagonal blocks of a pattern's system, and the price of finding them.
+fn cut(code: &AnyCode, pattern: &LossPattern) -> Result<(Vec<Block>, u64), Fault> {
     let system = System::new(code, pattern);
     let terms: usize = system.equations.iter().map(|equation| equation.len() + 1).sum();
+    let price = PRICE_OF_TERM * terms as u64 + system.work_to_square() / PRODUCTS_IN_UNIT;
+    let system = match system.squared() {
+        Ok(square) => square,
+        Err(system) => return Ok((vec![Block::whole(system)], price)),
+    };
     let cut = Triangular::new(system).ok_or_else(|| Fault::NotTriangular(pattern.clone()))?;
     let mut blocks: Vec<_> = cut.blocks().collect();
-    blocks.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    blocks.sort_unstable();
     blocks.dedup();
-    Ok((blocks, terms as u64))
+    Ok((blocks, price))
 }

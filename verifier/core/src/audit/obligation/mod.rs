@@ -1,17 +1,17 @@
 //! Each claim about a code, with its witness and what that witness found.
 
+mod losses;
+
 use hashtag_plus_codegen::prover::{Mismatch, Proof};
-use hashtag_plus_spec::{code::Code, mds::Patterns, proof::RepairFault};
+use hashtag_plus_spec::{
+    code::AnyCode,
+    proof::{NotProved, RepairFault},
+};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::verdict::Verdict;
-use crate::{
-    routines::Passed,
-    witness::{Coverage, Stop},
-};
-
-const NOT_CHECKED: &str = "not checked, as the code itself is refuted";
+use super::{checked::Checked, count::Count, verdict::Verdict};
+use crate::routines::Passed;
 
 /// One witness's finding on one claim.
 #[derive(Clone, Debug, Serialize)]
@@ -32,59 +32,22 @@ fn proved_if(holds: bool) -> Verdict {
     if holds { Verdict::Proved } else { Verdict::Refuted }
 }
 
+/// Why neither the library's routines nor a codec were looked at.
+fn not_checked(checked: &Checked) -> String {
+    let reason = match checked.runnable() {
+        Err(NotProved::ForeignField(_)) => {
+            format!("the library does not run {:#}", checked.code().field())
+        }
+        _ if checked.is_mds() != Some(true) && checked.survey().holds() != Some(false) => {
+            "the library runs only codes that are proved MDS".into()
+        }
+        _ => "the code itself is refuted".into(),
+    };
+    format!("not checked, as {reason}")
+}
+
 impl Obligation {
-    pub(super) fn rank(code: &Code, singular: &Patterns) -> Self {
-        let (shape, count) = (code.shape(), singular.len());
-        let patterns = shape.patterns();
-        Obligation {
-            id: "rank",
-            claim: format!("Any {} of the {} shards determine the data", shape.k(), shape.n()),
-            witness: "exhaustive rank check",
-            result: proved_if(count == 0),
-            detail: match count {
-                0 => format!("all {patterns} loss patterns are regular"),
-                1 => format!("1 of the {patterns} loss patterns is singular"),
-                _ => format!("{count} of the {patterns} loss patterns are singular"),
-            },
-        }
-    }
-
-    pub(super) fn z3(code: &Code, singular: &Patterns, coverage: &Coverage) -> Self {
-        let some = |done: u64, of: u64| match done {
-            0 => format!("none of the {of}"),
-            1 if of == 1 => "the one".into(),
-            _ if done == of => format!("all {of}"),
-            _ => format!("the first {done} of the {of}"),
-        };
-        let (bad, mut detail) = (singular.len() as u64, String::new());
-        if bad > 0 {
-            detail += &format!("sat for {} singular and ", some(coverage.singular, bad));
-        }
-        let others = some(coverage.regular, code.shape().patterns() - bad);
-        detail +=
-            &format!("unsat for {others} {} patterns", if bad > 0 { "other" } else { "loss" });
-        if let (Some(_), Some(last)) = (coverage.stopped, &coverage.last_regular) {
-            detail += &format!(", in lexicographic order up to {last}");
-        }
-        detail += match coverage.stopped {
-            None => "",
-            Some(Stop::Budget) => "; the budget ended there",
-            Some(Stop::Unknown) => "; the next one is unknown",
-        };
-        Obligation {
-            id: "z3",
-            claim: "No non-zero stripe vanishes on the survivors".into(),
-            witness: "Z3",
-            result: match coverage {
-                Coverage { singular: 1.., .. } => Verdict::Refuted,
-                Coverage { stopped: Some(_), .. } => Verdict::Undecided,
-                Coverage { stopped: None, .. } => Verdict::Proved,
-            },
-            detail,
-        }
-    }
-
-    pub(super) fn theta(code: &Code) -> Option<Self> {
+    pub(super) fn theta(code: &AnyCode) -> Option<Self> {
         let (theta, holds) = (code.theta()?, code.pairing().is_some());
         Some(Obligation {
             id: "theta",
@@ -95,7 +58,7 @@ impl Obligation {
         })
     }
 
-    pub(super) fn repair(code: &Code, faults: &[(usize, RepairFault)]) -> Self {
+    pub(super) fn repair(code: &AnyCode, faults: &[(usize, RepairFault)]) -> Self {
         let with_fault = |fault: RepairFault| {
             let nodes = faults.iter().filter(|f| f.1 == fault).map(|f| f.0).collect_vec();
             match nodes[..] {
@@ -121,11 +84,15 @@ impl Obligation {
     }
 
     /// `None` is a codec that was not looked at. `remedy` is for one that is wrong.
-    pub(super) fn codec(finding: Option<&Result<Proof, Mismatch>>, remedy: &str) -> Self {
+    pub(super) fn codec(
+        checked: &Checked,
+        finding: Option<&Result<Proof, Mismatch>>,
+        remedy: &str,
+    ) -> Self {
         let (result, detail) = match finding {
             Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
             Some(Err(mismatch)) => (Verdict::Refuted, format!("{mismatch}; {remedy}")),
-            None => (Verdict::Undecided, NOT_CHECKED.into()),
+            None => (Verdict::Undecided, not_checked(checked)),
         };
         Obligation {
             id: "codec",
@@ -136,11 +103,12 @@ impl Obligation {
         }
     }
 
-    pub(super) fn decode(code: &Code, passed: Option<&Passed>) -> Self {
-        let (patterns, r) = (code.shape().patterns(), code.shape().r());
+    pub(super) fn decode(checked: &Checked, passed: Option<&Passed>) -> Self {
+        let (n, r) = (checked.code().shape().n(), checked.code().shape().r());
+        let patterns = Count::of(n, r);
         let (result, detail) = match passed {
-            None => (Verdict::Undecided, NOT_CHECKED.into()),
-            Some(Passed { backend, decodings, .. }) if *decodings == patterns => (
+            None => (Verdict::Undecided, not_checked(checked)),
+            Some(Passed { backend, decodings, .. }) if patterns.is(*decodings) => (
                 Verdict::Proved,
                 format!("right for all {patterns} loss patterns, on the {backend} back end"),
             ),
@@ -168,8 +136,8 @@ impl Obligation {
         }
     }
 
-    pub(super) fn update(code: &Code, passed: Option<&Passed>) -> Self {
-        let symbols = code.shape().k() * code.shape().alpha();
+    pub(super) fn update(checked: &Checked, passed: Option<&Passed>) -> Self {
+        let symbols = checked.code().shape().k() * checked.code().shape().alpha();
         let detail = |Passed { backend, .. }: &Passed| {
             format!("right for all {symbols} data sub-chunks, on the {backend} back end")
         };
@@ -178,7 +146,7 @@ impl Obligation {
             claim: "The library's update gives the parities of the changed data".into(),
             witness: "evaluation of its table",
             result: if passed.is_some() { Verdict::Proved } else { Verdict::Undecided },
-            detail: passed.map_or(NOT_CHECKED.into(), detail),
+            detail: passed.map_or(not_checked(checked), detail),
         }
     }
 }

@@ -1,0 +1,60 @@
+//! Codes with more loss patterns than the limit.
+
+use hashtag_plus_spec::{base_code::Term, code::Code, field::Field};
+use hashtag_plus_verifier::audit::{Demands, Kind, Verdict};
+use serde_json::json;
+
+use crate::{codes, program::Folder, support, verdicts::replay};
+
+#[test]
+fn vandermonde_and_cauchy_codes_are_proved_from_their_structure() {
+    let folder = Folder::new();
+    for (n, k, patterns) in [(80, 29, "5218477961670854978240"), (150, 146, "20260275")] {
+        folder.write_code(
+            "a.json",
+            &support::scalar(Field::Gf256.into(), &support::vandermonde(n, k)),
+        );
+        let ran = folder.run("check a.json --json --report r.html", 0);
+        ran.says(&format!("\"patterns\":{patterns},")).says("generalised Cauchy matrix");
+        assert_eq!(ran.json()["tolerance"], n - k);
+        assert!(ran.json()["z3"]["regular"].as_u64() > Some(0));
+        assert!(folder.read("r.html").contains("Cauchy’s determinant formula"));
+    }
+    folder.write_code("b.json", &codes::cauchy(256, 128, 1, Field::Gf256));
+    folder.run("check b.json", 0).says("all 5.77e75 loss patterns are regular");
+    folder.run("check b.json --z3-all", 2).complains("--z3-all takes up to 3000000 loss patterns");
+}
+
+#[test]
+fn one_wrong_entry_in_a_wide_matrix_is_refuted_with_a_counterexample() {
+    let mut rows = support::vandermonde(124, 120);
+    rows[2][77] ^= 1;
+    let code = support::scalar(Field::Gf256.into(), &rows);
+    let demands = Demands { z3_budget: Some(1), ..Demands::default() };
+    let audit = codes::audit_as("code.json", code.clone(), demands);
+    assert_eq!((audit.verdict, audit.singular_is_complete), (Verdict::Refuted, false));
+    assert_eq!(replay(&code, &audit), [Kind::Loss]);
+    assert!(audit.z3.singular > 0 && audit.tolerance.is_exact && audit.tolerance.nodes < 4);
+    assert!(audit.survives.unwrap().sampled);
+}
+
+/// Two rows of a Cauchy code, with an extra that leaves every loss triangular: MDS, but not Cauchy.
+#[test]
+#[ignore = "takes ten seconds"]
+fn past_the_limit_a_sound_code_is_undecided_until_the_limit_is_lifted() {
+    let cauchy = codes::cauchy(95, 91, 2, Field::Gf256);
+    let mut equations = cauchy.equations().to_vec();
+    equations[1][0].push(Term { node: 0, row: 1, coefficient: 1 });
+    let folder = Folder::new();
+    folder.write_code("a.json", &Code::new(cauchy.shape(), Field::Gf256, None, equations).unwrap());
+    let facts = folder.run("check a.json --json", 3).json();
+    assert!(facts["mds"].is_null() && facts["tolerance"] == 3 && facts["singular"] == json!([]));
+    folder.run("generate a.json --out codec.rs", 2).complains("the limit is 3000000");
+    let lifted =
+        folder.command().args(["check", "a.json", "--rank-all", "--z3-budget=0"]).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&lifted.stdout).contains("all 3183545 loss patterns are regular")
+    );
+    assert!(String::from_utf8_lossy(&lifted.stderr).contains("3183545 loss patterns will take"));
+    assert!(lifted.status.success());
+}
