@@ -16,41 +16,83 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 
-use crate::{code::AnyCode, field::Element, matrix::Matrix};
+use super::LossPattern;
+use crate::{
+    code::AnyCode,
+    field::{AnyField, Element},
+    matrix::Matrix,
+};
 
 /// Whether the code is MDS because each of its rows, by itself, is a generalised Cauchy code.
 ///
 /// `false` says nothing about the code.
 pub fn is_cauchy(code: &AnyCode) -> bool {
-    let is_paired = code.theta().is_none() || code.pairing().is_some();
-    is_paired && (0..code.beta()).all(|row| inverses(code, row).is_some_and(|b| is_planar(code, b)))
+    let holds = |row| {
+        let parities = (0..code.shape().r()).map(|l| inverses(code, l, row));
+        parities.collect::<Option<Vec<_>>>().is_some_and(|b| is_planar(code.field(), &b))
+    };
+    (code.theta().is_none() || code.pairing().is_some()) && (0..code.beta()).all(holds)
 }
 
-/// The entrywise inverse of a row's matrix, if it has no zero and holds no other row's symbol.
-fn inverses(code: &AnyCode, row: usize) -> Option<Matrix> {
-    let (shape, field) = (code.shape(), code.field());
-    let mut inverses = Matrix::zero(field, shape.r(), shape.k());
-    for (l, rows) in code.equations().iter().enumerate() {
-        let terms = &rows[row];
-        if terms.len() != shape.k() || terms.iter().any(|term| term.row != row) {
-            return None;
-        }
-        for term in terms {
-            inverses[(l, term.node)] = field.inverse(term.coefficient)?;
-        }
+/// How many of the parities were found to be a Cauchy code by themselves, as the global ones of a
+/// locally repairable code often are. Every loss of that many nodes decodes.
+pub fn cauchy_parities(code: &AnyCode) -> usize {
+    let r = code.shape().r();
+    if is_cauchy(code) {
+        return r;
     }
-    Some(inverses)
+    let scalar = (0..r).filter(|_| code.shape().alpha() == 1 && code.theta().is_none());
+    let rows = scalar.filter_map(|l| inverses(code, l, 0)).collect_vec();
+    let taken_from = |start: usize| {
+        let mut taken = Vec::new();
+        for row in rows.iter().cycle().skip(start).take(rows.len()) {
+            taken.push(&row[..]);
+            if !is_planar(code.field(), &taken) {
+                taken.pop();
+            }
+        }
+        taken.len()
+    };
+    // The first two rows decide which others fit, and one of them may be the odd one.
+    (0..3).map(taken_from).max().unwrap_or(0)
+}
+
+/// A singular loss of r nodes, if two full rows of a scalar code have a singular minor of size 2.
+///
+/// This takes k·r² steps, where the minors one by one would take k²·r².
+pub fn singular_pair(code: &AnyCode) -> Option<LossPattern> {
+    let (shape, field) = (code.shape(), code.field());
+    let scalar = (0..shape.r()).filter(|_| shape.alpha() == 1);
+    let rows = scalar.filter_map(|l| Some((l, inverses(code, l, 0)?))).collect_vec();
+    rows.iter().tuple_combinations().find_map(|((a, inverses), (b, _))| {
+        let terms = code.equations()[*b][0].iter();
+        let data = repeat(terms.map(|term| field.mul(term.coefficient, inverses[term.node])))?;
+        let others = (0..shape.r()).filter(|l| l != a && l != b).map(|l| shape.k() + l);
+        Some(data.into_iter().chain(others).collect())
+    })
+}
+
+/// The inverses of an equation's coefficients, if it holds its own row of every node and no other.
+fn inverses(code: &AnyCode, parity: usize, row: usize) -> Option<Vec<Element>> {
+    let terms = &code.equations()[parity][row];
+    let is_full = terms.len() == code.shape().k() && terms.iter().all(|term| term.row == row);
+    let inverses = terms.iter().map(|term| code.field().inverse(term.coefficient));
+    is_full.then(|| inverses.collect()).flatten()
 }
 
 /// Whether a matrix with no zero has rank at most 2, and no proportional rows or columns.
-fn is_planar(code: &AnyCode, b: Matrix) -> bool {
-    let field = code.field();
+fn is_planar(field: AnyField, rows: &[impl AsRef<[Element]>]) -> bool {
+    let (height, width) = (rows.len(), rows[0].as_ref().len());
+    let b = |i: usize, j: usize| rows[i].as_ref()[j];
     let ratio = |x, y| field.inverse(y).map(|inverse| field.mul(x, inverse));
-    let differ =
-        |ratios: Vec<Option<Element>>| ratios.iter().sorted().dedup().count() == ratios.len();
     // One row or column has only minors of one entry.
-    b.rows().min(b.columns()) == 1
-        || (differ((0..b.rows()).map(|i| ratio(b[(i, 0)], b[(i, 1)])).collect())
-            && differ((0..b.columns()).map(|j| ratio(b[(0, j)], b[(1, j)])).collect())
-            && b.rank() <= 2)
+    height.min(width) == 1
+        || (repeat((0..height).map(|i| ratio(b(i, 0), b(i, 1)))).is_none()
+            && repeat((0..width).map(|j| ratio(b(0, j), b(1, j)))).is_none()
+            && Matrix::from_fn(field, height, width, b).rank() <= 2)
+}
+
+/// The places of two equal values.
+fn repeat<T: Copy + Ord>(values: impl Iterator<Item = T>) -> Option<[usize; 2]> {
+    values.zip(0..).sorted().tuple_windows().find_map(|(a, b)| (a.0 == b.0).then_some([a.1, b.1]))
 }

@@ -21,7 +21,7 @@ mod survey;
 mod work;
 
 pub use self::{
-    cauchy::is_cauchy,
+    cauchy::{cauchy_parities, is_cauchy, singular_pair},
     minor::Minor,
     pattern::{LossPattern, Patterns},
     rank::RankCheck,

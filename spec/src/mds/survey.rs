@@ -6,7 +6,7 @@ use core::ops::Range;
 use itertools::Itertools;
 
 use super::{
-    Patterns, RankCheck, estimated_work, is_cauchy,
+    Patterns, RankCheck, cauchy_parities, estimated_work,
     pattern::{Survivors, advance, nth_subset},
     rank::Known,
     work_per_pattern,
@@ -39,7 +39,7 @@ pub enum Effort {
 pub enum Extent {
     /// Each one, by its rank.
     Every,
-    /// All at once, as the code [is a Cauchy code](is_cauchy).
+    /// All at once, as the code has that many [Cauchy parities](cauchy_parities).
     Structure,
     /// Only some.
     Part {
@@ -78,13 +78,13 @@ fn admit_patterns(code: &AnyCode, losses: usize, limit: u64) -> Result<u64, TooM
 }
 
 impl Survey {
-    /// The survey of a wide Cauchy code, which has no singular loss of up to r nodes.
+    /// The survey of a wide code with at least this many Cauchy parities, so that no loss is singular.
     pub fn by_structure(code: &AnyCode, losses: usize) -> Option<Self> {
-        let applies = losses <= code.shape().r() && code.shape().patterns() > FEW_PATTERNS;
-        let singular = Patterns::default();
-        (applies && is_cauchy(code)).then_some(Survey {
+        let applies =
+            choices(code.shape().n(), losses) > FEW_PATTERNS && losses <= cauchy_parities(code);
+        applies.then_some(Survey {
             losses,
-            singular,
+            singular: Patterns::default(),
             extent: Extent::Structure,
         })
     }

@@ -6,7 +6,10 @@ use hashtag_plus_spec::{
     field::{AnyField, Element, Field, Polynomial},
     limits::TooMuchWork,
     matrix::Matrix,
-    mds::{Effort, Extent, LossPattern, RankCheck, Survey, is_cauchy, singular_patterns},
+    mds::{
+        Effort, Extent, LossPattern, RankCheck, Survey, cauchy_parities, is_cauchy, singular_pair,
+        singular_patterns,
+    },
     params::Shape,
     proof::{self, NotProved},
     workers::OneThread,
@@ -58,6 +61,9 @@ fn the_structure_proves_cauchy_codes_and_no_mutant_that_enumeration_refutes() {
             let code = scalar(field, mutant);
             let is_mds = singular_patterns(&code).unwrap().is_empty();
             assert!(is_mds || !is_cauchy(&code), "{mutant:?} over {field:#}");
+            let safe = Survey::by_rank(&code, cauchy_parities(&code), Effort::Limited, &OneThread);
+            assert_eq!(safe.unwrap().holds(), Some(true), "{mutant:?} over {field:#}");
+            assert!(singular_pair(&code).is_none_or(|loss| dense_fails(&code, &loss)));
             proved += usize::from(is_cauchy(&code));
             refuted += usize::from(!is_mds);
         }
@@ -115,6 +121,18 @@ fn a_hunt_finds_one_wrong_entry_in_a_wide_matrix() {
     let survey = Survey::by_rank(&code, 51, Effort::Hunt, &OneThread).unwrap();
     assert!(matches!(survey.extent, Extent::Part { .. }) && survey.holds() == Some(false));
     assert!(survey.singular.iter().all(|loss| dense_fails(&code, &loss)));
+}
+
+#[test]
+fn the_last_minor_of_two_is_found_among_millions() {
+    let field = field_of(0x1100b);
+    let mut rows = any_cauchy(field, 256, 128, &mut fastrand::Rng::with_seed(3));
+    assert_eq!(singular_pair(&scalar(field, &rows)), None);
+    let product = field.mul(rows[126][127], rows[127][126]);
+    rows[127][127] = field.mul(product, field.inverse(rows[126][126]).unwrap());
+    let code = scalar(field, &rows);
+    assert!(dense_fails(&code, &singular_pair(&code).unwrap()));
+    assert_eq!(cauchy_parities(&code), 127);
 }
 
 /// By the rank of all the surviving rows of the generator matrix.

@@ -34,8 +34,18 @@ fn one_wrong_entry_in_a_wide_matrix_is_refuted_with_a_counterexample() {
     let audit = codes::audit_as("code.json", code.clone(), demands);
     assert_eq!((audit.verdict, audit.singular_is_complete), (Verdict::Refuted, false));
     assert_eq!(replay(&code, &audit), [Kind::Loss]);
-    assert!(audit.z3.singular > 0 && audit.tolerance.is_exact && audit.tolerance.nodes < 4);
+    assert!(audit.z3.singular > 0 && audit.tolerance.is_exact && audit.tolerance.nodes == 3);
     assert!(audit.survives.unwrap().sampled);
+}
+
+#[test]
+fn the_global_parities_of_a_wide_locally_repairable_code_prove_their_own_number_of_losses() {
+    let local = |group| (0..96).map(|node| (node / 24 == group).into()).collect();
+    let rows = Vec::from_iter((0..4).map(local).chain(support::vandermonde(101, 96)));
+    let demands = Demands { losses: Some(5), ..Demands::default() };
+    let audit = codes::audit_as("lrc.json", support::scalar(Field::Gf256.into(), &rows), demands);
+    assert_eq!((audit.verdict, audit.mds), (Verdict::Proved, Some(false)));
+    assert!(audit.z3.regular > 0 && audit.obligations[0].detail.contains("5 or more of its rows"));
 }
 
 /// Two rows of a Cauchy code, with an extra that leaves every loss triangular: MDS, but not Cauchy.

@@ -2,8 +2,8 @@
 
 use hashtag_plus_spec::{
     code::{AnyCode, Symbol},
-    limits::{MAX_PATTERNS, TooMuchWork},
-    mds::{Effort, Extent, LossPattern, Survey},
+    limits::{MAX_LIFTED_PATTERNS, MAX_PATTERNS, TooMuchWork},
+    mds::{self, Effort, Extent, LossPattern, Survey},
     params::choices,
     program::ProgramFault,
     proof::{self, Examined, NotProved, ProvedCode, RepairFault},
@@ -61,11 +61,11 @@ impl Checked {
             return Err(Unchecked::Losses(losses, n));
         }
         let effort = match choices(n, losses) {
-            _ if demands.rank_all => Effort::Lifted,
+            ..=MAX_LIFTED_PATTERNS if demands.rank_all => Effort::Lifted,
             ..=MAX_PATTERNS => Effort::Limited,
             _ => Effort::Hunt,
         };
-        if demands.rank_all {
+        if effort == Effort::Lifted {
             cores::announce(code, losses);
         }
         let for_r = if losses == r { effort } else { Effort::Hunt };
@@ -79,15 +79,23 @@ impl Checked {
             Some(Survey { losses, singular, extent: Extent::Part { patterns: 1, data_nodes: 0 } })
         } else if mds.holds() == Some(true) {
             Some(Survey { losses, ..mds.clone() })
+        } else if let Some(survey) = Survey::by_structure(code, losses) {
+            Some(survey)
         } else {
             Some(Survey::by_rank(code, losses, effort, &Cores::new("rank checks"))?)
         };
 
+        if mds.holds().is_none() {
+            mds.singular = mds::singular_pair(code).into_iter().collect();
+        }
         let share = Share::new(code, &mut mds);
         let tolerance = Tolerance::new(code, &mds, asked.as_ref().filter(|_| losses < r));
-        // Any larger loss fails too, and a survey that ended early may have met none.
+        // The tolerance may settle what a survey that ended early has left open.
         for survey in asked.iter_mut().chain([&mut mds]).filter(|survey| survey.holds().is_none()) {
             survey.singular = tolerance.failure_of(survey.losses, n).into_iter().collect();
+            if survey.losses <= tolerance.nodes {
+                survey.extent = Extent::Every;
+            }
         }
         let standing = match examined.into_proved() {
             Ok(proved) => Standing::Proved(proved),

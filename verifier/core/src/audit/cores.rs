@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use hashtag_plus_spec::{
     code::AnyCode,
-    limits::MAX_LIFTED_PATTERNS,
     mds::{self, Survey},
     params::choices,
     workers::Workers,
@@ -45,7 +44,6 @@ pub(super) fn announce(code: &AnyCode, losses: usize) {
     const SECONDS_PER_PRODUCT: f64 = 2.5e-9;
     let patterns = choices(code.shape().n(), losses);
     let is_long = losses <= code.shape().r()
-        && patterns <= MAX_LIFTED_PATTERNS
         && mds::admit(code, losses).is_err()
         && Survey::by_structure(code, losses).is_none();
     // A loss takes the data nodes in proportion to their number.

@@ -1,6 +1,6 @@
 //! The verdict in a sentence or two, for a reader who knows nothing of the mathematics.
 
-use hashtag_plus_spec::mds::Extent;
+use hashtag_plus_spec::{limits::MAX_LIFTED_PATTERNS, mds::Extent, params::choices};
 use itertools::Itertools;
 
 use super::{
@@ -18,7 +18,7 @@ fn survives(checked: &Checked, losses: usize) -> String {
 /// What a code that is not MDS does survive.
 fn all_the_same(checked: &Checked) -> String {
     let any = match checked.tolerance.nodes {
-        0 => None,
+        nodes if nodes == 0 || nodes == checked.survey().losses => None,
         1 => Some("any one loss".into()),
         nodes => Some(format!("any {nodes} losses")),
     };
@@ -49,8 +49,12 @@ pub fn undecided(checked: &Checked, unmet_demands: &[String]) -> String {
     match checked.survey().extent {
         Extent::Part { .. } => format!(
             "No fault was found, but the {} ways to lose {losses} of this code's {n} shards are \
-             past the limit, and it is no Cauchy or Vandermonde code. --rank-all lifts the limit.{}",
+             past the limit, and it is no Cauchy or Vandermonde code. {}{}",
             Count::of(n, losses),
+            match choices(n, losses) {
+                ..=MAX_LIFTED_PATTERNS => "--rank-all lifts the limit.",
+                _ => "They are too many even for --rank-all.",
+            },
             all_the_same(checked)
         ),
         Extent::Every | Extent::Structure => format!(

@@ -38,7 +38,9 @@ impl Tolerance {
     pub(super) fn new(code: &AnyCode, mds: &Survey, smaller: Option<&Survey>) -> Self {
         let (n, k, r) = (code.shape().n(), code.shape().k(), code.shape().r());
         let surveys = || smaller.into_iter().chain([mds]);
-        let mut nodes = surveys().map(|survey| shown_by(survey, k)).max().unwrap_or(0);
+        let mut nodes = surveys()
+            .map(|survey| shown_by(survey, k))
+            .fold(mds::cauchy_parities(code), usize::max);
         let failed = surveys().find(|survey| !survey.singular.is_empty());
         let mut failure = failed.and_then(|survey| survey.singular.iter().next());
         // Every failure of the size of `failure`, while they are all known.
@@ -58,7 +60,7 @@ impl Tolerance {
             let (patterns, size) = (upwards, nodes + 1).min((downwards, fails_at(&failure) - 1));
             let work = mds::work_per_pattern(code, size).unwrap_or(u64::MAX);
             let work = work.saturating_mul(patterns);
-            if patterns > patterns_left || work > work_left {
+            if patterns > patterns_left.min(MAX_PATTERNS) || work > work_left {
                 break;
             }
             (patterns_left, work_left) = (patterns_left - patterns, work_left - work);

@@ -24,7 +24,12 @@ impl Obligation {
             Extent::Structure => (
                 "the matrix's structure",
                 format!(
-                    "it is a generalised Cauchy matrix, so all {all} loss patterns are regular"
+                    "{} a generalised Cauchy matrix, so all {all} loss patterns are regular",
+                    if survey.losses == shape.r() {
+                        "it is".into()
+                    } else {
+                        format!("{} or more of its rows are", survey.losses)
+                    }
                 ),
             ),
             Extent::Every => (
