@@ -1,11 +1,12 @@
-//! The codes in `generated/`.
+//! Opening the codes of the catalogue.
 //!
-//! Each runs as unrolled code if its cargo feature is on, and on the interpreter if not. The bytes are
+//! One runs as unrolled code if its cargo feature is on, and on the interpreter if not. The bytes are
 //! the same.
 
 #[cfg(feature = "alloc")]
 use alloc::{boxed::Box, string::ToString, vec::Vec};
 
+use hashtag_plus_catalogue::Entry;
 #[cfg(feature = "alloc")]
 use hashtag_plus_spec::{
     code_file,
@@ -18,83 +19,62 @@ use once_cell::race::OnceBox;
 
 use crate::{Codec, Error};
 
-struct Entry {
-    triple: (usize, usize, usize),
-    open: fn() -> Result<Codec, Error>,
-    /// Shared, so that its cache of plans is too.
-    #[cfg(feature = "alloc")]
-    opened: OnceBox<Codec>,
-}
+type Triple = (usize, usize, usize);
 
-macro_rules! entry {
-    ($feature:literal, $n:literal, $k:literal, $alpha:literal) => {{
-        #[cfg(feature = $feature)]
-        fn open() -> Result<Codec, Error> {
+/// The codecs that features have compiled in, as `build.rs` lists them.
+const UNROLLED: &[(Triple, fn() -> Codec)] = {
+    #[allow(unused_macros, reason = "no such feature need be on")]
+    macro_rules! unrolled {
+        ($triple:expr, $folder:literal) => {{
             mod generated {
-                include!(concat!("../generated/", $n, "-", $k, "-", $alpha, "/codec.rs"));
+                include!(concat!(env!("CARGO_MANIFEST_DIR"), "/generated/", $folder, "/codec.rs"));
             }
-            Ok(generated::codec())
-        }
-        #[cfg(not(feature = $feature))]
-        fn open() -> Result<Codec, Error> {
-            loaded(include_bytes!(concat!(
-                "../generated/",
-                $n,
-                "-",
-                $k,
-                "-",
-                $alpha,
-                "/certificate.json"
-            )))
-        }
-        Entry {
-            triple: ($n, $k, $alpha),
-            open,
-            #[cfg(feature = "alloc")]
-            opened: OnceBox::new(),
-        }
-    }};
+            ($triple, generated::codec)
+        }};
+    }
+    include!(concat!(env!("OUT_DIR"), "/unrolled.rs"))
+};
+
+pub(crate) fn triples() -> impl Iterator<Item = Triple> {
+    Entry::all().map(Entry::triple)
 }
 
-static ENTRIES: [Entry; 14] = [
-    entry!("code-6-4-4", 6, 4, 4),
-    entry!("code-6-4-8", 6, 4, 8),
-    entry!("code-9-6-9", 9, 6, 9),
-    entry!("code-9-6-27", 9, 6, 27),
-    entry!("code-12-8-16", 12, 8, 16),
-    entry!("code-12-9-24", 12, 9, 24),
-    entry!("code-12-10-16", 12, 10, 16),
-    entry!("code-14-10-16", 14, 10, 16),
-    entry!("code-14-10-32", 14, 10, 32),
-    entry!("code-14-12-16", 14, 12, 16),
-    entry!("code-15-12-24", 15, 12, 24),
-    entry!("code-16-12-32", 16, 12, 32),
-    entry!("code-20-15-40", 20, 15, 40),
-    entry!("code-24-18-48", 24, 18, 48),
-];
-
-pub(crate) fn triples() -> impl Iterator<Item = (usize, usize, usize)> {
-    ENTRIES.iter().map(|entry| entry.triple)
+pub(crate) fn for_shards(data: usize, parity: usize) -> Result<Codec, Error> {
+    open(Entry::for_shards(data, parity).ok_or(Error::NoCodeForShards { data, parity })?)
 }
 
 pub(crate) fn find(n: usize, k: usize, alpha: usize) -> Result<Codec, Error> {
-    let Some(entry) = ENTRIES.iter().find(|entry| entry.triple == (n, k, alpha)) else {
+    let Some(entry) = Entry::find(n, k, alpha) else {
         #[cfg(feature = "alloc")]
         Params::new(n, k, alpha, Construction::HashTagPlus)
             .map_err(|cause| Error::Parameters(cause.to_string()))?;
         return Err(Error::NotInCatalogue { n, k, alpha });
     };
-    #[cfg(feature = "alloc")]
-    return entry.opened.get_or_try_init(|| (entry.open)().map(Box::new)).cloned();
-    #[cfg(not(feature = "alloc"))]
-    (entry.open)()
+    open(entry)
 }
 
-/// An entry on the interpreter. The tests prove every entry, so that is not repeated here.
+fn unrolled(entry: Entry) -> Option<Codec> {
+    UNROLLED.iter().find(|(triple, _)| *triple == entry.triple()).map(|(_, codec)| codec())
+}
+
+#[cfg(not(feature = "alloc"))]
+fn open(entry: Entry) -> Result<Codec, Error> {
+    unrolled(entry).ok_or(Error::NeedsAlloc)
+}
+
 #[cfg(feature = "alloc")]
-#[allow(dead_code, reason = "with every feature on, all entries are unrolled")]
-fn loaded(certificate: &[u8]) -> Result<Codec, Error> {
-    let code = code_file::read(certificate);
+fn open(entry: Entry) -> Result<Codec, Error> {
+    /// Shared, so that their caches of plans are too.
+    static OPENED: [OnceBox<Codec>; Entry::COUNT] = [const { OnceBox::new() }; Entry::COUNT];
+
+    let first_time = || unrolled(entry).map_or_else(|| interpreted(entry), Ok).map(Box::new);
+    OPENED[entry.index()].get_or_try_init(first_time).cloned()
+}
+
+/// The tests prove every entry, so that is not repeated here.
+#[cfg(feature = "alloc")]
+fn interpreted(entry: Entry) -> Result<Codec, Error> {
+    let code = code_file::read(entry.certificate().as_bytes());
     let code = code.map_err(|cause| Error::BadCertificate(cause.to_string()))?;
     let repairs = (0..code.shape().n()).map(|node| repair::by_the_paper(&code, node));
     let repairs: Vec<_> = repairs
@@ -102,10 +82,4 @@ fn loaded(certificate: &[u8]) -> Result<Codec, Error> {
         .ok_or_else(|| Error::BadCertificate("it is not a HashTag+ code".into()))?;
     let encode = encode(&code);
     Codec::loaded(code, |planner| planner.load(encode, &repairs))
-}
-
-#[cfg(not(feature = "alloc"))]
-#[allow(dead_code, reason = "with every feature on, all entries are unrolled")]
-fn loaded(_: &[u8]) -> Result<Codec, Error> {
-    Err(Error::NeedsAlloc)
 }

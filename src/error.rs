@@ -3,6 +3,8 @@
 #[cfg(feature = "alloc")]
 use alloc::string::String;
 
+use hashtag_plus_catalogue::Missing;
+
 use crate::Backend;
 
 /// Why a call was refused. A refused call has written nothing.
@@ -10,10 +12,7 @@ use crate::Backend;
 #[non_exhaustive]
 pub enum Error {
     /// The parameters are valid, but the catalogue has no code for them.
-    #[error(
-        "({n},{k},{alpha}) is not in the catalogue; make it with \
-         `cargo run -p verifier -- {n} {k} {alpha}`, and load the certificate or include the codec"
-    )]
+    #[error("{}", Missing::Triple(*n, *k, *alpha))]
     NotInCatalogue {
         /// The number of shards.
         n: usize,
@@ -133,5 +132,21 @@ pub enum Error {
         expected: usize,
         /// What the call got.
         found: usize,
+    },
+    /// The catalogue has no code with these numbers of shards. The text says how to make one.
+    #[error("{}", Missing::Shards(*data, *parity))]
+    NoCodeForShards {
+        /// The number of data shards.
+        data: usize,
+        /// The number of parity shards.
+        parity: usize,
+    },
+    /// A payload is said to be longer than the data shards that hold it.
+    #[error("a payload of {payload_len} bytes cannot come from data shards of {capacity} in all")]
+    PayloadPastShards {
+        /// The length given.
+        payload_len: usize,
+        /// k times the length of a shard.
+        capacity: usize,
     },
 }

@@ -7,24 +7,23 @@
 //! ```
 //! use hashtag_plus::Codec;
 //!
-//! let codec = Codec::new(6, 4, 8)?;
-//! let shard_len = codec.shard_len(4096)?;
-//! let mut shards = vec![vec![0; shard_len]; 6];
-//! shards[0][..5].copy_from_slice(b"hello");
-//! let (data, parity) = shards.split_at_mut(4);
-//! codec.encode(data, parity)?;
+//! let codec = Codec::for_shards(10, 4)?;
+//! let payload = vec![7; 1_000_000];
+//! let shards = codec.split(&payload)?;
 //!
-//! // Shard 0 is lost. Fetch the planned ranges of each helper, and rebuild it from those.
-//! let plan = codec.repair_plan(0)?;
-//! let mut fetched = Vec::new();
-//! for helper in plan.helpers() {
-//!     let shard = &shards[helper.node()];
-//!     fetched.push(helper.ranges(shard_len)?.flat_map(|range| &shard[range]).copied().collect::<Vec<u8>>());
-//! }
-//! let mut rebuilt = vec![0; shard_len];
+//! // Shard 3 is lost. Fetch the planned ranges of each helper, and rebuild it from those.
+//! let plan = codec.repair_plan(3)?;
+//! let fetched = plan.helpers().map(|helper| helper.gather(&shards[helper.node()]));
+//! let fetched = fetched.collect::<Result<Vec<_>, _>>()?;
+//! let mut rebuilt = vec![0; shards[0].len()];
 //! plan.repair(&fetched, &mut [&mut rebuilt])?;
-//! assert_eq!(rebuilt, shards[0]);
-//! assert_eq!(fetched.concat().len(), 2560); // Reed-Solomon reads 4096.
+//! assert_eq!(shards[3], rebuilt);
+//! assert!(fetched.concat().len() < payload.len() / 2); // Reed-Solomon reads as much as the payload.
+//!
+//! // Any four may be lost.
+//! let mut shards: Vec<_> = shards.into_iter().map(Some).collect();
+//! shards[..4].fill(None);
+//! assert_eq!(codec.join(&shards, payload.len())?, payload);
 //! # Ok::<(), hashtag_plus::Error>(())
 //! ```
 //!
@@ -36,10 +35,10 @@
 //! | feature | gives |
 //! |---|---|
 //! | none | generated codecs: encoding, the parity check and the repair of one shard, with no allocator |
-//! | `alloc` | all that is planned at run time: decoding, cheapest plans, degraded reads, parity update, certificates, the whole catalogue |
+//! | `alloc` | `split`, `rebuild` and `join`, and all that is planned at run time: decoding, cheapest plans, degraded reads, parity update, certificates, the whole catalogue |
 //! | `std` (default) | the same, with temporaries kept by each thread instead of on the stack |
 //! | `rayon` | `Codec::in_parallel` |
-//! | `code-N-K-ALPHA` | unrolled code for that catalogue entry, which otherwise runs on the interpreter |
+//! | `code-N-K-ALPHA` | unrolled code for one of fourteen catalogue entries, which otherwise run on the interpreter. [`codec!`] unrolls any entry |
 
 #![no_std]
 
@@ -64,6 +63,8 @@ mod plan;
 mod routine;
 #[cfg(feature = "alloc")]
 mod self_test;
+#[cfg(feature = "alloc")]
+mod shard;
 
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
@@ -76,14 +77,14 @@ pub mod __v1;
 pub use hashtag_plus_macros::codec;
 pub use hashtag_plus_spec::field::Field;
 
-#[cfg(feature = "alloc")]
-pub use crate::plan::read::ReadPlan;
 pub use crate::{
     backend::Backend,
     codec::Codec,
     error::Error,
     plan::{Helper, RepairPlan},
 };
+#[cfg(feature = "alloc")]
+pub use crate::{plan::read::ReadPlan, shard::Shard};
 
 /// The manual's examples, as doctests.
 #[cfg(doctest)]

@@ -7,19 +7,32 @@ use std::{fs, path::Path};
 
 use hashtag_plus::{Codec, Field};
 use hashtag_plus_spec::{code::Code, code_file, proof, reference};
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
-fn folder() -> &'static Path {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/generated"))
+const CATALOGUE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/catalogue/codes");
+const GENERATED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/generated");
+
+fn certificate(root: &str, name: &str) -> Vec<u8> {
+    fs::read(Path::new(root).join(name).join("certificate.json")).unwrap()
+}
+
+fn folders(root: &str) -> impl Iterator<Item = String> {
+    let entries = fs::read_dir(root).unwrap();
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).sorted()
 }
 
 /// Each entry's name, codec and code.
 fn entries() -> impl Iterator<Item = (String, Codec, Code)> {
     Codec::catalogue().map(|(n, k, alpha)| {
         let name = format!("{n}-{k}-{alpha}");
-        let certificate = fs::read(folder().join(&name).join("certificate.json")).unwrap();
-        (name, Codec::new(n, k, alpha).unwrap(), code_file::read(&certificate).unwrap())
+        let code = code_file::read(&certificate(CATALOGUE, &name)).unwrap();
+        (name, Codec::new(n, k, alpha).unwrap(), code)
     })
+}
+
+fn mean_percent(codec: &Codec) -> f64 {
+    let total: usize = (0..codec.n()).map(|node| reads(codec, node)).sum();
+    100.0 * total as f64 / (codec.n() * codec.k() * codec.alpha()) as f64
 }
 
 fn reads(codec: &Codec, node: usize) -> usize {
@@ -28,9 +41,7 @@ fn reads(codec: &Codec, node: usize) -> usize {
 
 #[test]
 fn every_folder_is_listed() {
-    let folders = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().file_name());
-    let listed = entries().map(|entry| entry.0).sorted();
-    itertools::assert_equal(folders.map(|name| name.into_string().unwrap()).sorted(), listed);
+    itertools::assert_equal(folders(CATALOGUE), entries().map(|entry| entry.0).sorted());
 }
 
 /// Lines may be added to the golden file. None may change: shards in the field depend on it.
@@ -43,12 +54,48 @@ fn no_entry_has_changed() {
     assert_eq!(lines.collect::<String>(), include_str!("golden/fingerprints.txt"));
 }
 
+/// Nor may a line of this one change: a new entry must not take the place of a shape's code.
 #[test]
-fn every_certificate_proves_and_no_codec_is_stale() {
+fn no_shape_has_changed_its_code() {
+    let lines = iproduct!(0..=32, 0..=64).filter_map(|(r, k)| {
+        let codec = Codec::for_shards(k, r).ok()?;
+        Some(format!("{k}+{r} {}-{}-{}\n", codec.n(), codec.k(), codec.alpha()))
+    });
+    assert_eq!(lines.collect::<String>(), include_str!("golden/shapes.txt"));
+}
+
+#[test]
+fn every_common_shape_has_a_code_in_gf256() {
+    for (k, r) in iproduct!(2..=24, 1..=4).chain([(8, 8), (10, 6), (12, 6)]) {
+        let codec = Codec::for_shards(k, r).unwrap();
+        assert_eq!((codec.n(), codec.k(), codec.field()), (k + r, k, Field::Gf256));
+    }
+}
+
+#[test]
+fn one_parity_is_plain_xor() {
+    for k in 2..=24 {
+        let shards = Codec::for_shards(k, 1).unwrap().split(&support::bytes(2, 64 * k)).unwrap();
+        assert!((0..64).all(|at| shards.iter().fold(0, |sum, shard| sum ^ shard[at]) == 0));
+    }
+}
+
+#[test]
+fn every_certificate_proves() {
     for (name, _, code) in entries() {
-        let source = hashtag_plus_codegen::source(&proof::check(&code).unwrap());
-        let stored = fs::read_to_string(folder().join(&name).join("codec.rs")).unwrap();
-        assert!(stored == source, "generated/{name}/codec.rs is stale: run scripts/regenerate");
+        assert!(proof::check(&code).is_ok(), "{name}");
+    }
+}
+
+#[test]
+fn nothing_generated_is_stale() {
+    for name in folders(GENERATED) {
+        let original = certificate(CATALOGUE, &name);
+        let proved = proof::check(&code_file::read(&original).unwrap()).unwrap();
+        let stored = fs::read_to_string(Path::new(GENERATED).join(&name).join("codec.rs")).unwrap();
+        let is_fresh = stored == hashtag_plus_codegen::source(&proved)
+            && certificate(GENERATED, &name) == original;
+        assert!(is_fresh, "generated/{name} is stale: run scripts/regenerate");
     }
 }
 
@@ -97,8 +144,13 @@ fn repair_traffic_is_within_its_bounds() {
     ];
     for ((n, k, alpha), most) in percentages {
         let codec = Codec::new(n, k, alpha).unwrap();
-        let total: usize = (0..n).map(|node| reads(&codec, node)).sum();
-        let mean = 100.0 * total as f64 / (n * k * alpha) as f64;
+        let mean = mean_percent(&codec);
         assert!(mean <= most, "{codec:?} reads {mean}%");
+    }
+    let per_mille =
+        [(8, 2, 613), (8, 3, 523), (17, 3, 529), (12, 4, 406), (16, 4, 409), (24, 4, 415)];
+    for (k, r, most) in per_mille {
+        let mean = mean_percent(&Codec::for_shards(k, r).unwrap());
+        assert!((10.0 * mean).round() <= f64::from(most), "{k}+{r} reads {mean}%");
     }
 }

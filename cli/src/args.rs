@@ -7,7 +7,11 @@ use std::{
 
 use clap::{ArgGroup, Parser, Subcommand, ValueHint};
 
-use crate::{format::Shape, output::console::Style, set::survey::Wanted};
+use crate::{
+    format::Shape,
+    output::console::Style,
+    set::{code::CodeName, survey::Wanted},
+};
 
 const ABOUT_PLACES: &str = "\
 A PLACE is a directory, or s3://BUCKET/PREFIX, gs://BUCKET/PREFIX or az://CONTAINER/PREFIX.
@@ -53,7 +57,7 @@ pub enum Command {
     #[command(override_usage = "hashtag split [OPTIONS] <FILE> --to <PLACE>...")]
     #[command(after_help = "Examples:
   hashtag split photos.tar --to shards
-  hashtag split photos.tar --code 14,10,32 --to /mnt/disk{1..14}/safe
+  hashtag split photos.tar --code 10+4 --to /mnt/disk{1..14}/safe
   tar c photos | hashtag split - --name photos.tar --to s3://{one,two,three}/safe")]
     Split(Split),
     /// Give a file back from its shards
@@ -84,6 +88,11 @@ pub enum Command {
   hashtag remove /mnt/disk{1..6}/safe --name photos.tar
   hashtag remove shards --set 9f0713ae")]
     Remove(Files),
+    /// List the codes that `split --code` can name
+    #[command(after_help = "Examples:
+  hashtag codes
+  hashtag codes --json")]
+    Codes,
     /// Print a completion script for a shell
     #[command(after_help = "Examples:
   hashtag completions bash > ~/.local/share/bash-completion/completions/hashtag")]
@@ -102,9 +111,9 @@ pub struct Split {
     /// Where the shards go: one place for all, or several that get equal shares
     #[arg(long, value_name = "PLACE", required = true, num_args = 1.., value_hint = ValueHint::DirPath)]
     pub to: Vec<OsString>,
-    /// A code of the catalogue [default: by the number of places; 6,4,8 for one]
-    #[arg(long, value_name = "N,K,ALPHA", value_parser = shape)]
-    pub code: Option<Shape>,
+    /// K data and R parity shards, or any code that `codes` lists [default: by the number of places]
+    #[arg(long, value_name = "K+R|N,K,ALPHA", value_parser = code_name)]
+    pub code: Option<CodeName>,
     /// A code of your own, which is proved first and then stored in each shard
     #[arg(long, value_name = "FILE", conflicts_with = "code", value_hint = ValueHint::FilePath)]
     pub certificate: Option<PathBuf>,
@@ -169,11 +178,14 @@ impl Files {
     }
 }
 
-fn shape(text: &str) -> Result<Shape, &'static str> {
-    let numbers: Result<Vec<usize>, _> = text.split(',').map(|part| part.trim().parse()).collect();
-    match numbers.as_deref() {
-        Ok(&[n, k, alpha]) => Ok(Shape { n, k, alpha }),
-        _ => Err("a code is three numbers, such as 6,4,8"),
+fn code_name(text: &str) -> Result<CodeName, &'static str> {
+    let numbers = |separator| -> Option<Vec<usize>> {
+        text.split(separator).map(|part| part.trim().parse().ok()).collect()
+    };
+    match (numbers('+').as_deref(), numbers(',').as_deref()) {
+        (Some(&[data, parity]), _) => Ok(CodeName::Shards(data, parity)),
+        (_, Some(&[n, k, alpha])) => Ok(CodeName::Shape(Shape { n, k, alpha })),
+        _ => Err("a code is K+R, such as 10+4, or the three numbers N,K,ALPHA, such as 6,4,8"),
     }
 }
 

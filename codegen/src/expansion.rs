@@ -9,10 +9,10 @@ use hashtag_plus_spec::{
 };
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::LitStr;
 
 use crate::{
     proved::{NoCodec, write_and_prove},
+    request::Request,
     text::items,
 };
 
@@ -22,14 +22,16 @@ pub fn expand(input: TokenStream) -> TokenStream {
 }
 
 fn expand_by(input: TokenStream, generator: impl FnOnce(&ProvedCode) -> String) -> TokenStream {
-    let usage = "expected the path of a certificate in quotes, from the crate's root";
-    let literal =
-        syn::parse2::<LitStr>(input).map_err(|error| syn::Error::new(error.span(), usage));
-    let expansion = literal.and_then(|literal| {
-        let root = env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
-        codec(&Path::new(&root).join(literal.value()), generator).map_err(|cause| {
-            syn::Error::new(literal.span(), format!("certificate {:?}: {cause}", literal.value()))
-        })
+    let expansion = Request::read(input.clone()).and_then(|request| match request {
+        Request::File(literal) => {
+            let root = env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+            of_file(&Path::new(&root).join(literal.value()), generator).map_err(|cause| {
+                let message = format!("certificate {:?}: {cause}", literal.value());
+                syn::Error::new(literal.span(), message)
+            })
+        }
+        Request::Entry(entry) => codec(entry.certificate().as_bytes(), generator)
+            .map_err(|cause| syn::Error::new_spanned(input, cause)),
     });
     expansion.unwrap_or_else(|error| {
         let error = error.into_compile_error();
@@ -44,26 +46,34 @@ fn expand_by(input: TokenStream, generator: impl FnOnce(&ProvedCode) -> String) 
     })
 }
 
-fn codec(
+fn of_file(
     path: &Path,
     generator: impl FnOnce(&ProvedCode) -> String,
 ) -> Result<TokenStream, Box<dyn Error>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    let proved = proof::check(&code_file::read(&bytes)?)?;
+    let (codec, path) = (codec(&bytes, generator)?, path.to_string_lossy());
+    // The compiler watches a file that is included, even into a constant that nobody uses.
+    Ok(quote!(const _: &[u8] = ::core::include_bytes!(#path); #codec))
+}
+
+fn codec(
+    certificate: &[u8],
+    generator: impl FnOnce(&ProvedCode) -> String,
+) -> Result<TokenStream, Box<dyn Error>> {
+    let proved = proof::check(&code_file::read(certificate)?)?;
     let (text, _) = write_and_prove(&proved, generator).map_err(|why| match why {
         NoCodec::PastLimit(_) => format!("{why}; `Codec::from_certificate` runs such a code"),
         NoCodec::Fault(_) => format!("internal error: {why}"),
     })?;
     // The compiler gets the very text that was proved.
-    let codec: TokenStream = text.parse()?;
-    let path = path.to_string_lossy();
-    // It watches a file that is included, even into a constant that nobody uses.
-    Ok(quote!(const _: &[u8] = ::core::include_bytes!(#path); #codec))
+    Ok(text.parse()?)
 }
 
 #[cfg(test)]
 mod tests {
+    use syn::LitStr;
+
     use super::*;
 
     const CERTIFICATES: [&str; 2] =
@@ -128,11 +138,28 @@ mod tests {
     }
 
     #[test]
+    fn an_entry_expands_as_its_certificate_does() {
+        let of_file = expand(quote!("../catalogue/codes/8-5-9/certificate.json")).to_string();
+        for input in [quote!(8, 5, 9), quote!(8, 5, 9,), quote!(5 + 3)] {
+            assert_eq!(error(expand(input.clone())), None);
+            assert!(of_file.ends_with(&expand(input).to_string()));
+        }
+    }
+
+    #[test]
     fn each_misuse_is_one_error_beside_a_stand_in() {
         for (input, message) in [
             (quote!(), "the path of a certificate"),
             (quote!(certificate.json), "the path of a certificate"),
             (quote!("a.json", "b.json"), "the path of a certificate"),
+            (quote!(6, 4), "the path of a certificate"),
+            (quote!(6, 4, 8, 1), "the path of a certificate"),
+            (quote!(N, K, ALPHA), "the path of a certificate"),
+            (quote!(-6, 4, 8), "the path of a certificate"),
+            (quote!(99999999999999999999 + 1), "the path of a certificate"),
+            (quote!(6, 4, 7), "nearest valid α: 6 or 8"),
+            (quote!(6, 4, 6), "`hashtag-verifier 6 4 6`"),
+            (quote!(30 + 4), "`hashtag-verifier 34 30 16`"),
             (quote!("absent.json"), "certificate \"absent.json\": "),
             (quote!("Cargo.toml"), "certificate \"Cargo.toml\": "),
         ] {

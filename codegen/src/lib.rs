@@ -15,6 +15,7 @@ mod kernel;
 mod optimise;
 mod proved;
 pub mod prover;
+mod request;
 mod size;
 mod tables;
 mod text;

@@ -5,6 +5,8 @@ pub(crate) mod planner;
 #[cfg(feature = "alloc")]
 pub(crate) mod read;
 
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
 use core::{fmt, ops::Range};
 
 use arrayvec::ArrayVec;
@@ -100,5 +102,18 @@ impl<'a> Helper<'a> {
         let len = self.layout.sub_chunk_len(shard_len)?;
         let runs = self.sub_chunks.chunk_by(|a, b| a + 1 == *b);
         Ok(runs.map(move |run| usize::from(run[0]) * len..(usize::from(run[0]) + run.len()) * len))
+    }
+
+    /// How many bytes those ranges have in all.
+    pub fn len(&self, shard_len: usize) -> Result<usize, Error> {
+        Ok(self.layout.sub_chunk_len(shard_len)? * self.sub_chunks.len())
+    }
+
+    /// Those ranges of this node's shard, one after another, as [`RepairPlan::repair`] takes them.
+    #[cfg(feature = "alloc")]
+    pub fn gather(&self, shard: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::with_capacity(self.len(shard.len())?);
+        self.ranges(shard.len())?.for_each(|range| bytes.extend_from_slice(&shard[range]));
+        Ok(bytes)
     }
 }

@@ -11,3 +11,4 @@ mod self_test;
 #[path = "../../spec/tests/support/mod.rs"]
 mod support;
 mod update;
+mod verbs;

@@ -1,5 +1,6 @@
 //! The commands.
 
+mod codes;
 mod inspect;
 mod join;
 mod remove;
@@ -25,6 +26,7 @@ pub fn run(command: Command, console: &mut Console) -> Result<()> {
         Command::Repair(args) => repair::run(&args, console),
         Command::Info(files) => inspect::info(&files, console),
         Command::Remove(files) => remove::run(&files, console),
+        Command::Codes => codes::run(console),
         Command::Completions { shell } => {
             console.keep_out_of(Taken { stdout: true, stderr: false });
             let mut script = Vec::new();

@@ -42,6 +42,7 @@ pub struct Console {
     data_has_begun: bool,
     exit: Exit,
     files: Vec<Value>,
+    codes: Option<Vec<Value>>,
     warnings: Vec<String>,
     errors: Vec<String>,
     /// By cause, which is told once, at the end.
@@ -57,6 +58,7 @@ impl Console {
             data_has_begun: false,
             exit: Exit::Sound,
             files,
+            codes: None,
             warnings,
             errors,
             obstacles,
@@ -77,6 +79,14 @@ impl Console {
         match self.style {
             Style::Text => report.lines.iter().for_each(|line| self.print(&text::printable(line))),
             Style::Json => self.files.push(report.json),
+            Style::Quiet => {}
+        }
+    }
+
+    pub fn list_codes(&mut self, text: &str, json: Vec<Value>) {
+        match self.style {
+            Style::Text => self.print(text),
+            Style::Json => self.codes = Some(json),
             Style::Quiet => {}
         }
     }
@@ -144,7 +154,10 @@ impl Console {
         self.tell_obstacles();
         if self.style == Style::Json {
             let Console { exit, files, warnings, errors, .. } = &self;
-            let all = json!({"exit": *exit as u8, "files": files, "warnings": warnings, "errors": errors});
+            let mut all = json!({"exit": *exit as u8, "files": files, "warnings": warnings, "errors": errors});
+            if let Some(codes) = self.codes.take() {
+                all["codes"] = codes.into();
+            }
             self.print(&all.to_string());
         }
         self.exit

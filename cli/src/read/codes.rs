@@ -6,7 +6,10 @@ use crate::{
     error::{Error, Result},
     output::text,
     read::fetch::Fetcher,
-    set::{Loss, code::Code},
+    set::{
+        Loss,
+        code::{Code, CodeName},
+    },
 };
 
 /// Finds the codes of stored sets. Files in a row that share a certificate have it proved once.
@@ -18,7 +21,7 @@ pub struct Codes {
 impl Codes {
     pub fn of(&mut self, fetcher: &mut Fetcher) -> Result<Code> {
         let code = match fetcher.set.split.certificate_len {
-            0 => Code::from_catalogue(fetcher.set.split.shape).ok(),
+            0 => Code::from_catalogue(CodeName::Shape(fetcher.set.split.shape)).ok(),
             _ => Some(self.stored_in(fetcher)?),
         };
         let (set, split) = (&*fetcher.set, &fetcher.set.split);

@@ -1,6 +1,6 @@
 //! Choosing the code for a split.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{fmt, fs::File, io::Read, path::Path};
 
 use hashtag_plus::Codec;
 use itertools::Itertools;
@@ -15,24 +15,46 @@ const fn shape(n: usize, k: usize, alpha: usize) -> Shape {
     Shape { n, k, alpha }
 }
 
-/// The default code for each number of places. A row never changes once it is released.
-const DEFAULTS: [(usize, Shape); 15] = [
-    (1, shape(6, 4, 8)),
-    (3, shape(6, 4, 8)),
-    (4, shape(12, 9, 24)),
-    (5, shape(15, 12, 24)),
-    (6, shape(6, 4, 8)),
-    (7, shape(14, 10, 32)),
-    (8, shape(16, 12, 32)),
-    (9, shape(9, 6, 27)),
-    (10, shape(20, 15, 40)),
-    (12, shape(12, 9, 24)),
-    (14, shape(14, 10, 32)),
-    (15, shape(15, 12, 24)),
-    (16, shape(16, 12, 32)),
-    (20, shape(20, 15, 40)),
-    (24, shape(24, 18, 48)),
-];
+/// The most places for which there is a default code.
+pub const MOST_PLACES: usize = 28;
+
+/// A code of the catalogue, as `--code` names it.
+#[derive(Clone, Copy)]
+pub enum CodeName {
+    /// `K+R`.
+    Shards(usize, usize),
+    /// `N,K,ALPHA`.
+    Shape(Shape),
+}
+
+impl CodeName {
+    /// What a number of places selects never changes once it is released.
+    fn default_for(places: usize) -> Option<CodeName> {
+        Some(match places {
+            1 | 3 | 6 => CodeName::Shape(shape(6, 4, 8)),
+            4 | 12 => CodeName::Shape(shape(12, 9, 24)),
+            5 | 15 => CodeName::Shape(shape(15, 12, 24)),
+            7 | 14 => CodeName::Shape(shape(14, 10, 32)),
+            8 | 16 => CodeName::Shape(shape(16, 12, 32)),
+            9 => CodeName::Shape(shape(9, 6, 27)),
+            10 | 20 => CodeName::Shape(shape(20, 15, 40)),
+            24 => CodeName::Shape(shape(24, 18, 48)),
+            2 => CodeName::Shards(2, 2),
+            11 | 13 => CodeName::Shards(places - 3, 3),
+            17..=MOST_PLACES => CodeName::Shards(places - 4, 4),
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for CodeName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            CodeName::Shards(data, parity) => write!(f, "{data}+{parity}"),
+            CodeName::Shape(shape) => shape.fmt(f),
+        }
+    }
+}
 
 /// A codec, with what a shard must carry for a reader to make it again.
 #[derive(Clone)]
@@ -43,32 +65,30 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn from_catalogue(shape: Shape) -> Result<Code> {
-        let codec = Codec::new(shape.n, shape.k, shape.alpha).map_err(|cause| {
-            let known = Codec::catalogue().map(|(n, k, alpha)| Shape { n, k, alpha }).join(" ");
-            Error::BadInput(match cause {
-                hashtag_plus::Error::NotInCatalogue { .. } => format!(
-                    "the code {shape} is not in the catalogue, which has {known}; make a \
-                     certificate for it with the verifier, and pass that with --certificate"
-                ),
-                _ => format!("{shape} is not a code: {cause}; the catalogue has {known}"),
-            })
+    pub fn from_catalogue(name: CodeName) -> Result<Code> {
+        let codec = match name {
+            CodeName::Shards(data, parity) => Codec::for_shards(data, parity),
+            CodeName::Shape(Shape { n, k, alpha }) => Codec::new(n, k, alpha),
+        };
+        let codec = codec.map_err(|cause| {
+            let cause = match cause {
+                hashtag_plus::Error::Parameters(rule) => format!("{name} is not a code: {rule}"),
+                other => other.to_string(),
+            };
+            Error::BadInput(format!(
+                "{cause}. `hashtag codes` lists the catalogue, and --certificate loads any other code"
+            ))
         })?;
         Ok(Code { codec, certificate: Vec::new() })
     }
 
     pub fn default_for(places: usize) -> Result<Code> {
-        if let Some((_, shape)) = DEFAULTS.iter().find(|(count, _)| *count == places) {
-            return Code::from_catalogue(*shape);
-        }
-        let counts = DEFAULTS.iter().map(|(count, _)| count).join(", ");
-        let hint = match places {
-            2 => "to survive the loss of one place in two, each must hold a whole copy",
-            _ => "for others, give --code or --certificate",
-        };
-        Err(Error::BadInput(format!(
-            "there is no default code for {places} places, only for {counts}; {hint}"
-        )))
+        Code::from_catalogue(CodeName::default_for(places).ok_or_else(|| {
+            Error::BadInput(format!(
+                "there is no default code for {places} places, only for 1 to {MOST_PLACES}; \
+                 name fewer places, or give a code of your own with --certificate"
+            ))
+        })?)
     }
 
     /// Its certificate is still to be sealed.

@@ -8,25 +8,30 @@ fn spread_over(count: usize) -> (Sandbox, Vec<u8>) {
     Sandbox::with_spread(5000, count)
 }
 
+/// For 1, 2, 3 and more places. None may change.
+const DEFAULTS: &str = "6,4,8 4,2,4 6,4,8 12,9,24 15,12,24 6,4,8 14,10,32 16,12,32 9,6,27 20,15,40 \
+    11,8,9 12,9,24 13,10,9 14,10,32 15,12,24 16,12,32 17,13,16 18,14,16 19,15,16 20,15,40 \
+    21,17,16 22,18,16 23,19,16 24,18,48 25,21,16 26,22,16 27,23,16 28,24,16";
+
+#[test]
+fn codes_lists_the_catalogue_with_its_defaults() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.run("codes --json").exits(0).json();
+    let codes = report["codes"].as_array().unwrap();
+    assert_eq!(codes.len(), hashtag_plus::Codec::catalogue().count());
+    let row = |code: &str| codes.iter().find(|row| row["code"] == code).unwrap();
+    for (places, code) in (1..).zip(DEFAULTS.split(' ')) {
+        assert!(row(code)["default_for"].as_array().unwrap().contains(&places.into()), "{places}");
+    }
+    assert_eq!(row("14,10,16")["shards"], "10+4");
+    assert!(row("14,10,32")["shards"].is_null());
+    sandbox.run("codes").exits(0).says("  4+2      6,4,8    1.50×   62.5%  1, 3, 6\n");
+    assert!(sandbox.run("codes -q").exits(0).stdout.is_empty());
+}
+
 #[test]
 fn the_default_code_follows_the_number_of_places_and_survives_a_lost_place() {
-    let defaults = [
-        (3, "6,4,8"),
-        (4, "12,9,24"),
-        (5, "15,12,24"),
-        (6, "6,4,8"),
-        (7, "14,10,32"),
-        (8, "16,12,32"),
-        (9, "9,6,27"),
-        (10, "20,15,40"),
-        (12, "12,9,24"),
-        (14, "14,10,32"),
-        (15, "15,12,24"),
-        (16, "16,12,32"),
-        (20, "20,15,40"),
-        (24, "24,18,48"),
-    ];
-    for (count, code) in defaults {
+    for (count, code) in (1..).zip(DEFAULTS.split(' ')).skip(1) {
         let (sandbox, data) = spread_over(count);
         let (places, before) = (places(count), sandbox.snapshot("p"));
         assert_eq!(sandbox.files("p/01").len() * count, before.0.len());
@@ -44,10 +49,7 @@ fn the_default_code_follows_the_number_of_places_and_survives_a_lost_place() {
 fn a_number_of_places_that_does_not_fit_is_told_what_does() {
     let sandbox = Sandbox::new();
     sandbox.write("data", "x");
-    for count in [2, 11, 25] {
-        let run = sandbox.run(&format!("split data --to {}", places(count)));
-        run.exits(2).says("only for 1, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 20, 24");
-    }
+    sandbox.run(&format!("split data --to {}", places(29))).exits(2).says("only for 1 to 28");
     for count in [2, 4, 12] {
         let run = sandbox.run(&format!("split data --code 6,4,8 --to {}", places(count)));
         run.exits(2).says("takes 1, 3 or 6 places");

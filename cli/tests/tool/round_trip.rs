@@ -6,7 +6,6 @@ use std::{
     os::unix::{ffi::OsStrExt, fs::PermissionsExt},
 };
 
-use hashtag_plus::Codec;
 use itertools::Itertools;
 
 use crate::support::*;
@@ -54,15 +53,18 @@ fn any_k_shards_under_any_names() {
 }
 
 #[test]
-fn every_code_of_the_catalogue() {
-    for (n, k, alpha) in Codec::catalogue() {
+fn the_corners_of_the_catalogue() {
+    let corners = [2, 24].into_iter().flat_map(|k| (1..=4).map(move |r| (k, r)));
+    for (k, r) in corners.chain([(8, 8), (18, 6)]) {
+        let n = k + r;
         let (sandbox, data) = (Sandbox::new(), noise(300_001, 4));
         sandbox.write("data", &data);
-        sandbox.run(&format!("split data --code {n},{k},{alpha} --to s")).exits(0);
+        sandbox.run(&format!("split data --code {k}+{r} --to s")).exits(0);
         let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
         remove(&shards[1]);
         let repair = sandbox.run("repair s --json").exits(0);
-        assert!(repair.number("bytes_read") < repair.number("reed_solomon_bytes") * 4 / 5);
+        let is_cheap = repair.number("bytes_read") < repair.number("reed_solomon_bytes") * 4 / 5;
+        assert_eq!(is_cheap, r > 1);
         assert_eq!(sandbox.snapshot("s"), before);
         sandbox.run("verify s").exits(0);
         shards[..n - k].iter().for_each(remove);

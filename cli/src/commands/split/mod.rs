@@ -32,7 +32,7 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     let places = place::for_writing(&args.to)?;
     let mut code = match (&args.certificate, args.code) {
         (Some(path), _) => Code::from_file(path)?,
-        (None, Some(shape)) => Code::from_catalogue(shape)?,
+        (None, Some(name)) => Code::from_catalogue(name)?,
         (None, None) => Code::default_for(places.len())?,
     };
     let shape = code.shape();

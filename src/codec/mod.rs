@@ -1,6 +1,9 @@
 //! The codec: one code on one back end.
 
 #[cfg(feature = "alloc")]
+mod verbs;
+
+#[cfg(feature = "alloc")]
 use alloc::{
     string::{String, ToString},
     sync::Arc,
@@ -75,9 +78,17 @@ impl Origin {
 }
 
 impl Codec {
+    /// The catalogue's code with these numbers of data and parity shards.
+    ///
+    /// There is one for 2 to 24 data shards with 1 to 4 parity shards, and for 8+8, 10+6, 12+6, 15+5
+    /// and 18+6. With one parity shard it is plain XOR. The code that a pair selects never changes.
+    pub fn for_shards(data: usize, parity: usize) -> Result<Codec, Error> {
+        catalogue::for_shards(data, parity)
+    }
+
     /// The catalogue's code with n shards, k of them data, and α sub-chunks in each.
     ///
-    /// The code that a triple selects never changes.
+    /// The code that a triple selects never changes. [`for_shards`](Self::for_shards) chooses α for you.
     pub fn new(n: usize, k: usize, alpha: usize) -> Result<Codec, Error> {
         catalogue::find(n, k, alpha)
     }
