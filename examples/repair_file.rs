@@ -11,7 +11,7 @@ use std::{
     process::ExitCode,
 };
 
-use hashtag_plus::Codec;
+use hashtag_plus::{Codec, Shard};
 use itertools::Itertools;
 
 mod generated {
@@ -48,7 +48,9 @@ fn run(path: &Path) -> Result<()> {
         if payload.is_empty() && data_bytes > 0 {
             break;
         }
-        let shards = encode(&codec, payload)?;
+        // An empty file is tried as one byte.
+        payload.resize(payload.len().max(1), 0);
+        let shards = codec.split(&payload)?;
         data_bytes += codec.k() * shards[0].len();
         for (node, total) in read.iter_mut().enumerate() {
             *total += repair(&codec, &shards, node)?;
@@ -67,36 +69,23 @@ fn run(path: &Path) -> Result<()> {
     Ok(writeln!(out, "every pair of lost shards was rebuilt from the other four")?)
 }
 
-fn encode(codec: &Codec, mut payload: Vec<u8>) -> Result<Vec<Vec<u8>>> {
-    let shard_len = codec.fast_shard_len(payload.len().max(1))?;
-    payload.resize(codec.n() * shard_len, 0);
-    let mut shards = payload.chunks(shard_len).map(<[u8]>::to_vec).collect_vec();
-    let (data, parity) = shards.split_at_mut(codec.k());
-    codec.encode(data, parity)?;
-    Ok(shards)
-}
-
 /// Rebuilds one shard from copies of only the planned ranges, and returns their size.
-fn repair(codec: &Codec, shards: &[Vec<u8>], node: usize) -> Result<usize> {
-    let (plan, shard_len) = (codec.repair_plan(node)?, shards[node].len());
-    let mut fetched = Vec::new();
-    for helper in plan.helpers() {
-        let parts = helper.ranges(shard_len)?.map(|range| &shards[helper.node()][range]);
-        fetched.push(parts.collect_vec().concat());
-    }
-    let mut rebuilt = vec![0; shard_len];
+fn repair(codec: &Codec, shards: &[Shard], node: usize) -> Result<usize> {
+    let plan = codec.repair_plan(node)?;
+    let fetched: Vec<_> = plan.helpers().map(|x| x.gather(&shards[x.node()])).try_collect()?;
+    let mut rebuilt = vec![0; shards[node].len()];
     plan.repair(&fetched, &mut [&mut rebuilt])?;
-    if rebuilt != shards[node] {
+    if shards[node] != rebuilt {
         return Err(format!("shard {node} was rebuilt wrongly").into());
     }
     Ok(fetched.iter().map(Vec::len).sum())
 }
 
-fn decode(codec: &Codec, shards: &[Vec<u8>], lost: [usize; 2]) -> Result<()> {
+fn decode(codec: &Codec, shards: &[Shard], lost: [usize; 2]) -> Result<()> {
     let survivors = shards.iter().enumerate().filter(|(node, _)| !lost.contains(node));
     let mut wanted = lost.map(|node| (node, vec![0; shards[node].len()]));
     codec.reconstruct(&survivors.collect_vec(), &mut wanted)?;
-    if wanted.iter().any(|(node, shard)| *shard != shards[*node]) {
+    if wanted.iter().any(|(node, shard)| shards[*node] != *shard) {
         return Err(format!("shards {lost:?} were rebuilt wrongly").into());
     }
     Ok(())

@@ -30,16 +30,7 @@
 //! The codec does not find out which shard is damaged. Keep a checksum of each sub-chunk, and treat
 //! a shard that fails as lost.
 //!
-//! # Features
-//!
-//! | feature | gives |
-//! |---|---|
-//! | none | generated codecs: encoding, the parity check and the repair of one shard, with no allocator |
-//! | `alloc` | `split`, `rebuild` and `join`, and all that is planned at run time: decoding, cheapest plans, degraded reads, parity update, certificates, the whole catalogue |
-//! | `std` (default) | the same, with temporaries kept by each thread instead of on the stack |
-//! | `rayon` | `Codec::in_parallel` |
-//! | `code-N-K-ALPHA` | unrolled code for one of fourteen catalogue entries, which otherwise run on the interpreter. [`codec!`] unrolls any entry |
-
+#![doc = include_str!("../docs/features.md")]
 #![no_std]
 
 #[cfg(feature = "alloc")]

@@ -42,7 +42,7 @@ struct Args {
     /// Measure nothing: redraw the manual's tables and chart from a file of JSON lines
     #[arg(long, value_name = "FILE", exclusive = true)]
     redraw: Option<PathBuf>,
-    /// These codes, each N,K,ALPHA or the path of a certificate
+    /// These codes, each K+R, N,K,ALPHA or the path of a certificate
     #[arg(long, num_args = 1.., default_values = ["6,4,8", "9,6,27", "14,10,32", "20,15,40"])]
     code: Vec<String>,
     /// These operations
@@ -67,12 +67,16 @@ fn name(value: impl ValueEnum) -> String {
 }
 
 fn open(code: &str) -> Result<Codec> {
-    let numbers: Option<Vec<usize>> = code.split(',').map(|number| number.parse().ok()).collect();
-    if let Some(&[n, k, alpha]) = numbers.as_deref() {
-        return Ok(Codec::new(n, k, alpha)?);
+    let numbers = |separator| -> Option<Vec<usize>> {
+        code.split(separator).map(|number| number.parse().ok()).collect()
+    };
+    match (numbers('+').as_deref(), numbers(',').as_deref()) {
+        (Some(&[data, parity]), _) => return Ok(Codec::for_shards(data, parity)?),
+        (_, Some(&[n, k, alpha])) => return Ok(Codec::new(n, k, alpha)?),
+        _ => {}
     }
     let certificate =
-        fs::read(code).with_context(|| format!("{code:?} is not N,K,ALPHA or a file"))?;
+        fs::read(code).with_context(|| format!("{code:?} is not K+R, N,K,ALPHA or a file"))?;
     Ok(Codec::from_certificate(certificate)?)
 }
 

@@ -15,7 +15,7 @@ mod included {
 }
 
 mod expanded {
-    hashtag_plus::codec!("../../generated/6-4-8/certificate.json");
+    hashtag_plus::codec!(4 + 2);
 }
 
 const SHARD: usize = 8 * 1000;

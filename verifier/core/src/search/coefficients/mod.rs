@@ -1,4 +1,11 @@
 //! θ and the coefficients of a schedule: Z3 proposes, and the determinants of the blocks judge.
+//!
+//! The coefficients that Z3 may change at one time are the *window*. These are tried in turn:
+//!
+//! 1. for a small code, one window of the scalar matrix, with every extra 1;
+//! 2. a Cauchy matrix, and a sliding window over a few extras that meet every singular block;
+//! 3. the same over all extras, node by node, with several Cauchy matrices;
+//! 4. for a small code, one window of everything. Only this can show that there is no code.
 
 mod blocks;
 mod culprits;

@@ -1,7 +1,8 @@
 //! The search for a schedule with little repair traffic.
 //!
 //! Annealing alone finds the best known schedules while β is small. For a larger β it needs a
-//! start with some structure, so smaller problems are solved first and their layouts combined.
+//! start with some structure, so smaller problems are solved first and their layouts combined:
+//! two side by side, one with each row repeated, or one with a new digit for r more nodes.
 
 mod anneal;
 mod board;
