@@ -88,6 +88,16 @@ fn every_certificate_proves() {
 }
 
 #[test]
+#[ignore = "takes twenty seconds"]
+fn every_entry_can_be_unrolled() {
+    let unrolled = folders(GENERATED).collect_vec();
+    for (name, _, code) in entries().filter(|entry| !unrolled.contains(&entry.0)) {
+        let outcome = hashtag_plus_codegen::proved_source(&proof::check(&code).unwrap());
+        assert_eq!(outcome.err(), None, "{name}");
+    }
+}
+
+#[test]
 fn nothing_generated_is_stale() {
     for name in folders(GENERATED) {
         let original = certificate(CATALOGUE, &name);
@@ -119,6 +129,35 @@ fn every_entry_encodes_repairs_and_decodes() {
         for (node, listed) in code.repair_lists().unwrap().iter().enumerate() {
             assert_eq!(reads(&codec, node), listed.len(), "{name}: node {node}");
         }
+    }
+}
+
+#[test]
+#[ignore = "takes ten seconds"]
+fn every_entry_reloads_and_serves_cheapest_plans_and_degraded_reads() {
+    for (name, codec, _) in entries() {
+        let reloaded = Codec::from_certificate(codec.certificate()).unwrap();
+        assert_eq!(reloaded.fingerprint(), codec.fingerprint());
+        assert!((0..codec.n()).all(|node| reads(&reloaded, node) == reads(&codec, node)), "{name}");
+
+        let (n, k) = (codec.n(), codec.k());
+        let shards = codec.split(&support::bytes(3, 100 * k * codec.alpha())).unwrap();
+        let len = shards[0].len();
+        let lost = &[1, k][..(n - k).min(2)];
+        let available = (0..n).filter(|node| !lost.contains(node)).collect_vec();
+
+        let plan = codec.cheapest_plan(lost, &available).unwrap();
+        let fetched = plan.helpers().map(|x| x.gather(&shards[x.node()]).unwrap()).collect_vec();
+        let mut rebuilt = vec![vec![0; len]; lost.len()];
+        plan.repair(&fetched, &mut rebuilt).unwrap();
+        assert!(lost.iter().zip(rebuilt).all(|(&node, bytes)| shards[node] == bytes), "{name}");
+
+        let plan = codec.read_plan(1, 5, len / 3, len, &available).unwrap();
+        let parts =
+            |node: usize| plan.ranges(node).map(|x| &shards[node][x]).collect_vec().concat();
+        let mut bytes = vec![0; len / 3];
+        plan.read(&plan.helpers().map(parts).collect_vec(), &mut bytes).unwrap();
+        assert!(bytes == shards[1][5..][..len / 3], "{name}");
     }
 }
 
