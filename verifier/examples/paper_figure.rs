@@ -6,7 +6,7 @@ use std::{env, fs, path::PathBuf};
 
 use anyhow::{Context, Result};
 use hashtag_plus_spec::{code_file, proof};
-use hashtag_plus_verifier::explore::{paper, plot, survey::Reads};
+use hashtag_plus_verifier::explore::{paper, plot, reads::Reads};
 
 fn main() -> Result<()> {
     let folder = PathBuf::from(env::args_os().nth(1).context("usage: paper_figure FOLDER")?);

@@ -2,6 +2,8 @@
 
 mod coefficients;
 mod explore;
+mod known;
+mod less;
 #[path = "../audit/program.rs"]
 #[allow(dead_code, reason = "each test binary uses its own part")]
 mod program;

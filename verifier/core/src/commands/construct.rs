@@ -5,7 +5,7 @@ use std::{io::Write, path::PathBuf};
 use anyhow::{Result, bail};
 use hashtag_plus_spec::{
     field::Field,
-    params::{Construction, Params},
+    params::{Construction, Params, ParamsError},
 };
 use serde::Serialize;
 
@@ -16,9 +16,10 @@ use super::{
 };
 use crate::{
     audit::Audit,
+    explore::small,
     files::{self, CODEC},
     pipeline::{self, Constructed},
-    search::{self, Found},
+    search::{self, Failure, Found},
 };
 
 #[derive(clap::Args)]
@@ -60,13 +61,21 @@ struct Facts<'a> {
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
     let &Args { n, k, alpha, field, seed, .. } = args;
     let construction = if args.base { Construction::HashTag } else { Construction::HashTagPlus };
-    let params = Params::new(n, k, alpha, construction)?;
+    let params = Params::new(n, k, alpha, construction).map_err(|why| match why {
+        ParamsError::Alpha { .. }
+        | ParamsError::AlphaOutOfRange { .. }
+        | ParamsError::TooLarge { .. } => small::with_pointers(why, n, k, alpha),
+        _ => why.into(),
+    })?;
     let folder = args.out.clone().unwrap_or_else(|| format!("out/{n}-{k}-{alpha}").into());
     let destination = Destination::new(folder)?;
 
     let options = search::Options { field, seed, progress: true };
     let Constructed { found, certificate, codec, audit, report } =
-        pipeline::construct(params, &options)?;
+        pipeline::construct(params, &options).map_err(|why| match why.downcast_ref() {
+            Some(Failure::TooCostly(_)) => small::with_pointers(why, n, k, alpha),
+            _ => why,
+        })?;
     let Found { provenance, notes, .. } = found;
     let Written { files, kept } =
         destination.write(&certificate, codec.as_deref().ok(), &report)?;

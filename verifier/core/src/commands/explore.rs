@@ -8,7 +8,8 @@ use super::stream::write_json;
 use crate::{
     explore::{
         plot,
-        survey::{self, Depth, Survey},
+        reads::Depth,
+        survey::{self, Survey},
     },
     files::Output,
 };
@@ -31,7 +32,7 @@ pub struct Args {
     /// Print JSON in place of the tables
     #[arg(long)]
     json: bool,
-    /// Also plot traffic against ALPHA
+    /// Also plot traffic against ALPHA, and against the ranges that a repair reads
     #[arg(long, value_name = "FILE.svg")]
     svg: Option<PathBuf>,
 }
@@ -43,7 +44,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<()> {
     let depth = if args.exact { Depth::Exact } else { Depth::Sketch };
     let survey = Survey::new(args.n, args.k, &alphas, depth, args.seed)?;
     if let Some(mut svg) = svg {
-        svg.write_all(plot::traffic_by_alpha(&survey)?.as_bytes())?;
+        svg.write_all(plot::traffic(&survey)?.as_bytes())?;
         svg.commit()?;
     }
     if args.json { write_json(out, &survey) } else { Ok(write!(out, "{survey}")?) }

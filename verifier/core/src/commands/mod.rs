@@ -7,6 +7,7 @@ mod destination;
 mod explore;
 mod folder;
 mod generate;
+mod known;
 mod status;
 mod stream;
 
@@ -46,6 +47,8 @@ enum Command {
     Generate(generate::Args),
     /// Compare the repair traffic of each valid ALPHA, and of other codes
     Explore(explore::Args),
+    /// Print the code file of a well-known construction, such as ISA-L's matrices or LESS
+    Known(known::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -71,6 +74,7 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
         (Some(Command::Check(args)), _) => check::run(&args, out)?,
         (Some(Command::Generate(args)), _) => generate::run(&args, out)?,
         (Some(Command::Explore(args)), _) => explore::run(&args, out).map(|()| Status::Proved)?,
+        (Some(Command::Known(args)), _) => known::run(&args, out).map(|()| Status::Proved)?,
         (None, Some(args)) => construct::run(&args, out)?,
         (None, None) => anyhow::bail!("nothing to do\n\n{}", Cli::command().render_usage()),
     };

@@ -1,33 +1,23 @@
 //! What `explore` finds out. Traffic is a percentage of a stripe's data.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use hashtag_plus_spec::{
     bounds,
-    code::Code,
     field::Field,
     params::{Construction, Params, Shape},
-    repair,
 };
-use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::paper;
-use crate::{
-    audit::Traffic,
-    progress,
-    search::{self, Options, cost, schedule},
+use super::{
+    paper,
+    reads::{Depth, Reads},
+    small::{self, Choice, Small},
 };
-
-/// How hard each α is searched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Depth {
-    /// A short schedule search, and the field that is expected.
-    Sketch,
-    /// The whole search.
-    Exact,
-}
+use crate::{
+    progress,
+    search::{cost, schedule},
+};
 
 /// The choices at one (n, k).
 #[derive(Debug, Serialize)]
@@ -42,6 +32,8 @@ pub struct Survey {
     pub cut_set: f64,
     /// HashTag+ at each α, in rising order.
     pub rows: Vec<Row>,
+    /// LESS, and plain HashTag below the least α of HashTag+.
+    pub small: Vec<Small>,
     /// Other codes.
     pub others: Vec<Other>,
 }
@@ -58,17 +50,6 @@ pub struct Row {
     pub field: Option<Field>,
     /// Plain HashTag at the same α, where that is valid.
     pub hashtag: Option<Reads>,
-}
-
-/// What the repairs of a code read.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Reads {
-    /// The mean over all n nodes.
-    pub mean: f64,
-    /// That of the node that reads most.
-    pub worst: f64,
-    /// The mean number of contiguous ranges read from one helper.
-    pub ranges_per_helper: f64,
 }
 
 /// A code to compare with.
@@ -96,7 +77,10 @@ pub fn alphas(n: usize, k: usize, most: Option<usize>) -> Result<Vec<usize>> {
         return Ok(alphas);
     };
     let cap = most.unwrap_or(64.max(paper::BETA * r));
-    anyhow::ensure!(cap >= least, "--max-alpha {cap} is below the smallest valid α, {least}");
+    if cap < least {
+        let refusal = format!("--max-alpha {cap} is below the smallest valid α, {least}");
+        return Err(small::with_pointers(refusal, n, k, cap));
+    }
     alphas
         .retain(|&alpha| alpha <= cap || (most.is_none() && Some(alpha as u64) == msr_alpha(n, r)));
     Ok(alphas)
@@ -112,14 +96,35 @@ impl Survey {
     pub fn new(n: usize, k: usize, alphas: &[usize], depth: Depth, seed: u64) -> Result<Self> {
         let shape = Shape::new(n, k, 1)?;
         let cut_set = 100.0 * bounds::cut_set_reads(shape) / k as f64;
-        let bar = progress::stage("searching for schedules", alphas.len() as u64);
+        let choices = Choice::all(n, k);
+        let bar = progress::stage("searching for schedules", (alphas.len() + choices.len()) as u64);
         let row = |&alpha: &usize| Row::new(n, k, alpha, depth, seed).inspect(|_| bar.inc(1));
-        let rows = match depth {
-            Depth::Sketch => alphas.par_iter().map(row).collect::<Result<_>>()?,
-            // One whole search can take all the cores, and much memory.
-            Depth::Exact => alphas.iter().map(row).collect::<Result<_>>()?,
-        };
-        Ok(Survey { n, k, depth, cut_set, rows, others: others(shape, cut_set) })
+        let rows = each(alphas, depth, row)?;
+        let small = each(&choices, depth, |x| x.survey(depth, seed).inspect(|_| bar.inc(1)))?;
+        Ok(Survey { n, k, depth, cut_set, rows, small, others: others(shape, cut_set) })
+    }
+
+    /// The rows that read less than every one of a smaller α.
+    pub fn improvements(&self) -> impl Iterator<Item = &Row> {
+        let mut least = f64::INFINITY;
+        self.rows.iter().filter(move |row| {
+            // Equal shares can differ in their last bits.
+            let is_less = row.reads.mean < least - 1e-9;
+            least = least.min(row.reads.mean);
+            is_less
+        })
+    }
+}
+
+fn each<I: Sync, T: Send>(
+    items: &[I],
+    depth: Depth,
+    search: impl Fn(&I) -> Result<T> + Send + Sync,
+) -> Result<Vec<T>> {
+    match depth {
+        Depth::Sketch => items.par_iter().map(search).collect(),
+        // One whole search can take all the cores, and much memory.
+        Depth::Exact => items.iter().map(search).collect(),
     }
 }
 
@@ -130,40 +135,10 @@ impl Row {
             Depth::Exact => schedule::search,
         };
         let params = Params::new(n, k, alpha, Construction::HashTagPlus)?;
-        let options = Options { seed, ..Options::default() };
-        let found =
-            (depth == Depth::Exact).then(|| search::search(params, &options).ok()).flatten();
-        let (code, field) = match found {
-            Some(found) => (found.code.clone(), Some(found.code.field())),
-            None => {
-                let found = schedule::sketch(params, seed);
-                let admitted = cost::admit(&schedule::by_digits(params)).is_ok();
-                let usable = search::within_limits(found).0;
-                let field =
-                    (depth == Depth::Sketch && admitted).then(|| cost::expected_field(&usable));
-                (cost::skeleton(&usable), field)
-            }
-        };
+        let (reads, field) = Reads::search(params, depth, seed)?;
         let base = Params::new(n, k, alpha, Construction::HashTag).ok();
         let hashtag = base.map(|base| Reads::of(cost::skeleton(&find(base, seed)))).transpose()?;
-        Ok(Row { alpha, reads: Reads::of(code)?, field, hashtag })
-    }
-}
-
-impl Reads {
-    /// By the code's own repair lists, or else by Algorithms 2 and 3.
-    pub fn of(mut code: Code) -> Result<Self> {
-        if code.repair_lists().is_none() {
-            code = repair::with_papers_lists(code).context("the code is not a HashTag code")?;
-        }
-        let plans = code.repair_lists().into_iter().flatten().map(Vec::as_slice).collect_vec();
-        let traffic = Traffic::new(code.shape(), &plans, &[]);
-        let worst = traffic.nodes.iter().map(|node| node.reads).max().unwrap_or(0);
-        Ok(Reads {
-            mean: traffic.percent(traffic.mean),
-            worst: traffic.percent(worst as f64),
-            ranges_per_helper: traffic.ranges_per_helper,
-        })
+        Ok(Row { alpha, reads, field, hashtag })
     }
 }
 

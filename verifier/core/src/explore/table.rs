@@ -3,33 +3,42 @@
 use std::fmt;
 
 use comfy_table::{CellAlignment, Table, presets};
+use hashtag_plus_spec::field::Field;
 
-use super::survey::{Depth, Survey};
+use super::{
+    reads::{Depth, Reads},
+    survey::Survey,
+};
+use crate::program;
 
 impl fmt::Display for Survey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Survey { n, k, .. } = self;
+        let (Survey { n, k, .. }, verifier) = (self, program::name());
         writeln!(
             f,
             "HashTag+ at ({n},{k}): the share of the data that is read to repair one node\n"
         )?;
-        let mut least = f64::INFINITY;
+        let marked = Vec::from_iter(self.improvements().map(|row| row.alpha));
         let rows = self.rows.iter().map(|row| {
-            // Equal shares can differ in their last bits.
-            let mark = if row.reads.mean < least - 1e-9 { "* " } else { "" };
-            least = least.min(row.reads.mean);
-            [
-                format!("{mark}{}", row.alpha),
-                percent(Some(row.reads.mean)),
-                percent(Some(row.reads.worst)),
-                format!("{:.2}", row.reads.ranges_per_helper),
-                row.field.map_or("no code", |field| field.name()).into(),
-                percent(row.hashtag.map(|reads| reads.mean)),
-            ]
+            let mark = if marked.contains(&row.alpha) { "* " } else { "" };
+            let [mean, worst, ranges, per_helper, field] = cells(row.reads, row.field);
+            let plain = percent(row.hashtag.map(|reads| reads.mean));
+            [format!("{mark}{}", row.alpha), mean, worst, ranges, per_helper, field, plain]
         });
-        let header = ["α", "mean", "worst", "ranges per helper", "field", "plain HashTag"];
-        writeln!(f, "{}", table(header, 0..6, rows))?;
+        let header =
+            ["α", "mean", "worst", "ranges", "ranges per helper", "field", "plain HashTag"];
+        writeln!(f, "{}", table(header, 0..7, rows))?;
         writeln!(f, "\n * reads less than every smaller α\n")?;
+
+        if !self.small.is_empty() {
+            let small = self.small.iter().map(|row| {
+                let [mean, worst, ranges, _, field] = cells(row.reads, row.field);
+                let (code, alpha) = (row.code.into(), row.alpha.to_string());
+                [code, alpha, mean, worst, ranges, field, row.command.clone()]
+            });
+            let header = ["smaller α", "α", "mean", "worst", "ranges", "field", "made by"];
+            writeln!(f, "{}\n", table(header, 1..6, small))?;
+        }
 
         let others = self.others.iter().map(|other| {
             [
@@ -46,7 +55,7 @@ impl fmt::Display for Survey {
         writeln!(f, "{}\n", table(header, 1..3, others.chain([bound])))?;
 
         if self.rows.iter().any(|row| row.field.is_none()) {
-            writeln!(f, "Where there is no code, `verifier {n} {k} ALPHA` says why.")?;
+            writeln!(f, "Where there is no code, `{verifier} {n} {k} ALPHA` says why.")?;
         }
         if self.depth == Depth::Sketch {
             writeln!(
@@ -54,8 +63,18 @@ impl fmt::Display for Survey {
                 "The schedules are from a short search and the fields are estimates: see --exact."
             )?;
         }
-        writeln!(f, "To construct and prove a code: verifier {n} {k} ALPHA")
+        writeln!(f, "To construct and prove a code: {verifier} {n} {k} ALPHA")
     }
+}
+
+fn cells(reads: Reads, field: Option<Field>) -> [String; 5] {
+    [
+        percent(Some(reads.mean)),
+        percent(Some(reads.worst)),
+        format!("{:.1}", reads.ranges),
+        format!("{:.2}", reads.ranges_per_helper),
+        field.map_or("no code", Field::name).into(),
+    ]
 }
 
 fn percent(share: Option<f64>) -> String {
