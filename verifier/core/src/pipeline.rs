@@ -38,7 +38,7 @@ pub struct Constructed {
 /// A result of the verifier's own work that its checks reject.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Bug(String);
+pub struct Bug(pub(crate) String);
 
 /// Search, prove, generate, report.
 pub fn construct(params: Params, options: &search::Options) -> Result<Constructed> {

@@ -93,9 +93,8 @@ fn proved_less(Shards { k, r }: Shards, alpha: usize) -> Result<String> {
     })?;
     let Found { code, provenance, notes } = less::find(layout)?;
     let text = code_file::write(&code, Some(&provenance));
-    if let Checked::Refuted(_, why) = Checked::new(code_file::read(text.as_bytes())?)? {
-        Err(Bug(format!("the search's code is refuted: {why}")))?;
-    }
+    let checked = Checked::new(code_file::read(text.as_bytes())?)?;
+    checked.proved().ok_or_else(|| Bug("the search's points for LESS are refuted".into()))?;
     notes.iter().for_each(|note| _ = writeln!(io::stderr(), "note: {note}"));
     Ok(text)
 }
