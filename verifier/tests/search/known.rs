@@ -101,6 +101,31 @@ fn the_safe_widths_are_those_that_isa_l_states() {
 }
 
 #[test]
+fn the_rank_check_proves_each_safe_width_and_refutes_the_next() {
+    for (name, r) in ["isa-l-power", "par1"]
+        .into_iter()
+        .cartesian_product(4..=7)
+        .chain([("par1", 3), ("par2", 6)])
+    {
+        let widest = safe::widest(family(name), r).unwrap();
+        let is_mds =
+            |k| mds::singular_patterns(&family(name).code(k + r, k).unwrap()).unwrap().is_empty();
+        assert_eq!([widest, widest + 1].map(is_mds), [true, false], "{name} {widest}+{r}");
+    }
+}
+
+#[test]
+#[ignore = "expands over 100 million minors"]
+fn the_manual_has_the_table_of_safe_widths() {
+    let table = Folder::new().run("known --safe", 0).stdout;
+    let manual = include_str!("../../../docs/verifier.md");
+    assert!(manual.contains(&format!("\n\n{table}\n")), "docs/verifier.md should have:\n{table}");
+
+    let par2 = family("par2").code(242, 238).unwrap();
+    assert!(mds::RankCheck::new(&par2).fails(&[2, 48, 237, 240].into_iter().collect()).unwrap());
+}
+
+#[test]
 fn every_name_is_listed_and_taken_in_any_spelling() {
     let listed = Folder::new().run("known", 0);
     listed.says("less");

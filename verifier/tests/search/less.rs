@@ -104,7 +104,11 @@ fn no_point_moves_at_the_widest_shapes_that_its_authors_reach() {
 #[test]
 fn the_search_reaches_wider_stripes_in_gf256_and_always_the_same_ones() {
     let folder = Folder::new();
-    for (k, threads, fingerprint) in [(16, "1", "FP16"), (16, "3", "FP16"), (24, "2", "FP24")] {
+    for (k, threads, fingerprint) in [
+        (16, "1", "d9e7c7a2212873eb"),
+        (16, "3", "d9e7c7a2212873eb"),
+        (24, "2", "4e79c17b97f3daf9"),
+    ] {
         let powers = Points::powers(Layout::new(k + 4, k, 4).unwrap(), Field::Gf256, 14).unwrap();
         assert!(!mds::singular_patterns(&powers.code().unwrap()).unwrap().is_empty());
 

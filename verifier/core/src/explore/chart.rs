@@ -5,6 +5,8 @@ use plotters::{coord::Shift, prelude::*};
 
 const FONT: &str = "sans-serif";
 const HEIGHT: u32 = 480;
+/// The width of a digit beside a point.
+const DIGIT: i32 = 7;
 
 /// Points that are joined by a line.
 pub struct Series {
@@ -15,17 +17,25 @@ pub struct Series {
     dots: u32,
     /// What stands beside some of the points.
     labels: Vec<((f64, f64), String)>,
+    side: Side,
+}
+
+/// Where the text of a point stands.
+#[derive(Clone, Copy)]
+pub enum Side {
+    UpperRight,
+    LowerLeft,
 }
 
 pub fn series(name: &str, colour: RGBColor, dots: u32, points: Vec<(f64, f64)>) -> Series {
-    Series { name: name.into(), colour, points, dots, labels: Vec::new() }
+    Series { name: name.into(), colour, points, dots, labels: Vec::new(), side: Side::UpperRight }
 }
 
 impl Series {
-    /// With a text for each point, which is shown unless it would run into the one before.
-    pub fn labelled(mut self, texts: impl IntoIterator<Item = String>) -> Self {
+    /// With a text for each point, which is shown unless it would run into another.
+    pub fn labelled(mut self, side: Side, texts: impl IntoIterator<Item = String>) -> Self {
         self.labels = self.points.iter().copied().zip(texts).collect();
-        self
+        Series { side, ..self }
     }
 }
 
@@ -79,18 +89,22 @@ impl Chart {
             .draw()?;
         let shown = series.iter().filter(|series| !series.points.is_empty());
         let mut taken: Vec<(i32, i32)> = Vec::new();
-        for (y, Series { name, colour, points, dots, labels }) in (60..).step_by(26).zip(shown) {
+        for (y, Series { name, colour, points, dots, labels, side }) in
+            (60..).step_by(26).zip(shown)
+        {
             let line = colour.stroke_width(2);
             chart.draw_series(LineSeries::new(points.clone(), line.filled()).point_size(*dots))?;
             for (point, text) in labels {
-                let at = chart.backend_coord(point);
-                if taken
-                    .iter()
-                    .all(|other| (other.0 - at.0).abs() > 24 || (other.1 - at.1).abs() > 12)
-                {
-                    taken.push(at);
-                    let label =
-                        Text::new(text.clone(), (4, -15), (FONT, 14).into_font().color(colour));
+                let offset = match side {
+                    Side::UpperRight => (4, -15),
+                    Side::LowerLeft => (-4 - DIGIT * text.len() as i32, 4),
+                };
+                let (x, y) = chart.backend_coord(point);
+                let (x, y) = (x + offset.0, y + offset.1);
+                if taken.iter().all(|at| (at.0 - x).abs() > 2 * DIGIT || (at.1 - y).abs() > 10) {
+                    taken.push((x, y));
+                    let font = (FONT, 14).into_font().color(colour);
+                    let label = Text::new(text.clone(), offset, font);
                     chart.draw_series([EmptyElement::at(*point) + label])?;
                 }
             }

@@ -6,11 +6,11 @@ use itertools::Itertools;
 use plotters::style::{BLACK, RGBColor};
 
 use super::{
-    chart::{Chart, draw, series},
+    chart::{Chart, Side, draw, series},
     paper::{COMPARISON, Figures},
     reads::Reads,
     small::{LESS, PLAIN},
-    survey::{Row, Survey},
+    survey::{Row, Survey, improvements},
 };
 
 const BLUE: RGBColor = RGBColor(0, 114, 178);
@@ -18,7 +18,7 @@ const SKY: RGBColor = RGBColor(86, 180, 233);
 const ORANGE: RGBColor = RGBColor(230, 159, 0);
 const GREEN: RGBColor = RGBColor(0, 158, 115);
 const PINK: RGBColor = RGBColor(204, 121, 167);
-const RED: RGBColor = RGBColor(213, 94, 0);
+const PURPLE: RGBColor = RGBColor(106, 61, 154);
 const GREY: RGBColor = RGBColor(110, 110, 110);
 
 /// A survey: traffic against α, and below that against the ranges that a repair reads.
@@ -45,7 +45,7 @@ fn by_alpha(survey: &Survey) -> Chart {
     let mut all = vec![
         series("Reed-Solomon", BLACK, 0, level(100.0)),
         series("plain HashTag, mean", ORANGE, 3, plain),
-        series("LESS, mean", RED, 3, means(LESS).collect()),
+        series("LESS, mean", PURPLE, 3, means(LESS).collect()),
         series("HashTag+, worst node", SKY, 3, over_rows(|row| Some(row.reads.worst))),
         series("HashTag+, mean", BLUE, 3, over_rows(|row| Some(row.reads.mean))),
         series("cut-set bound", GREY, 0, level(survey.cut_set)),
@@ -64,25 +64,26 @@ fn by_alpha(survey: &Survey) -> Chart {
     Chart { title, axis: "α", ticks, series: all }
 }
 
-/// The ranges are on a logarithmic axis. Of HashTag+ it shows each α that reads less than every
-/// smaller one.
+/// The ranges are on a logarithmic axis. Of HashTag+ it shows each α that no other beats in both
+/// traffic and ranges.
 fn by_ranges(survey: &Survey) -> Chart {
-    let plus = survey.improvements().map(|row| (row.alpha, row.reads)).collect_vec();
+    let rising = survey.rows.iter().sorted_by(|a, b| a.reads.ranges.total_cmp(&b.reads.ranges));
+    let plus = improvements(rising).map(|row| (row.alpha, row.reads)).collect_vec();
     let codes = [
-        (LESS, RED, small(survey, LESS).collect_vec()),
-        ("plain HashTag, α < 2r", ORANGE, small(survey, PLAIN).collect_vec()),
-        ("HashTag+", BLUE, plus),
+        (LESS, PURPLE, Side::LowerLeft, small(survey, LESS).collect_vec()),
+        ("plain HashTag, α < 2r", ORANGE, Side::UpperRight, small(survey, PLAIN).collect_vec()),
+        ("HashTag+, its best α", BLUE, Side::UpperRight, plus),
     ];
-    let all_ranges = codes.iter().flat_map(|code| &code.2).map(|(_, reads)| reads.ranges);
+    let all_ranges = codes.iter().flat_map(|code| &code.3).map(|(_, reads)| reads.ranges);
     let most = all_ranges.fold(2.0 * survey.k as f64, f64::max);
     let (first, last) = (survey.k.ilog2(), most.log2().ceil() as u32);
     let x = |ranges: f64| ranges.log2() - f64::from(first);
 
     let mut all = vec![series("Reed-Solomon", BLACK, 5, vec![(x(survey.k as f64), 100.0)])];
-    for (name, colour, rows) in codes {
+    for (name, colour, side, rows) in codes {
         let points = rows.iter().map(|(_, reads)| (x(reads.ranges), reads.mean)).collect();
         let alphas = rows.iter().map(|(alpha, _)| alpha.to_string());
-        all.push(series(name, colour, 3, points).labelled(alphas));
+        all.push(series(name, colour, 3, points).labelled(side, alphas));
     }
     let level = [0, last - first].map(|x| (f64::from(x), survey.cut_set));
     all.push(series("cut-set bound", GREY, 0, level.into()));

@@ -103,17 +103,17 @@ impl Survey {
         let small = each(&choices, depth, |x| x.survey(depth, seed).inspect(|_| bar.inc(1)))?;
         Ok(Survey { n, k, depth, cut_set, rows, small, others: others(shape, cut_set) })
     }
+}
 
-    /// The rows that read less than every one of a smaller α.
-    pub fn improvements(&self) -> impl Iterator<Item = &Row> {
-        let mut least = f64::INFINITY;
-        self.rows.iter().filter(move |row| {
-            // Equal shares can differ in their last bits.
-            let is_less = row.reads.mean < least - 1e-9;
-            least = least.min(row.reads.mean);
-            is_less
-        })
-    }
+/// The rows that read less than every one before them.
+pub fn improvements<'a>(rows: impl Iterator<Item = &'a Row>) -> impl Iterator<Item = &'a Row> {
+    let mut least = f64::INFINITY;
+    rows.filter(move |row| {
+        // Equal shares can differ in their last bits.
+        let is_less = row.reads.mean < least - 1e-9;
+        least = least.min(row.reads.mean);
+        is_less
+    })
 }
 
 fn each<I: Sync, T: Send>(

@@ -7,7 +7,7 @@ use hashtag_plus_spec::field::Field;
 
 use super::{
     reads::{Depth, Reads},
-    survey::Survey,
+    survey::{Survey, improvements},
 };
 use crate::program;
 
@@ -18,7 +18,7 @@ impl fmt::Display for Survey {
             f,
             "HashTag+ at ({n},{k}): the share of the data that is read to repair one node\n"
         )?;
-        let marked = Vec::from_iter(self.improvements().map(|row| row.alpha));
+        let marked = Vec::from_iter(improvements(self.rows.iter()).map(|row| row.alpha));
         let rows = self.rows.iter().map(|row| {
             let mark = if marked.contains(&row.alpha) { "* " } else { "" };
             let [mean, worst, ranges, per_helper, field] = cells(row.reads, row.field);
