@@ -13,7 +13,7 @@ use hashtag_plus_spec::{
     proof,
 };
 use hashtag_plus_verifier::{
-    explore::{paper, survey::Reads},
+    explore::{paper, reads::Reads},
     search::{Options, search},
 };
 use itertools::Itertools;

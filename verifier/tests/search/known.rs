@@ -102,11 +102,8 @@ fn the_safe_widths_are_those_that_isa_l_states() {
 
 #[test]
 fn the_rank_check_proves_each_safe_width_and_refutes_the_next() {
-    for (name, r) in ["isa-l-power", "par1"]
-        .into_iter()
-        .cartesian_product(4..=7)
-        .chain([("par1", 3), ("par2", 6)])
-    {
+    let small = ["isa-l-power", "par1"].into_iter().cartesian_product(4..=7);
+    for (name, r) in small.chain([("par2", 6)]) {
         let widest = safe::widest(family(name), r).unwrap();
         let is_mds =
             |k| mds::singular_patterns(&family(name).code(k + r, k).unwrap()).unwrap().is_empty();

@@ -7,7 +7,7 @@ use hashtag_plus_spec::{
     schedule::Schedule,
 };
 use hashtag_plus_verifier::{
-    explore::{paper, survey::Reads},
+    explore::{paper, reads::Reads},
     search::{cost::skeleton, schedule},
 };
 

@@ -24,7 +24,7 @@ pub struct Series {
 #[derive(Clone, Copy)]
 pub enum Side {
     UpperRight,
-    LowerLeft,
+    Left,
 }
 
 pub fn series(name: &str, colour: RGBColor, dots: u32, points: Vec<(f64, f64)>) -> Series {
@@ -97,7 +97,7 @@ impl Chart {
             for (point, text) in labels {
                 let offset = match side {
                     Side::UpperRight => (4, -15),
-                    Side::LowerLeft => (-4 - DIGIT * text.len() as i32, 4),
+                    Side::Left => (-4 - DIGIT * text.len() as i32, -6),
                 };
                 let (x, y) = chart.backend_coord(point);
                 let (x, y) = (x + offset.0, y + offset.1);

@@ -70,7 +70,7 @@ fn by_ranges(survey: &Survey) -> Chart {
     let rising = survey.rows.iter().sorted_by(|a, b| a.reads.ranges.total_cmp(&b.reads.ranges));
     let plus = improvements(rising).map(|row| (row.alpha, row.reads)).collect_vec();
     let codes = [
-        (LESS, PURPLE, Side::LowerLeft, small(survey, LESS).collect_vec()),
+        (LESS, PURPLE, Side::Left, small(survey, LESS).collect_vec()),
         ("plain HashTag, α < 2r", ORANGE, Side::UpperRight, small(survey, PLAIN).collect_vec()),
         ("HashTag+, its best α", BLUE, Side::UpperRight, plus),
     ];
