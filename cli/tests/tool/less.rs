@@ -13,9 +13,14 @@ fn a_repair_reads_under_half_the_data_in_one_request_to_each_helper() {
     let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
     for (node, shard) in shards.iter().enumerate() {
         remove(shard);
-        let plan = sandbox.run("repair s --dry-run --json").exits(0);
+        let rehearsal = sandbox.run("repair s --dry-run --json").exits(1);
         let repair = sandbox.run("repair s --json").exits(0);
-        eprintln!("{node} {} {}", plan.text(), repair.text());
+        // Before any data, it reads the label and the trailer of each shard, and one certificate.
+        let (opening_requests, opening_bytes) = (2 * 13 + 1, rehearsal.number("bytes_read"));
+        assert_eq!(rehearsal.json()["files"][0]["plan"]["read_requests"], opening_requests + 13);
+        let [read, all] =
+            ["bytes_read", "reed_solomon_bytes"].map(|key| repair.number(key) - opening_bytes);
+        assert_eq!(read, all / 40 * if node < 12 { 19 } else { 16 }, "node {node}");
         assert_eq!(sandbox.snapshot("s"), before);
     }
     shards[3..7].iter().for_each(remove);
