@@ -11,7 +11,6 @@ use hashtag_plus_verifier::{
     known::less::{self, Layout, Points},
 };
 use itertools::Itertools;
-use serde_json::{Value, json};
 
 use crate::{
     program::{Folder, Ran},
@@ -135,9 +134,9 @@ fn every_small_shape_is_proved_and_reads_no_more_than_reed_solomon() {
 }
 
 #[test]
-fn a_band_with_more_points_than_gf256_has_takes_gf65536() {
-    let made = Folder::new().run("known less 200+2", 0);
-    made.complains("note: The field is gf65536");
-    let file: Value = made.json();
-    assert_eq!([&file["field"], &file["alpha"]], [&json!("gf65536"), &json!(2)]);
+fn too_many_points_or_losses_for_gf256_take_gf65536() {
+    for arguments in ["known less 200+2", "known less 12+6 --alpha 3"] {
+        let made = Folder::new().run(arguments, 0);
+        assert_eq!(made.complains("note: The field is gf65536").json()["field"], "gf65536");
+    }
 }

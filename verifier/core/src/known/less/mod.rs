@@ -83,7 +83,7 @@ fn base(layout: Layout) -> Element {
 fn found(code: Code, points: &Points) -> Found {
     let of_node = |values: &Vec<Element>| itertools::join(values, " ");
     let values = Vec::from_iter(points.values().iter().map(of_node));
-    let note = "The field is gf65536: the search reaches no points in gf256 at this width.";
+    let note = "The field is gf65536: this stripe is too wide for the search in gf256.";
     let notes = Vec::from_iter((code.field() != Field::Gf256).then(|| note.into()));
     Found { code, provenance: json!({"known": "less", "source": CREDIT, "points": values}), notes }
 }
