@@ -1,8 +1,8 @@
 //! The shapes at which each family of matrices survives every loss of r shards.
 //!
-//! A matrix does so exactly when none of its minors is zero. PAR2 first fails at 238+4, and the rank
-//! checks up to there would take hours. So minors are expanded here, each from the smaller ones, and
-//! only where they hold a column that the matrix of k − 1 did not have.
+//! A matrix does so exactly when none of its minors is zero. PAR2 first fails at 238+4, far past the
+//! limit of the rank checks. So minors are expanded here, each from the smaller ones, and only where
+//! they hold a column that the matrix of k − 1 did not have.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
