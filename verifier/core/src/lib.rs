@@ -10,6 +10,7 @@ mod files;
 pub mod input;
 pub mod known;
 pub mod pipeline;
+pub mod plain;
 mod program;
 mod progress;
 pub mod routines;
