@@ -4,24 +4,27 @@
 
 use hashtag_plus_spec::{
     code_file::{self, Notes, StatedFingerprint},
-    proof::{self, NotProved},
+    mds::Effort,
+    proof::{self, Examined, NotProved},
+    workers::OneThread,
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let code = match code_file::read(bytes) {
+    let code = match code_file::read_any(bytes, None) {
         Ok(code) => code,
         Err(refusal) => return assert!(is_printable(&refusal.to_string()), "{refusal:?}"),
     };
     assert!(code_file::notes(bytes).unknown_keys.iter().all(|key| is_printable(key)));
 
     let written = code_file::write(&code, None);
-    assert_eq!(code_file::read(written.as_bytes()).as_ref(), Ok(&code));
+    assert_eq!(code_file::read_any(written.as_bytes(), None).as_ref(), Ok(&code));
     let fingerprint = StatedFingerprint::Text(code.fingerprint());
     assert_eq!(code_file::notes(written.as_bytes()), Notes { fingerprint, ..Notes::default() });
 
     let shape = code.shape();
-    if shape.patterns() * (shape.k() * shape.alpha()) as u64 <= 2000 {
-        assert!(!matches!(proof::check(&code), Err(NotProved::Encoder(_))));
+    if shape.patterns().saturating_mul((shape.k() * shape.alpha()) as u64) <= 2000 {
+        let proved = proof::examine(&code, Effort::Limited, &OneThread).map(Examined::into_proved);
+        assert!(!matches!(proved, Ok(Err((_, NotProved::Encoder(_))))));
     }
 });
 

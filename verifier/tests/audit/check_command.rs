@@ -184,6 +184,7 @@ fn a_folder_is_as_good_as_its_worst_code() {
     folder.write_code("codes/b/deeper/certificate.json", &codes::example_2(3));
     folder.run("generate codes/a/certificate.json --out codes/a/codec.rs", 0);
     folder.run("check codes", 0).says("with its codec").says("no codec").says("2 of 2 proved");
+    folder.run("check codes", 0).says("over gf256 (polynomial 0x11D), tolerance 2, ");
     folder.run("check codes --z3-all --z3-budget 0", 3).says("0 of 2 proved");
     folder.run("check codes --report r.html", 2).complains("for one code file");
 

@@ -53,7 +53,9 @@ fn a_matrix_that_is_sound_over_our_polynomial_loses_data_over_its_own() {
     let (folder, rows) = (Folder::new(), powers_of_three());
     folder.write_code("ours.json", &code(0x11d, &rows));
     folder.write_code("theirs.json", &code(0x11b, &rows));
-    folder.run("check ours.json --z3-budget 0", 0).says("gf256 (polynomial 0x11D)");
+    folder
+        .run("check ours.json --z3-budget 0", 0)
+        .says("polynomial   0x11D = x⁸ + x⁴ + x³ + x² + 1");
     for arguments in ["theirs.json --z3-all", "ours.json --polynomial 283 --z3-budget 2"] {
         let facts = folder.run(&format!("check {arguments} --json --report r.html"), 1).json();
         assert_eq!(facts["singular"], json!([[0, 2, 5, 7, 8], [0, 3, 5, 8, 9]]));

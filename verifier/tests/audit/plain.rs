@@ -36,6 +36,9 @@ const FORMS: &[&str] = &[
     "|   | x0 | x1 | x2 |\n|---|---:|---:|---:|\n| P | 1 | 1 | 1 |\n| Q | 2 | 29 | 116 |\n",
     "row 0: 01 01 01\nrow 1: 02 1d 74\n",
     "row 0 1 1 1\nrow 1 2 29 116\n",
+    "parity: 1 1 1\nparity: 2 29 116\n",
+    "P,1,1,1\nQ,2,29,116\nTotal,3,30,117\n",
+    "GF(2^8), polynomial 0x11D = x^8 + x^4 + x^3 + x^2 + 1\n1 1 1\n2 29 116\n",
     "0: 1 1 1\n1: 2 29 116\n",
     "1.000000000000000000e+00 1.0e+00 1.\n2.0e+00 2.9e+01 1.16e+02\n",
     "[[1,1,1],[2,29,116]]",
@@ -84,6 +87,10 @@ fn an_ambiguous_matrix_asks_for_the_flag_that_settles_it() {
         assert!(read(text, none).unwrap_err().contains(flag), "{text}");
         assert_eq!(read(text, form), Ok(sample()));
     }
+    for title in ["# over 0x11b", "Polynomial: 283", "GF(2)[x] / (x^8 + x^4 + x^3 + x + 1)"] {
+        let refusal = read(format!("{title}\n{}", FORMS[0]), none).unwrap_err();
+        assert!(refusal.contains("line 1 names the polynomial 0x11B"), "{refusal}");
+    }
     let raid_6 = |last| support::scalar(Field::Gf256.into(), &[vec![1, 1, 1], vec![4, 8, last]]);
     for text in ["01 01 01\n04 08 10", "1,1,1\n4,8,10", r#"[["1","1","1"],["4","8","10"]]"#] {
         assert!(read(text, none).unwrap_err().contains("--radix decimal or --radix hex"), "{text}");
@@ -104,6 +111,7 @@ fn an_unreadable_matrix_gets_the_place_the_cause_and_an_example() {
         ("1 1 1 1\n1 2", "line 2, column 1: this row has 2 numbers"),
         ("01 0l 01 01\n01 02 04 08", "line 1, column 4: \"0l\" is not a whole number"),
         ("O1 01 01 01\n01 02 04 08", "line 1, column 1: \"O1\" is not a number"),
+        ("d0,d1,d2", "line 1, column 1: these headings have no rows"),
         ("1 1\n1 2x", "line 2, column 3: \"2x\""),
         ("P 1 1 1 1\nQ 1 2", "line 2, column 3: this row has 2 numbers"),
         ("1 1 1\n2 2e 116", "line 2, column 3: \"2e\" is not a decimal number"),
@@ -143,7 +151,7 @@ fn the_commands_say_how_a_matrix_was_read() {
     folder.write("raid6.txt", "RAID-6\n01 01 01 01\n01 02 04 08\n");
     let reading = "the parity rows alone; k = 4 and r = 2; hex numbers on lines 2 to 3";
     let ran = folder.run("check raid6.txt --strict --report r.html", 0);
-    ran.says(reading).says("any 2 of its 6 shards").says("(polynomial 0x11D)");
+    ran.says(reading).says("any 2 of its 6 shards").says("polynomial   0x11D");
     assert!(folder.read("r.html").contains(reading));
     let flags = "--polynomial 0x13 --radix hex --layout columns";
     let facts = folder.run(&format!("check raid6.txt {flags} --json"), 0).json();

@@ -48,7 +48,7 @@ fn the_global_parities_of_a_wide_locally_repairable_code_prove_their_own_number_
     assert!(audit.z3.regular > 0 && audit.obligations[0].detail.contains("5 or more of its rows"));
 }
 
-/// Two rows of a Cauchy code, with an extra that leaves every loss triangular: MDS, but not Cauchy.
+/// One extra in a Cauchy code of two rows hides its structure, but leaves every loss triangular.
 #[test]
 #[ignore = "takes ten seconds"]
 fn past_the_limit_a_sound_code_is_undecided_until_the_limit_is_lifted() {

@@ -15,11 +15,15 @@ impl fmt::Display for Audit {
         if let Some(reading) = &self.subject.read_as {
             writeln!(f, "read as      {reading}")?;
         }
-        write!(f, "field        {:#}, {} elements", self.arithmetic, self.field_size)?;
+        write!(f, "field        {}, {} elements", self.field, self.field_size)?;
         if self.relevance.lemma_1 {
             write!(f, " (Lemma 1's bound: {})", self.lemma_1_field_size)?;
         }
         writeln!(f)?;
+        match self.arithmetic.polynomial() {
+            Some(modulus) => writeln!(f, "polynomial   {modulus} = {}", modulus.in_powers())?,
+            None => writeln!(f, "polynomial   y² + y + 32, over the gf256 of 0x11D")?,
+        }
         if let Some(theta) = self.theta {
             writeln!(f, "θ            {theta}")?;
         }

@@ -28,9 +28,9 @@ fn series<'a, 'b: 'a>(words: impl IntoIterator<Item = &'a Token<'b>>) -> Option<
 }
 
 /// Whether the first line of numbers names the columns.
-pub fn is_header(line: &Line<'_>, next: &Line<'_>) -> Result<bool, Fault> {
+pub fn is_header(line: &Line<'_>, row: &Line<'_>) -> Result<bool, Fault> {
     let Some((stem, start)) = series(line.filled()) else { return Ok(false) };
-    let has_corner = line.filled().len() + 1 == next.filled().len() || line.label < next.label;
+    let has_corner = line.filled().len() + 1 == row.filled().len() || line.label < row.label;
     if !stem.is_empty() || has_corner {
         return Ok(true);
     }
@@ -45,6 +45,11 @@ pub fn is_header(line: &Line<'_>, next: &Line<'_>) -> Result<bool, Fault> {
     )))
 }
 
+/// Whether a line is the sums that a spreadsheet puts below its columns.
+pub fn is_total(line: &Line<'_>) -> bool {
+    line.words[..line.label].iter().any(|word| word.text.to_lowercase().starts_with("total"))
+}
+
 /// Whether the first number of each row only counts the rows.
 pub fn is_numbered(body: &[Line<'_>], above: Option<&Line<'_>>) -> Result<bool, Fault> {
     let width = body[0].filled().len();
@@ -55,7 +60,7 @@ pub fn is_numbered(body: &[Line<'_>], above: Option<&Line<'_>>) -> Result<bool, 
         return Ok(false);
     };
     // As in "row 0", or under headings for all the other columns.
-    let follows_word = body[0].label == 1 && body.iter().map(|line| line.words[0].text).all_equal();
+    let follows_word = body[0].runs_on && body.iter().map(|line| line.words[0].text).all_equal();
     let headings = |line: &Line<'_>, count: usize| {
         line.words
             .len()

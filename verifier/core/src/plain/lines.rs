@@ -17,7 +17,9 @@ pub struct Line<'a> {
     pub words: Vec<Token<'a>>,
     /// How many of them are its label.
     pub label: usize,
-    /// The words after that, and an empty one for each cell that is left blank before the last.
+    /// Whether only a space parts the label from the next word, as in `row 0`.
+    pub runs_on: bool,
+    /// The words after the label, and an empty one for each cell that is left blank before the last.
     pub cells: Vec<Token<'a>>,
 }
 
@@ -35,9 +37,9 @@ impl<'a> Line<'a> {
         let has_text = |end: &usize| !words_of(&tokens[..*end]).iter().all(is_number);
         let at = |kind| tokens.iter().positions(move |token| token.kind == kind);
         let first_word = at(Kind::Word).next()?;
-        let is_label = |end: &usize| has_text(end) || at(Kind::Word).nth(1) > Some(*end);
-        let colon = at(Kind::Colon).next_back().filter(is_label);
-        let colon = colon.filter(|end| has_text(end) || words.len() > 2);
+        // Or a number before the only colon, but not the first of `01:02:04`.
+        let is_count = |end: &usize| *end == first_word + 1 && words.len() > 2;
+        let colon = at(Kind::Colon).next_back().filter(|end| has_text(end) || is_count(end));
         let cell = at(Kind::Separator).chain(at(Kind::Tab)).filter(|&end| end > first_word).min();
         let cell = cell.filter(|_| !is_number(&words[0]));
         let word = Some(first_word + 1).filter(has_text);
@@ -57,7 +59,8 @@ impl<'a> Line<'a> {
             }
         }
         cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |at| at + 1));
-        Some(Line { label: words_of(label).len(), words, cells })
+        let runs_on = colon.or(cell).is_none() && word.is_some();
+        Some(Line { label: words_of(label).len(), runs_on, words, cells })
     }
 
     /// The words after its label.
@@ -103,7 +106,16 @@ pub fn table<'a>(tokens: &[Token<'a>], starts_at_once: bool) -> Result<Table<'a>
         let is_alike = |line: &&Line<'_>| line.label == lines[last].label && line.is_numbers();
         last += lines[last + 1..].iter().take_while(is_alike).count();
     }
-    if !starts_at_once && first < last && headings::is_header(&lines[first], &lines[first + 1])? {
+    if first < last && headings::is_total(&lines[last]) {
+        last -= 1;
+    }
+    if !starts_at_once && headings::is_header(&lines[first], &lines[last])? {
+        if first == last {
+            return Err(unreadable(
+                &lines[first].words[0],
+                "these headings have no rows below them",
+            ));
+        }
         first += 1;
     }
     let body = &lines[first..=last];

@@ -2,12 +2,13 @@
 
 use std::slice;
 
+use hashtag_plus_spec::limits::MAX_NODES;
 use itertools::Itertools;
 
 use super::{
     Table,
     fault::{Fault, unreadable},
-    numbers::is_number,
+    numbers::{is_number, not_a_number},
     tokens::{Kind, Token},
     usual_width,
 };
@@ -152,18 +153,24 @@ pub fn table<'a>(tokens: &[Token<'a>], knows_length: bool) -> Result<Option<Tabl
         return Ok(None);
     };
     let array = arrays.remove(arrays.len() - 1 - at);
-    let outside = top.words();
+    if let Some(row) = array.rows.get(MAX_NODES) {
+        return Err(unreadable(
+            &row.open,
+            format!("this row is past the limit of {MAX_NODES} nodes"),
+        ));
+    }
+    let (outside, width) = (top.words(), array.width());
     let lines = outside.chunk_by(|a, b| a.line == b.line);
     let mut numbers =
         lines.map(|line| (line.iter().filter(|word| is_number(word)).count(), line.len()));
-    if numbers.any(|(numbers, all)| 2 * numbers > all && numbers >= array.width()) {
+    if numbers.any(|(numbers, all)| 2 * numbers > all && numbers >= width) {
         return Ok(None);
     }
 
     if let Some(stray) = array.stray() {
-        return Err(super::numbers::not_a_number(&stray, "is out of place among the rows"));
+        return Err(not_a_number(&stray, "is out of place among the rows"));
     }
-    let is_rival = |other: &&Array<'_, '_>| other.cells() >= array.width().max(4);
+    let is_rival = |other: &&Array<'_, '_>| other.cells() >= width.max(4);
     if let Some(other) = arrays.iter().find(is_rival) {
         let cause = format!(
             "this is a second array, beside the one at {}; keep one to a file",

@@ -9,6 +9,7 @@ mod headings;
 mod layout;
 mod lines;
 mod literal;
+mod mention;
 mod numbers;
 mod tokens;
 
@@ -108,6 +109,9 @@ pub fn read(
             &row[0],
             format!("this row has {found} number{plural}, but a row of this matrix has {width}"),
         ));
+    }
+    if polynomial.is_none() {
+        mention::of_other_polynomial(text, field)?;
     }
     let (parities, arrangement) = layout::parities(values, form.layout)?;
     let (k, r) = (parities[0].len(), parities.len());
