@@ -17,6 +17,7 @@ pub fn cut_set_reads(shape: Shape) -> f64 {
 /// Lemma 1: MDS coefficients exist in any field of at least C(n, k)·r·β elements.
 ///
 /// The lemma's α is that of the base code. The size is sufficient, and far from necessary.
+/// Past 64 bits it is `u64::MAX`.
 pub fn lemma_1_field_size(shape: Shape, beta: usize) -> u64 {
     shape.patterns().saturating_mul((shape.r() * beta) as u64)
 }

@@ -5,10 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use hashtag_plus_spec::{
     code::AnyCode,
-    code_file::{self, Notes, StatedFingerprint},
+    code_file::{self, FileError, Notes, StatedFingerprint},
     field::Polynomial,
     limits::MAX_FILE_BYTES,
 };
@@ -90,8 +90,13 @@ impl CodeFile {
             let (code, read_as) = read.with_context(|| files::show(path))?;
             return Ok(CodeFile { source, code, notes: Notes::default(), read_as: Some(read_as) });
         }
-        let code =
-            code_file::read_any(bytes, hints.polynomial).with_context(|| files::show(path))?;
+        let code = code_file::read_any(bytes, hints.polynomial).map_err(|cause| match cause {
+            // The owner of a matrix may not know that there is any other format.
+            FileError::Syntax(_) | FileError::Encoding { .. } if !is_versioned(bytes) => {
+                anyhow!("{}: {cause}.\n{}", files::show(path), plain::EXAMPLE)
+            }
+            _ => anyhow!(cause).context(files::show(path)),
+        })?;
         ensure!(
             hints.form == Form::default(),
             "{} is a code file, and only a plain matrix takes{}",
@@ -114,4 +119,8 @@ impl CodeFile {
         let concerns = keys.chain(stated.map(|stated| Concern::Fingerprint { stated, actual }));
         concerns.map(|concern| concern.about(&self.source.path)).collect()
     }
+}
+
+fn is_versioned(bytes: &[u8]) -> bool {
+    code_file::decode_text(bytes).is_ok_and(|text| text.contains("\"format\""))
 }

@@ -39,6 +39,9 @@ const FORMS: &[&str] = &[
     "parity: 1 1 1\nparity: 2 29 116\n",
     "P,1,1,1\nQ,2,29,116\nTotal,3,30,117\n",
     "GF(2^8), polynomial 0x11D = x^8 + x^4 + x^3 + x^2 + 1\n1 1 1\n2 29 116\n",
+    "1 1 1; 2 29 116",
+    "1,1,1;2,29,116;",
+    "P:\t1,1,1\t# a; b\nQ:\t2,29,116\n",
     "0: 1 1 1\n1: 2 29 116\n",
     "1.000000000000000000e+00 1.0e+00 1.\n2.0e+00 2.9e+01 1.16e+02\n",
     "[[1,1,1],[2,29,116]]",
@@ -82,6 +85,7 @@ fn an_ambiguous_matrix_asks_for_the_flag_that_settles_it() {
     for (text, flag, form) in [
         ("1 2\n1 29\n1 116", "--layout columns", Form { layout: Some(Layout::Columns), ..none }),
         ("{1, 1, 1, 2, 29, 116}", "--row-length", Form { row_length: Some(3), ..none }),
+        ("01 01 01 02 1d 74", "--row-length", Form { row_length: Some(3), ..none }),
         ("0,1,2\n1,1,1\n2,29,116", "--skip-lines 1", Form { skip_lines: Some(1), ..none }),
     ] {
         assert!(read(text, none).unwrap_err().contains(flag), "{text}");
@@ -111,6 +115,7 @@ fn an_unreadable_matrix_gets_the_place_the_cause_and_an_example() {
         ("1 1 1 1\n1 2", "line 2, column 1: this row has 2 numbers"),
         ("01 0l 01 01\n01 02 04 08", "line 1, column 4: \"0l\" is not a whole number"),
         ("O1 01 01 01\n01 02 04 08", "line 1, column 1: \"O1\" is not a number"),
+        (r#"{"matrix": [[1, 1], [1, 2]]}"#, "missing field `format` at line 1"),
         ("d0,d1,d2", "line 1, column 1: these headings have no rows"),
         ("1 1\n1 2x", "line 2, column 3: \"2x\""),
         ("P 1 1 1 1\nQ 1 2", "line 2, column 3: this row has 2 numbers"),

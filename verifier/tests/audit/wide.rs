@@ -1,6 +1,6 @@
 //! Codes with more loss patterns than the limit.
 
-use hashtag_plus_spec::{base_code::Term, code::Code, field::Field};
+use hashtag_plus_spec::field::Field;
 use hashtag_plus_verifier::audit::{Demands, Kind, Verdict};
 use serde_json::json;
 
@@ -23,6 +23,8 @@ fn vandermonde_and_cauchy_codes_are_proved_from_their_structure() {
     folder.write_code("b.json", &codes::cauchy(256, 128, 1, Field::Gf256));
     folder.run("check b.json", 0).says("all 5.77e75 loss patterns are regular");
     folder.run("check b.json --z3-all", 2).complains("--z3-all takes up to 3000000 loss patterns");
+    folder.write_code("c.json", &support::powers(150, 146));
+    folder.run("generate c.json --out codec.rs", 2).complains("the limit is 3000000");
 }
 
 #[test]
@@ -48,18 +50,15 @@ fn the_global_parities_of_a_wide_locally_repairable_code_prove_their_own_number_
     assert!(audit.z3.regular > 0 && audit.obligations[0].detail.contains("5 or more of its rows"));
 }
 
-/// One extra in a Cauchy code of two rows hides its structure, but leaves every loss triangular.
+/// In this large field, the powers 2^(l·j) happen to be MDS.
 #[test]
 #[ignore = "takes ten seconds"]
 fn past_the_limit_a_sound_code_is_undecided_until_the_limit_is_lifted() {
-    let cauchy = codes::cauchy(95, 91, 2, Field::Gf256);
-    let mut equations = cauchy.equations().to_vec();
-    equations[1][0].push(Term { node: 0, row: 1, coefficient: 1 });
-    let folder = Folder::new();
-    folder.write_code("a.json", &Code::new(cauchy.shape(), Field::Gf256, None, equations).unwrap());
+    let (folder, field) = (Folder::new(), support::field_of(0x1100b));
+    let row = |l| (0..91).map(|j| (0..l * j).fold(1, |x, _| field.mul(x, 2))).collect();
+    folder.write_code("a.json", &support::scalar(field, &Vec::from_iter((0..4).map(row))));
     let facts = folder.run("check a.json --json", 3).json();
     assert!(facts["mds"].is_null() && facts["tolerance"] == 3 && facts["singular"] == json!([]));
-    folder.run("generate a.json --out codec.rs", 2).complains("the limit is 3000000");
     let lifted =
         folder.command().args(["check", "a.json", "--rank-all", "--z3-budget=0"]).output().unwrap();
     assert!(

@@ -65,7 +65,7 @@ pub struct Audit {
     pub polynomial: Option<String>,
     pub field_definition: String,
     pub field_size: u32,
-    pub lemma_1_field_size: u64,
+    pub lemma_1_field_size: Option<u64>,
     pub theta: Option<Element>,
     pub fingerprint: String,
     pub tools: Tools,
@@ -158,7 +158,8 @@ impl Audit {
             polynomial: code.field().polynomial().map(|polynomial| polynomial.to_string()),
             field_definition: definition(code.field()),
             field_size: code.field().order(),
-            lemma_1_field_size: bounds::lemma_1_field_size(shape, code.beta()),
+            lemma_1_field_size: Some(bounds::lemma_1_field_size(shape, code.beta()))
+                .filter(|&size| size < u64::MAX),
             theta: code.theta(),
             fingerprint: code.fingerprint(),
             tools: Tools { verifier: env!("CARGO_PKG_VERSION"), z3: z3::full_version() },

@@ -16,8 +16,8 @@ impl fmt::Display for Audit {
             writeln!(f, "read as      {reading}")?;
         }
         write!(f, "field        {}, {} elements", self.field, self.field_size)?;
-        if self.relevance.lemma_1 {
-            write!(f, " (Lemma 1's bound: {})", self.lemma_1_field_size)?;
+        if let Some(size) = self.lemma_1_field_size.filter(|_| self.relevance.lemma_1) {
+            write!(f, " (Lemma 1's bound: {size})")?;
         }
         writeln!(f)?;
         match self.arithmetic.polynomial() {

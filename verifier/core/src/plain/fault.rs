@@ -2,8 +2,10 @@
 
 use super::tokens::Token;
 
-const EXAMPLE: &str = "A plain matrix has a line for each parity, with a number for each data node. \
-                       This is RAID-6 on four data disks:\n    1 1 1 1\n    1 2 4 8";
+/// What follows the place and the cause.
+pub const EXAMPLE: &str = "A plain matrix has a line for each parity, with a number for each data \
+                           node. A line that starts with # is passed over. This is RAID-6 on four \
+                           data disks:\n    1 1 1 1\n    1 2 4 8";
 
 /// Why a text gives no matrix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

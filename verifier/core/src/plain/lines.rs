@@ -85,9 +85,17 @@ impl<'a> Line<'a> {
     }
 }
 
+/// Semicolons end rows where each has several numbers before it, as in `1 1; 1 2`.
+fn rows_of<'t, 'a>(line: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
+    let parts = line.split(|token| token.text == ";").filter(|part| !part.is_empty()).collect_vec();
+    let is_row = |part: &&[Token<'_>]| part.iter().filter(|token| is_number(token)).count() > 1;
+    if parts.len() > 1 && parts.iter().all(is_row) { parts } else { vec![line] }
+}
+
 /// The rows. With `starts_at_once`, no numbers are taken for headings.
 pub fn table<'a>(tokens: &[Token<'a>], starts_at_once: bool) -> Result<Table<'a>, Fault> {
-    let lines = tokens.chunk_by(|a, b| a.line == b.line).filter_map(Line::new).collect_vec();
+    let lines = tokens.chunk_by(|a, b| a.line == b.line).flat_map(rows_of);
+    let lines = lines.filter_map(Line::new).collect_vec();
     let widths = lines.iter().filter(|line| line.is_numbers()).map(|line| line.filled().len());
     let width = usual_width(widths);
     let rows = lines.iter().positions(|line| line.is_like_a_row(width)).minmax().into_option();
@@ -140,5 +148,5 @@ pub fn table<'a>(tokens: &[Token<'a>], starts_at_once: bool) -> Result<Table<'a>
         cells.map(|(_, cell)| *cell).skip(is_numbered.into()).collect()
     };
     let has_labels = is_numbered || body[0].label > 0;
-    Ok(Table { rows: body.iter().map(row).collect(), is_literal: false, has_labels })
+    Ok(Table { rows: body.iter().map(row).collect(), is_literal: false, is_flat: true, has_labels })
 }

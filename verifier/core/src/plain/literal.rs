@@ -63,7 +63,7 @@ impl<'a> Group<'a> {
         }
         match depth {
             0 => Ok(group),
-            _ => Err(unreadable(&open, "this bracket is never closed; is the file cut off?")),
+            _ => Err(unreadable(&open, "this bracket is never closed, so the file may be cut off")),
         }
     }
 
@@ -178,25 +178,18 @@ pub fn table<'a>(tokens: &[Token<'a>], knows_length: bool) -> Result<Option<Tabl
         );
         return Err(unreadable(&other.rows[0].open, cause));
     }
+    let is_flat = !array.is_nested();
     let rows = match array.rows[..] {
-        [flat] if !array.is_nested() && !knows_length => rows_of(flat)?,
+        [flat] if is_flat && !knows_length => rows_of(flat),
         _ => array.rows.iter().map(|row| row.words()).collect(),
     };
-    Ok(Some(Table { rows, is_literal: true, has_labels: false }))
+    Ok(Some(Table { rows, is_literal: true, is_flat, has_labels: false }))
 }
 
-/// Only semicolons and line ends show where a flat array's rows end.
-fn rows_of<'a>(flat: &Group<'a>) -> Result<Vec<Vec<Token<'a>>>, Fault> {
+/// A flat array has a row for each line or semicolon, if those are of one length.
+fn rows_of<'a>(flat: &Group<'a>) -> Vec<Vec<Token<'a>>> {
     let parts = flat.items.split(|item| item.kind != Kind::Word);
     let rows = parts.flat_map(|part| part.chunk_by(|a, b| a.line == b.line)).map(Vec::from);
     let rows = rows.collect_vec();
-    if rows.len() > 1 && rows.iter().map(Vec::len).all_equal() {
-        return Ok(rows);
-    }
-    Err(Fault::Ambiguous(format!(
-        "{}: this flat array of {} numbers does not show where its rows end; give the numbers in \
-         one row with --row-length",
-        flat.open.place(),
-        flat.words().len()
-    )))
+    if rows.iter().map(Vec::len).all_equal() { rows } else { vec![flat.words()] }
 }

@@ -24,8 +24,12 @@ use hashtag_plus_spec::{
 };
 use itertools::Itertools;
 
-pub use self::{fault::Fault, layout::Layout, numbers::Radix};
 use self::{fault::unreadable, tokens::Token};
+pub use self::{
+    fault::{EXAMPLE, Fault},
+    layout::Layout,
+    numbers::Radix,
+};
 
 /// The flags that settle what a plain matrix leaves open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
@@ -60,6 +64,8 @@ struct Table<'a> {
     rows: Vec<Vec<Token<'a>>>,
     /// Whether it is in a program's brackets, where a bare number is decimal.
     is_literal: bool,
+    /// Whether a single row might be several, run together.
+    is_flat: bool,
     /// Whether a label or a number in front of each row was passed over.
     has_labels: bool,
 }
@@ -101,6 +107,18 @@ pub fn read(
         table.rows = all.chunks(length.into()).map(Vec::from).collect();
     }
     let (values, radix) = numbers::values(&table, form.radix, field)?;
+    if table.is_flat
+        && form.row_length.is_none()
+        && let [row] = &values[..]
+        && !row.iter().all_equal()
+    {
+        return Err(Fault::Ambiguous(format!(
+            "{}: these {} numbers do not show where their rows end; give the numbers in one row \
+             with --row-length",
+            table.rows[0][0].place(),
+            row.len()
+        )));
+    }
     let width =
         form.row_length.map_or_else(|| usual_width(table.rows.iter().map(Vec::len)), usize::from);
     if let Some(row) = table.rows.iter().find(|row| row.len() != width) {

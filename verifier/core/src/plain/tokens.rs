@@ -91,7 +91,11 @@ pub fn of(text: &str, skipped: usize) -> Result<Vec<Token<'_>>, Fault> {
             } else if let Some(kind) = kind_of(first).filter(|_| !rest.starts_with("=\"")) {
                 match kind {
                     Kind::Word => {
-                        len = word_len(rest, depth == 0 && (is_quoted || has_other_separator))
+                        let is_listed = text[..text.len() - rest.len()].ends_with(',');
+                        len = word_len(
+                            rest,
+                            depth == 0 && !is_listed && (is_quoted || has_other_separator),
+                        )
                     }
                     Kind::Open => depth += 1,
                     Kind::Close => depth = depth.saturating_sub(1),
@@ -124,7 +128,7 @@ fn word_len(text: &str, has_decimal_commas: bool) -> usize {
     let end = end_from(0);
     let decimals = text[end..].strip_prefix(',').filter(|_| has_decimal_commas);
     match decimals.filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
-        Some(_) => end_from(end + 1),
-        None => end,
+        Some(_) if !text[end_from(end + 1)..].starts_with(',') => end_from(end + 1),
+        _ => end,
     }
 }

@@ -70,13 +70,13 @@ impl Obligation {
             _ => format!("the first {done} of the {of}"),
         };
         let bad = survey.singular.len() as u64;
-        let sat = format!("sat for {} singular", some(coverage.singular, Count::Exact(bad.into())));
+        let sat = format!("sat for {}", some(coverage.singular, Count::Exact(bad.into())));
         let others = some(coverage.regular, Count::of(shape.n(), survey.losses).less(bad));
         let mut detail = match (survey.is_complete(), bad) {
             (true, 0) => format!("unsat for {others} loss patterns"),
-            (true, _) => format!("{sat} and unsat for {others} other patterns"),
+            (true, _) => format!("{sat} singular and unsat for {others} other patterns"),
             (false, 0) => "not asked, as the rank check has not decided every pattern".into(),
-            (false, _) => format!("{sat} of those listed"),
+            (false, _) => format!("{sat} listed as singular"),
         };
         if let (Some(_), Some(last)) = (coverage.stopped, &coverage.last_regular) {
             detail += &format!(", in lexicographic order up to {last}");
