@@ -9,7 +9,8 @@ use hashtag_plus_spec::{
 
 use crate::{Entry, usual_alpha};
 
-const INSTALL: &str = "install the verifier with `cargo install --locked hashtag-plus-verifier`";
+const INSTALL: &str =
+    "install the verifier, which needs Z3, with `cargo install --locked hashtag-plus-verifier`";
 
 /// A code that the catalogue lacks. Its text says so, and how to get one without this repository.
 #[derive(Clone, Copy, Debug)]
@@ -52,21 +53,22 @@ fn advise(f: &mut fmt::Formatter<'_>, k: usize, r: usize, alpha: Option<usize>) 
     if n > MAX_NODES {
         return write!(f, "a code has at most {MAX_NODES} shards");
     }
-    if r == 1 {
-        return write!(
-            f,
-            "with one parity shard the code is plain XOR: {INSTALL}, run \
-             `hashtag-verifier known isal-power {k}+1`, and load the certificate that it prints"
-        );
-    }
     let fits = |alpha: &usize| Shape::new(n, k, *alpha).is_ok();
     let alpha = alpha.or_else(|| [usual_alpha(k, r), 2 * r].into_iter().find(fits));
-    match alpha.filter(|_| binomial(n, r) <= MAX_PATTERNS as u128) {
-        Some(alpha) => write!(
-            f,
-            "to make it, {INSTALL} (it needs Z3), run `hashtag-verifier {n} {k} {alpha}`, and \
-             load the certificate that it writes"
-        ),
-        None => f.write_str("it is too wide for the verifier to make one, so use fewer shards"),
-    }
+    let (reason, name) = match alpha {
+        _ if r == 1 => ("with one parity shard the code is plain XOR", "isa-l-power"),
+        Some(alpha) if binomial(n, r) <= MAX_PATTERNS as u128 => {
+            return write!(
+                f,
+                "to make it, {INSTALL}, run `hashtag-verifier {n} {k} {alpha}`, and load the \
+                 certificate that it writes"
+            );
+        }
+        _ => ("it is too wide for HashTag+, but Reed-Solomon can be had", "isa-l-cauchy"),
+    };
+    write!(
+        f,
+        "{reason}: {INSTALL}, run `hashtag-verifier known {name} {k}+{r}`, and load the \
+         certificate that it prints"
+    )
 }

@@ -100,8 +100,8 @@ impl Codec {
 
     /// The code in a certificate, or in any code file, once it has been proved again.
     ///
-    /// The proof checks the rank of every loss pattern and every repair plan, without Z3. It takes
-    /// milliseconds for most codes, and seconds for the widest.
+    /// The proof covers every loss pattern and every repair plan, without Z3. It takes milliseconds
+    /// for most codes, and seconds for the widest. A code over a polynomial of its own is refused.
     #[cfg(feature = "alloc")]
     pub fn from_certificate(bytes: impl AsRef<[u8]>) -> Result<Codec, Error> {
         let code = code_file::read(bytes.as_ref());

@@ -132,10 +132,10 @@ fn a_shape_outside_the_catalogue_gets_advice() {
         (30, 2, "`hashtag-verifier 32 30 8`"),
         (1, 2, "`hashtag-verifier 3 1 4`"),
         (230, 3, "`hashtag-verifier 233 230 9`"),
-        (30, 1, " 30+1`"),
+        (30, 1, "`hashtag-verifier known isa-l-power 30+1`"),
         (0, 4, "at least one data shard"),
         (4, 0, "at least one data shard"),
-        (29, 51, "too wide"),
+        (29, 51, "`hashtag-verifier known isa-l-cauchy 29+51`"),
         (255, 2, "at most 256"),
         (usize::MAX, usize::MAX, "at most 256"),
     ] {

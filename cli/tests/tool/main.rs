@@ -7,6 +7,7 @@ mod forge;
 mod format;
 mod input;
 mod interface;
+mod less;
 mod mutations;
 mod outages;
 mod parts;

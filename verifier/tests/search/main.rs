@@ -1,5 +1,6 @@
 //! The search for schedules and coefficients, and `explore`.
 
+mod advice;
 mod coefficients;
 mod explore;
 mod known;
