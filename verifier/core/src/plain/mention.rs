@@ -24,7 +24,9 @@ pub fn of_other_polynomial(text: &str, field: AnyField) -> Result<(), Fault> {
         let sums = sums
             .filter(|sum| sum.contains('+') && sum.contains('x'))
             .filter_map(|sum| sum.parse().ok());
-        if let Some(named) = numbers.chain(sums).find(|&named| field.polynomial() != Some(named)) {
+        let is_other =
+            |named: &Polynomial| named.degree() > 1 && field.polynomial() != Some(*named);
+        if let Some(named) = numbers.chain(sums).find(is_other) {
             return Err(Fault::Ambiguous(format!(
                 "line {line} names the polynomial {named}, but the default is {field:#}; say \
                  which is meant with --polynomial"
