@@ -39,7 +39,7 @@ fn reports_work_in_a_browser() {
         ("theta-one", codes::example_2(1)),
         ("short-repair", codes::short_repair()),
         ("powers", support::powers(18, 9)),
-        ("wide", codes::cauchy(120, 60, 1, Field::Gf256)),
+        ("wide", codes::cauchy(80, 29, 2, Field::Gf256)),
         ("long-shards", codes::cauchy(4, 2, 300, Field::Gf65536)),
     ] {
         let (audit, path) = (audit(code), folder.join(format!("{name}.html")));
