@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { N = 6, K = 4, ALPHA = 8, LOST = 1 };
+enum { N = 6, K = 4, LOST = 1 };
 
 static void check(hashtag_status status) {
     if (status != HASHTAG_OK) {
@@ -19,7 +19,7 @@ static void check(hashtag_status status) {
 int main(void) {
     hashtag_codec *codec;
     size_t len;
-    check(hashtag_codec_new(N, K, ALPHA, &codec));
+    check(hashtag_codec_for_shards(K, N - K, &codec));
     check(hashtag_fast_shard_len(codec, 1 << 20, &len));
 
     // The stripe, room for what is fetched, and the rebuilt shard.
@@ -39,12 +39,16 @@ int main(void) {
     check(hashtag_plan_for_node(codec, LOST, &plan));
     check(hashtag_plan_helpers(plan, len, helpers, N, &helper_count));
 
+    // A helper has at most one range for each of its alpha sub-chunks.
+    size_t alpha = hashtag_codec_alpha(codec);
+    hashtag_range *ranges = malloc(alpha * sizeof *ranges);
+    if (!ranges) return 1;
+
     hashtag_input fetched[N];
     uint8_t *next = received;
     for (size_t i = 0; i < helper_count; i++) {
-        hashtag_range ranges[ALPHA];
         size_t node = helpers[i].node, range_count;
-        check(hashtag_plan_ranges(plan, len, node, ranges, ALPHA, &range_count));
+        check(hashtag_plan_ranges(plan, len, node, ranges, alpha, &range_count));
         fetched[i] = (hashtag_input){next, helpers[i].len};
         for (size_t j = 0; j < range_count; j++) {
             // In a storage system, this is a read from a disk or a peer.
@@ -60,6 +64,7 @@ int main(void) {
 
     hashtag_plan_free(plan);
     hashtag_codec_free(codec);
+    free(ranges);
     free(shards);
     free(received);
     free(rebuilt);

@@ -1,9 +1,10 @@
 //! Opening a code, and asking about it.
 
 use std::{
-    ffi::{CString, c_char, c_void},
+    ffi::{CStr, CString, c_char, c_void},
     mem::MaybeUninit,
     ptr,
+    sync::OnceLock,
 };
 
 use crate::{
@@ -18,13 +19,40 @@ use crate::{
 pub struct Codec {
     pub(crate) inner: hashtag_plus::Codec,
     fingerprint: CString,
+    /// Written when it is first asked for.
+    certificate: OnceLock<CString>,
 }
 
 impl Codec {
     fn new(inner: hashtag_plus::Codec) -> Result<Codec, Refusal> {
-        let fingerprint = CString::new(inner.fingerprint());
-        Ok(Codec { inner, fingerprint: fingerprint.map_err(|e| Refusal::Bug(e.to_string()))? })
+        let fingerprint = c_text(inner.fingerprint())?;
+        Ok(Codec { inner, fingerprint, certificate: OnceLock::new() })
     }
+
+    fn certificate(&self) -> Result<&CStr, Refusal> {
+        if let Some(text) = self.certificate.get() {
+            return Ok(text);
+        }
+        let text = c_text(&self.inner.certificate())?;
+        Ok(self.certificate.get_or_init(|| text))
+    }
+}
+
+fn c_text(text: &str) -> Result<CString, Refusal> {
+    CString::new(text).map_err(|cause| Refusal::Bug(cause.to_string()))
+}
+
+/// Opens the code with `data` data shards and `parity` parity shards, choosing alpha for you.
+///
+/// There is one for 2 to 24 data shards with 1 to 4 parity shards, and for a few other pairs. The
+/// code that a pair selects never changes. After an error `*codec` is null.
+#[unsafe(no_mangle)]
+pub extern "C" fn hashtag_codec_for_shards(
+    data: usize,
+    parity: usize,
+    codec: Option<&mut MaybeUninit<*mut Codec>>,
+) -> Status {
+    guard(|| create("codec", codec, || Codec::new(hashtag_plus::Codec::for_shards(data, parity)?)))
 }
 
 /// Opens the catalogue's code with `n` shards, `k` of them data, and `alpha` sub-chunks in each.
@@ -109,6 +137,25 @@ pub extern "C" fn hashtag_codec_alpha(codec: Option<&Codec>) -> usize {
 #[unsafe(no_mangle)]
 pub extern "C" fn hashtag_codec_fingerprint(codec: Option<&Codec>) -> *const c_char {
     codec.map_or(ptr::null(), |codec| codec.fingerprint.as_ptr())
+}
+
+/// Gives the certificate from which `hashtag_codec_from_certificate` opens this code again.
+///
+/// `*text` is JSON of `*len` bytes, followed by a NUL. It belongs to the codec, and lasts as long.
+#[unsafe(no_mangle)]
+pub extern "C" fn hashtag_codec_certificate(
+    codec: Option<&Codec>,
+    text: Option<&mut MaybeUninit<*const c_char>>,
+    len: Option<&mut MaybeUninit<usize>>,
+) -> Status {
+    guard(|| {
+        let codec = required("codec", codec)?;
+        let (text, len) = (required("text", text)?, required("len", len)?);
+        let certificate = codec.certificate()?;
+        text.write(certificate.as_ptr());
+        len.write(certificate.count_bytes());
+        Ok(())
+    })
 }
 
 /// Finds the shortest valid shard length at which k shards hold `payload_len` bytes.

@@ -15,6 +15,7 @@
 #![expect(clippy::missing_safety_doc, reason = "one contract, above, covers every function")]
 
 mod buffers;
+mod catalogue;
 mod codec;
 mod plan;
 mod pointers;
@@ -23,4 +24,4 @@ mod refusal;
 mod status;
 mod stripe;
 
-pub use crate::{buffers::*, codec::*, plan::*, read::*, status::*, stripe::*};
+pub use crate::{buffers::*, catalogue::*, codec::*, plan::*, read::*, status::*, stripe::*};

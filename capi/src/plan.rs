@@ -117,8 +117,7 @@ pub unsafe extern "C" fn hashtag_plan_helpers(
         let (Plan(plan), count) = (required("plan", plan)?, required("count", count)?);
         let mut found = List::new();
         for helper in plan.helpers() {
-            let len = helper.ranges(shard_len)?.map(|range| range.len()).sum();
-            found.push(Helper { node: helper.node(), len });
+            found.push(Helper { node: helper.node(), len: helper.len(shard_len)? });
         }
         // SAFETY: the contract promises room for `capacity`.
         count.write(unsafe { fill("helpers", helpers, capacity, found.len(), found.into_iter()) }?);

@@ -28,7 +28,7 @@ pub enum Status {
     ErrorTooFewShards = 6,
     /// No HashTag+ code has these parameters.
     ErrorParameters = 7,
-    /// The parameters are valid, but their code has to come from a certificate.
+    /// The catalogue has no such code. Any other has to come from a certificate.
     ErrorNotInCatalogue = 8,
     /// A certificate is malformed or past the limits.
     ErrorBadCertificate = 9,

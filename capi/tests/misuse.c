@@ -23,13 +23,22 @@ static const size_t nodes[] = {0, 1, 2, 3, 4, 5};
 
 static void opening(void) {
     hashtag_codec *other = codec;
-    REFUSED(hashtag_codec_new(7, 5, 8, &other), NOT_IN_CATALOGUE, "(7,5,8)");
+    REFUSED(hashtag_codec_new(7, 5, 6, &other), NOT_IN_CATALOGUE, "(7,5,6)");
     EXPECT(other == NULL);
     REFUSED(hashtag_codec_new(6, 4, 8, NULL), NULL, "codec");
     REFUSED(hashtag_codec_new(6, 0, 8, &other), PARAMETERS, "k");
     REFUSED(hashtag_codec_new(4, 4, 8, &other), PARAMETERS, "n");
     REFUSED(hashtag_codec_new(6, 4, 0, &other), PARAMETERS, "0");
     EXPECT(hashtag_codec_new(SIZE_MAX, 4, SIZE_MAX, &other) == HASHTAG_ERROR_PARAMETERS);
+
+    other = codec;
+    REFUSED(hashtag_codec_for_shards(100, 30, &other), NOT_IN_CATALOGUE, "100");
+    EXPECT(other == NULL);
+    REFUSED(hashtag_codec_for_shards(4, 2, NULL), NULL, "codec");
+    const size_t absurd[][2] = {{0, 2}, {4, 0}, {SIZE_MAX, 2}, {4, SIZE_MAX}, {SIZE_MAX, SIZE_MAX}};
+    for (size_t i = 0; i < sizeof absurd / sizeof *absurd; i++) {
+        REFUSED(hashtag_codec_for_shards(absurd[i][0], absurd[i][1], &other), NOT_IN_CATALOGUE, "");
+    }
 
     static const char sound[] = EXAMPLE_2(2), refuted[] = EXAMPLE_2(1);
     REFUSED(hashtag_codec_from_certificate(NULL, 9, &other), NULL, "certificate");
@@ -49,6 +58,20 @@ static void opening(void) {
     REFUSED(hashtag_shard_len(NULL, 1, &len), NULL, "codec");
     REFUSED(hashtag_shard_len(codec, 1, NULL), NULL, "shard_len");
     REFUSED(hashtag_shard_len(codec, SIZE_MAX, &len), LENGTH, "too long");
+}
+
+static void asking(void) {
+    hashtag_entry entry = {0};
+    size_t count = 7;
+    REFUSED(hashtag_catalogue(NULL, 1000, &count), NULL, "entries");
+    REFUSED(hashtag_catalogue(&entry, 1, NULL), NULL, "count");
+    REFUSED(hashtag_catalogue(&entry, 1, &count), COUNT, "room for 1 items");
+
+    const char *text = NULL;
+    REFUSED(hashtag_codec_certificate(NULL, &text, &count), NULL, "codec");
+    REFUSED(hashtag_codec_certificate(codec, NULL, &count), NULL, "text");
+    REFUSED(hashtag_codec_certificate(codec, &text, NULL), NULL, "len");
+    EXPECT(entry.n == 0 && count == 7 && text == NULL);
 }
 
 static hashtag_status encode_into(void *second, size_t len) {
@@ -205,6 +228,7 @@ int main(void) {
     memset(spare, 0xaa, sizeof spare);
 
     opening();
+    asking();
     encoding();
     planning();
     repairing();

@@ -1,0 +1,38 @@
+//! The Python module `hashtag_plus`.
+//!
+//! Doc comments on exported items become docstrings, so they speak to Python programmers. Their
+//! types are in `hashtag_plus.pyi`.
+//!
+//! Every call borrows its inputs and writes only to new `bytes`. So inputs may be read-only, and may
+//! overlap each other.
+
+mod arguments;
+mod codec;
+mod error;
+#[allow(unsafe_code)]
+mod input;
+mod lengths;
+#[allow(unsafe_code)]
+mod output;
+mod plan;
+mod read;
+mod verbs;
+
+/// Erasure coding with Reed-Solomon's overhead and tolerance, and far less repair traffic.
+///
+/// Start with `Codec.for_shards`. The codec does not detect damage: keep a checksum of each shard,
+/// and treat one that fails as lost.
+#[pyo3::pymodule(name = "hashtag_plus")]
+mod module {
+    #[pymodule_export]
+    use crate::{
+        codec::Codec,
+        error::{Error, TooFewShardsError},
+        plan::{Helper, RepairPlan},
+        read::ReadPlan,
+    };
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}
