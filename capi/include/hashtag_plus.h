@@ -45,7 +45,7 @@ enum hashtag_status
   HASHTAG_ERROR_TOO_FEW_SHARDS = 6,
   // No HashTag+ code has these parameters.
   HASHTAG_ERROR_PARAMETERS = 7,
-  // The parameters are valid, but their code has to come from a certificate.
+  // The catalogue has no such code. Any other has to come from a certificate.
   HASHTAG_ERROR_NOT_IN_CATALOGUE = 8,
   // A certificate is malformed or past the limits.
   HASHTAG_ERROR_BAD_CERTIFICATE = 9,
@@ -74,6 +74,16 @@ typedef struct hashtag_plan hashtag_plan;
 //
 // Any number of threads may use a plan at once. It may outlive its codec.
 typedef struct hashtag_read_plan hashtag_read_plan;
+
+// A code of the catalogue, as `hashtag_codec_new` takes it.
+typedef struct hashtag_entry {
+  // The number of shards in a stripe.
+  size_t n;
+  // The number of data shards.
+  size_t k;
+  // The number of sub-chunks in a shard.
+  size_t alpha;
+} hashtag_entry;
 
 // A surviving node that a plan reads from.
 typedef struct hashtag_helper {
@@ -110,6 +120,20 @@ typedef struct hashtag_output {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The number of codes in the catalogue. Later versions may have more.
+size_t hashtag_catalogue_len(void);
+
+// Lists every code that `hashtag_codec_new` opens, and sets `*count` to their number.
+//
+// `entries` has room for `capacity` items. It needs room for `hashtag_catalogue_len()`.
+hashtag_status hashtag_catalogue(struct hashtag_entry *entries, size_t capacity, size_t *count);
+
+// Opens the code with `data` data shards and `parity` parity shards, choosing alpha for you.
+//
+// There is one for 2 to 24 data shards with 1 to 4 parity shards, and for a few other pairs. The
+// code that a pair selects never changes. After an error `*codec` is null.
+hashtag_status hashtag_codec_for_shards(size_t data, size_t parity, struct hashtag_codec **codec);
 
 // Opens the catalogue's code with `n` shards, `k` of them data, and `alpha` sub-chunks in each.
 //
@@ -149,6 +173,13 @@ size_t hashtag_codec_alpha(const struct hashtag_codec *codec);
 //
 // Store them with the shards. The text lasts as long as the codec.
 const char *hashtag_codec_fingerprint(const struct hashtag_codec *codec);
+
+// Gives the certificate from which `hashtag_codec_from_certificate` opens this code again.
+//
+// `*text` is JSON of `*len` bytes, followed by a NUL. It belongs to the codec, and lasts as long.
+hashtag_status hashtag_codec_certificate(const struct hashtag_codec *codec,
+                                         const char **text,
+                                         size_t *len);
 
 // Finds the shortest valid shard length at which k shards hold `payload_len` bytes.
 //
