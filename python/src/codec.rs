@@ -113,7 +113,11 @@ impl Codec {
     }
 
     /// Returns the payload, which had `payload_len` bytes, from n shards. Up to n - k may be `None`.
-    fn join<'py>(&self, shards: &Any<'py>, payload_len: &Any<'py>) -> PyResult<Bound<'py, PyBytes>> {
+    fn join<'py>(
+        &self,
+        shards: &Any<'py>,
+        payload_len: &Any<'py>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
         let inputs = Input::list_with_gaps("shards", shards)?;
         Stripe::new(&self.inner, &inputs)?.join(shards.py(), size("payload_len", payload_len)?)
     }
@@ -138,7 +142,8 @@ impl Codec {
     /// The plan that reads least, of those that a search finds, for any nodes `lost` and any k or
     /// more nodes `available`. It never reads more than k shards' worth.
     fn cheapest_plan(&self, lost: &Any<'_>, available: &Any<'_>) -> PyResult<RepairPlan> {
-        let (py, lost, available) = (lost.py(), nodes("lost", lost)?, nodes("available", available)?);
+        let (py, lost, available) =
+            (lost.py(), nodes("lost", lost)?, nodes("available", available)?);
         Ok(RepairPlan::new(&self.inner, run(py, || self.inner.cheapest_plan(&lost, &available))?))
     }
 
@@ -180,7 +185,9 @@ impl Codec {
             Ok(listed) if listed.fingerprint() == self.fingerprint() => {
                 Ok((class, (n, k, alpha).into_pyobject(py)?))
             }
-            _ => Ok((class.getattr("from_certificate")?, PyTuple::new(py, [self.certificate(py)?])?)),
+            _ => {
+                Ok((class.getattr("from_certificate")?, PyTuple::new(py, [self.certificate(py)?])?))
+            }
         }
     }
 

@@ -13,7 +13,11 @@ use crate::{
 
 type Bytes<'py> = Bound<'py, PyBytes>;
 
-pub(crate) fn split<'py>(py: Python<'py>, codec: &Codec, payload: &[u8]) -> PyResult<Vec<Bytes<'py>>> {
+pub(crate) fn split<'py>(
+    py: Python<'py>,
+    codec: &Codec,
+    payload: &[u8],
+) -> PyResult<Vec<Bytes<'py>>> {
     let len = codec.fast_shard_len(payload.len()).map_err(exception)?;
     create(py, vec![len; codec.n()], |outputs| {
         let part = |node: usize| payload.get(node.saturating_mul(len)..).unwrap_or_default();
@@ -24,7 +28,11 @@ pub(crate) fn split<'py>(py: Python<'py>, codec: &Codec, payload: &[u8]) -> PyRe
     })
 }
 
-pub(crate) fn encode<'py>(py: Python<'py>, codec: &Codec, data: &[Input]) -> PyResult<Vec<Bytes<'py>>> {
+pub(crate) fn encode<'py>(
+    py: Python<'py>,
+    codec: &Codec,
+    data: &[Input],
+) -> PyResult<Vec<Bytes<'py>>> {
     let len = data.first().map_or(0, Input::len);
     create(py, vec![len; codec.n() - codec.k()], |outputs| {
         let mut parity: Vec<_> = outputs.iter_mut().map(|output| output.rest(&[])).collect();
@@ -52,7 +60,10 @@ impl<'a> Stripe<'a> {
         let places = shards.iter().enumerate();
         let present: Vec<_> = places.filter_map(|(node, at)| Some((node, at.as_ref()?))).collect();
         if present.len() < codec.k() {
-            return Err(exception(Refusal::TooFewShards { needed: codec.k(), found: present.len() }));
+            return Err(exception(Refusal::TooFewShards {
+                needed: codec.k(),
+                found: present.len(),
+            }));
         }
         let len = commonest(present.iter().map(|(_, shard)| shard.len()));
         for &(node, shard) in &present {

@@ -12,7 +12,8 @@ use std::{
 use hashtag_plus::Codec;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let counts: Vec<usize> = env::args().skip(1).map(|text| text.parse()).collect::<Result<_, _>>()?;
+    let counts: Vec<usize> =
+        env::args().skip(1).map(|text| text.parse()).collect::<Result<_, _>>()?;
     let [data, parity] = counts[..] else { return Err("usage: rust_verbs DATA PARITY".into()) };
     let codec = Codec::for_shards(data, parity)?;
     let (mut payload, mut out) = (Vec::new(), io::stdout());

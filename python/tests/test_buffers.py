@@ -73,7 +73,13 @@ def test_a_buffer_in_order_is_not_copied(kind: str) -> None:
 
 
 def test_scalars_and_empty_arrays() -> None:
-    odd: list[Any] = [np.array(1.5), np.uint32(7), ctypes.c_int(7), np.zeros((0, 3)), array.array("d")]
+    odd: list[Any] = [
+        np.array(1.5),
+        np.uint32(7),
+        ctypes.c_int(7),
+        np.zeros((0, 3)),
+        array.array("d"),
+    ]
     for payload in odd:
         assert CODEC.split(payload) == CODEC.split(memoryview(payload).tobytes())
 

@@ -28,14 +28,20 @@ def test_the_version_is_the_librarys() -> None:
 def test_three_ways_to_one_code() -> None:
     codec = Codec.for_shards(data=10, parity=4)
     text, payload = codec.certificate(), noise(5000)
-    for same in Codec(14, 10, 16), Codec.from_certificate(text), Codec.from_certificate(text.encode()):
+    for same in (
+        Codec(14, 10, 16),
+        Codec.from_certificate(text),
+        Codec.from_certificate(text.encode()),
+    ):
         assert same.fingerprint == codec.fingerprint
         assert same.split(payload) == codec.split(payload)
     assert Codec(14, 10, 32).fingerprint != codec.fingerprint
     assert repr(codec).startswith("<Codec n=14 k=10 alpha=16 on ")
 
 
-@pytest.mark.parametrize("certificate", ["generated/6-4-4/certificate.json", "tests/certificates/gf16.json"])
+@pytest.mark.parametrize(
+    "certificate", ["generated/6-4-4/certificate.json", "tests/certificates/gf16.json"]
+)
 def test_a_pickle_keeps_the_code_and_its_costs(certificate: str) -> None:
     codec = Codec.from_certificate((ROOT / certificate).read_bytes())
     assert pickle.loads(pickle.dumps(codec)).fingerprint == codec.fingerprint
