@@ -80,7 +80,10 @@ def main() -> None:
             raise SystemExit(f"{coder.name} decodes the wrong bytes")
 
     print("| job | coder | best ms | median ms | its best over ours |\n|---|---|---|---|---|")
-    jobs = {"encode": [c.encode for c in coders], "decode": [c.decode for c in coders]}
+    jobs: dict[str, list[Callable[[], object]]] = {
+        "encode": [c.encode for c in coders],
+        "decode": [c.decode for c in coders],
+    }
     for job, calls in jobs.items():
         # The coders take turns, so that a busy moment falls on all of them.
         rounds = [[seconds(call) for call in calls] for _ in range(arguments.runs)]

@@ -87,11 +87,9 @@ impl<'a> Stripe<'a> {
     }
 
     pub(crate) fn join<'py>(&self, py: Python<'py>, payload_len: usize) -> PyResult<Bytes<'py>> {
-        let (len, k) = (self.len, self.codec.k());
-        if payload_len.div_ceil(k) > len {
-            return Err(Error::new_err(format!(
-                "{k} shards of {len} bytes cannot hold a payload of {payload_len} bytes"
-            )));
+        let (len, capacity) = (self.len, self.len.saturating_mul(self.codec.k()));
+        if payload_len > capacity {
+            return Err(exception(Refusal::PayloadPastShards { payload_len, capacity }));
         }
         if payload_len == 0 {
             return Ok(PyBytes::new(py, &[]));

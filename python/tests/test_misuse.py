@@ -30,7 +30,7 @@ REFUSALS: list[tuple[Callable[[], object], type[Exception], str]] = [
     (lambda: Codec.for_shards(-1, 2), Error, "data must not be negative"),
     (lambda: Codec.for_shards(4, 10**30), Error, "parity must be at most"),
     (lambda: Codec.for_shards(4.0, 2), TypeError, "data must be an integer, not float"),
-    (lambda: Codec(6, 4, 16), Error, "(6,4,16)"),
+    (lambda: Codec(7, 5, 6), Error, "(7,5,6)"),
     (lambda: Codec.from_certificate("{"), Error, "bad certificate"),
     (lambda: Codec.from_certificate(REFUTED), Error, "refuted certificate"),
     (lambda: CODEC.split("text"), TypeError, "payload must be a bytes-like object, not str"),
