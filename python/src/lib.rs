@@ -1,7 +1,7 @@
-//! The Python module `hashtag_plus`.
+//! The compiled part of the Python package `hashtag_plus`.
 //!
 //! Doc comments on exported items become docstrings, so they speak to Python programmers. Their
-//! types are in `hashtag_plus.pyi`.
+//! types are in `package/hashtag_plus/_native.pyi`.
 //!
 //! Every call borrows its inputs and writes only to new `bytes`. So inputs may be read-only, and may
 //! overlap each other.
@@ -18,12 +18,8 @@ mod plan;
 mod read;
 mod verbs;
 
-/// Erasure coding with Reed-Solomon's overhead and tolerance, and far less repair traffic.
-///
-/// Start with `Codec.for_shards`. The codec does not detect damage: keep a checksum of each shard,
-/// and treat one that fails as lost.
-#[pyo3::pymodule(name = "hashtag_plus")]
-mod module {
+#[pyo3::pymodule]
+mod _native {
     #[pymodule_export]
     use crate::{
         codec::Codec,

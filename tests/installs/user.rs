@@ -13,6 +13,10 @@ mod expanded {
     hashtag_plus::codec!("certificate.json");
 }
 
+mod by_parameters {
+    hashtag_plus::codec!(6, 4, 4);
+}
+
 /// Encodes a stripe, and repairs each of its shards from fewer bytes than the data has.
 fn stripe(codec: &Codec) -> Result<Vec<Vec<u8>>, Error> {
     let len = codec.shard_len(5000)?;
@@ -42,5 +46,11 @@ fn main() -> Result<(), Error> {
     assert_eq!(stripe(&expanded::codec())?, from_catalogue);
     // This entry is not unrolled by default, so it comes from a certificate in the package.
     stripe(&Codec::new(12, 10, 16)?)?;
+    assert_eq!(stripe(&by_parameters::codec())?, stripe(&Codec::new(6, 4, 4)?)?);
+
+    let codec = Codec::for_shards(17, 3)?;
+    let mut shards: Vec<_> = codec.split(b"a payload")?.into_iter().map(Some).collect();
+    shards[0] = None;
+    assert_eq!(codec.join(&shards, 9)?, b"a payload");
     Ok(())
 }
