@@ -12,7 +12,14 @@ pub(crate) fn commonest(lens: impl Iterator<Item = usize>) -> usize {
     lens.chunk_by(usize::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }
 
-pub(crate) fn check_len(node: usize, expected: usize, buffer: &Input) -> PyResult<()> {
+/// The length of all these shards, each of which comes with its node.
+pub(crate) fn common_len(shards: &[(usize, &Input)]) -> PyResult<usize> {
+    let len = commonest(shards.iter().map(|(_, shard)| shard.len()));
+    shards.iter().try_for_each(|&(node, shard)| check_len(node, len, shard))?;
+    Ok(len)
+}
+
+fn check_len(node: usize, expected: usize, buffer: &Input) -> PyResult<()> {
     match buffer.len() {
         found if found == expected => Ok(()),
         found => Err(exception(Refusal::BufferLength { node, expected, found })),

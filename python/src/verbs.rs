@@ -7,7 +7,7 @@ use pyo3::{prelude::*, types::PyBytes};
 use crate::{
     error::{Error, exception},
     input::Input,
-    lengths::{check_len, commonest},
+    lengths::common_len,
     output::create,
 };
 
@@ -33,7 +33,7 @@ pub(crate) fn encode<'py>(
     codec: &Codec,
     data: &[Input],
 ) -> PyResult<Vec<Bytes<'py>>> {
-    let len = data.first().map_or(0, Input::len);
+    let len = common_len(&Vec::from_iter(data.iter().enumerate()))?;
     create(py, vec![len; codec.n() - codec.k()], |outputs| {
         let mut parity: Vec<_> = outputs.iter_mut().map(|output| output.rest(&[])).collect();
         codec.encode(data, &mut parity)
@@ -65,10 +65,7 @@ impl<'a> Stripe<'a> {
                 found: present.len(),
             }));
         }
-        let len = commonest(present.iter().map(|(_, shard)| shard.len()));
-        for &(node, shard) in &present {
-            check_len(node, len, shard)?;
-        }
+        let len = common_len(&present)?;
         let multiple = codec.shard_len(1).map_err(exception)?;
         if !len.is_multiple_of(multiple) {
             return Err(exception(Refusal::ShardLength { found: len, multiple }));

@@ -47,6 +47,7 @@ REFUSALS: list[tuple[Callable[[], object], type[Exception], str]] = [
     (lambda: CODEC.join(itertools.repeat(None), 9), Error, "too many items"),
     (lambda: CODEC.rebuild(tuple(SHARDS)), TypeError, "shards must be a list, not tuple"),
     (lambda: CODEC.encode([]), Error, "0 input buffers were given, but 4"),
+    (lambda: CODEC.encode([b"", *SHARDS[1:4]]), Error, "node 0 has 0 bytes, but 512"),
     (lambda: CODEC.encode([*SHARDS[:3], None]), TypeError, "data[3]"),
     (lambda: CODEC.verify(SHARDS[:4], SHARDS[5:]), Error, "1 input buffers"),
     (lambda: CODEC.repair_plan(6), Error, "node 6 is out of range"),
