@@ -63,12 +63,15 @@ impl Refusal {
                 Error::ShardLength { .. }
                 | Error::BufferLength { .. }
                 | Error::PayloadTooLong(_)
+                | Error::PayloadPastShards { .. }
                 | Error::ReadOutOfRange { .. }
                 | Error::UpdateOutOfRange { .. } => Status::ErrorLength,
                 Error::NodeOutOfRange { .. } | Error::DuplicateNode(_) => Status::ErrorNode,
                 Error::TooFewShards { .. } => Status::ErrorTooFewShards,
                 Error::Parameters(_) => Status::ErrorParameters,
-                Error::NotInCatalogue { .. } | Error::NoCodeForShards { .. } => Status::ErrorNotInCatalogue,
+                Error::NotInCatalogue { .. } | Error::NoCodeForShards { .. } => {
+                    Status::ErrorNotInCatalogue
+                }
                 Error::BadCertificate(_) => Status::ErrorBadCertificate,
                 Error::Refuted(_) => Status::ErrorRefuted,
                 // A failed check is a bug. The others need a choice of back end, or no allocator.
