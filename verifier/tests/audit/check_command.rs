@@ -105,7 +105,7 @@ fn bad_files_are_refused_by_place_and_cause() {
         (text.replace("[1,0,70]", "[4,0,70]"), "parity[1][0][1]: node 4 is not in 0..4"),
         (text.replace("[1,0,70]", "[1,0,256]"), "parity[1][0][1]: coefficient 256"),
         (text.replace("\"format\": 1", "\"format\": 2"), "version 2 is not known"),
-        (text.replace("\"n\": 6", "\"n\": 200"), "loss patterns"),
+        (text.replace("\"n\": 6", "\"n\": 257"), "limit of 256 nodes"),
         (text[..text.len() / 2].into(), "cut off"),
         (text.clone() + &" ".repeat(MAX_FILE_BYTES), "limit of 8 MiB"),
     ] {
@@ -184,6 +184,7 @@ fn a_folder_is_as_good_as_its_worst_code() {
     folder.write_code("codes/b/deeper/certificate.json", &codes::example_2(3));
     folder.run("generate codes/a/certificate.json --out codes/a/codec.rs", 0);
     folder.run("check codes", 0).says("with its codec").says("no codec").says("2 of 2 proved");
+    folder.run("check codes", 0).says("over gf256 (polynomial 0x11D), tolerance 2, ");
     folder.run("check codes --z3-all --z3-budget 0", 3).says("0 of 2 proved");
     folder.run("check codes --report r.html", 2).complains("for one code file");
 
