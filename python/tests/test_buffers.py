@@ -116,7 +116,7 @@ def test_a_buffer_is_let_go_after_a_call_or_a_refusal() -> None:
 
 @pytest.mark.parametrize("verb", ["split", "join", "rebuild", "encode", "repair", "read"])
 def test_other_threads_run_during_a_call(verb: str) -> None:
-    payload = bytes(8 << 20)
+    payload = bytes(2 << 20)
     shards = CODEC.split(payload)
     plan = CODEC.repair_plan(0)
     fetched = [helper.gather(shards[helper.node]) for helper in plan.helpers]

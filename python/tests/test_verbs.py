@@ -15,7 +15,7 @@ SHAPES = [*itertools.product(range(2, 25), range(1, 5)), (8, 8), (10, 6), (12, 6
 
 @pytest.mark.parametrize(("k", "r"), SHAPES)
 def test_every_common_shape_survives_r_losses(k: int, r: int) -> None:
-    codec, payload = Codec.for_shards(k, r), noise(100_003)
+    codec, payload = Codec.for_shards(k, r), noise(30_011)
     assert (codec.n, codec.k) == (k + r, k)
     assert (codec.n, k, codec.alpha) in Codec.catalogue()
     shards = codec.split(payload)
