@@ -1,0 +1,34 @@
+//! The compiled part of the Python package `hashtag_plus`.
+//!
+//! Doc comments on exported items become docstrings, so they speak to Python programmers. Their
+//! types are in `package/hashtag_plus/_native.pyi`.
+//!
+//! Every call borrows its inputs and writes only to new `bytes`. So inputs may be read-only, and may
+//! overlap each other.
+
+mod arguments;
+mod codec;
+mod error;
+#[allow(unsafe_code)]
+mod input;
+mod lengths;
+#[allow(unsafe_code)]
+mod output;
+mod plan;
+mod read;
+mod verbs;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        codec::Codec,
+        error::{Error, TooFewShardsError},
+        plan::{Helper, RepairPlan},
+        read::ReadPlan,
+    };
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}
