@@ -7,6 +7,9 @@ use serde_json::{Map, Value};
 /// What a certificate has besides its code. The repair lists follow from the equations.
 const LEFT_OUT: [&str; 3] = ["fingerprint", "provenance", "repair"];
 
+/// n, k and α.
+type Triple = (u64, u64, u64);
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=codes");
     let mut entries = Vec::new();
@@ -32,7 +35,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 /// A certificate's n, k and α, and its short text.
-fn read(path: &Path) -> Result<((u64, u64, u64), String), Box<dyn Error>> {
+fn read(path: &Path) -> Result<(Triple, String), Box<dyn Error>> {
     let text = fs::read(path)?;
     let mut keys: Map<String, Value> = serde_json::from_slice(&text).map_err(|x| x.to_string())?;
     keys.retain(|key, _| !LEFT_OUT.contains(&key.as_str()));

@@ -20,9 +20,10 @@ use once_cell::race::OnceBox;
 use crate::{Codec, Error};
 
 type Triple = (usize, usize, usize);
+type Open = fn() -> Codec;
 
 /// The codecs that features have compiled in, as `build.rs` lists them.
-const UNROLLED: &[(Triple, fn() -> Codec)] = {
+const UNROLLED: &[(Triple, Open)] = {
     #[allow(unused_macros, reason = "no such feature need be on")]
     macro_rules! unrolled {
         ($triple:expr, $folder:literal) => {{
