@@ -113,8 +113,9 @@ fn shard_lengths_are_the_shortest_that_fit() {
 
 #[test]
 fn unknown_parameters_say_what_to_do() {
-    let message = Codec::new(7, 5, 8).unwrap_err().to_string();
-    assert!(message.contains("cargo run -p verifier -- 7 5 8"), "{message}");
+    let message = Codec::new(7, 5, 6).unwrap_err().to_string();
+    assert!(message.contains("(7,5,8) for 5+2"), "{message}");
+    assert!(message.contains("`hashtag-verifier 7 5 6`"), "{message}");
     for (n, k, alpha) in [(6, 0, 8), (6, 6, 8), (6, 4, 0), (6, 4, 7), (4, 6, 8), (usize::MAX, 4, 8)]
     {
         assert!(matches!(Codec::new(n, k, alpha), Err(Error::Parameters(_))), "{n} {k} {alpha}");
