@@ -70,7 +70,8 @@ fn a_shard_and_a_vec_turn_into_each_other() {
     for len in (0..100).chain([300_000]) {
         let shard = Shard::from(bytes(7, len));
         assert!(is_aligned(&shard) && shard == bytes(7, len));
-        assert!(Vec::from(shard) == bytes(7, len));
+        let plain = Vec::from(shard);
+        assert!(plain == bytes(7, len));
     }
 }
 
