@@ -12,10 +12,10 @@ pub(crate) fn commonest(lens: impl Iterator<Item = usize>) -> usize {
     lens.chunk_by(usize::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }
 
-/// The length of all these shards, each of which comes with its node.
-pub(crate) fn common_len(shards: &[(usize, &Input)]) -> PyResult<usize> {
-    let len = commonest(shards.iter().map(|(_, shard)| shard.len()));
-    shards.iter().try_for_each(|&(node, shard)| check_len(node, len, shard))?;
+/// The length of all the data shards.
+pub(crate) fn common_len(data: &[Input]) -> PyResult<usize> {
+    let len = commonest(data.iter().map(Input::len));
+    data.iter().enumerate().try_for_each(|(node, shard)| check_len(node, len, shard))?;
     Ok(len)
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn encode<'py>(
     codec: &Codec,
     data: &[Input],
 ) -> PyResult<Vec<Bytes<'py>>> {
-    let len = common_len(&Vec::from_iter(data.iter().enumerate()))?;
+    let len = common_len(data)?;
     create(py, vec![len; codec.n() - codec.k()], |outputs| {
         let mut parity: Vec<_> = outputs.iter_mut().map(|output| output.rest(&[])).collect();
         codec.encode(data, &mut parity)
@@ -57,19 +57,11 @@ impl<'a> Stripe<'a> {
                 codec.n()
             )));
         }
+        // Joining no bytes makes the library's checks of a stripe, and allocates no payload.
+        codec.join(shards, 0).map_err(exception)?;
         let places = shards.iter().enumerate();
         let present: Vec<_> = places.filter_map(|(node, at)| Some((node, at.as_ref()?))).collect();
-        if present.len() < codec.k() {
-            return Err(exception(Refusal::TooFewShards {
-                needed: codec.k(),
-                found: present.len(),
-            }));
-        }
-        let len = common_len(&present)?;
-        let multiple = codec.shard_len(1).map_err(exception)?;
-        if !len.is_multiple_of(multiple) {
-            return Err(exception(Refusal::ShardLength { found: len, multiple }));
-        }
+        let len = present.first().map_or(0, |(_, shard)| shard.len());
         Ok(Stripe { codec, shards, present, len })
     }
 
