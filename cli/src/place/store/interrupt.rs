@@ -106,9 +106,13 @@ fn watch_signals() -> io::Result<()> {
     let kinds: Vec<i32> =
         [SIGINT, SIGTERM].into_iter().chain(heeds_hangup().then_some(SIGHUP)).collect();
     let mut signals = Signals::new(&kinds)?;
+    // Only the handler sets this. The thread below may set `INTERRUPTED` while the handler is still
+    // at work on the first signal, which would then pass for a second.
+    let signalled = Arc::default();
     for kind in kinds {
         // The first of these makes a second signal end the process at once.
-        flag::register_conditional_default(kind, Arc::clone(&INTERRUPTED))?;
+        flag::register_conditional_default(kind, Arc::clone(&signalled))?;
+        flag::register(kind, Arc::clone(&signalled))?;
         flag::register(kind, Arc::clone(&INTERRUPTED))?;
     }
     thread::spawn(move || {
