@@ -5,9 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use hashtag_plus_planner::lower::{Kernel, Terms, lower};
 use hashtag_plus_spec::{
     field::{Element, Field},
-    program::{Kernel, Program, Slot, Terms},
+    program::{Program, Slot},
 };
 
 /// A kernel with its operands.
@@ -28,7 +29,7 @@ pub(crate) struct Dataflow {
 }
 
 pub(crate) fn loops(field: Field, program: Program) -> Vec<Loop> {
-    let lowered = program.lower(field);
+    let lowered = lower(program, field);
     let kernels: Vec<Dataflow> = lowered.kernels.iter().map(Dataflow::of).collect();
     let loops = lowered.loops.into_iter();
     loops

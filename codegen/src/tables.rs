@@ -1,5 +1,6 @@
 //! The tables of a codec: its parameters, equations, reads, and the steps that bind its kernels.
 
+use hashtag_plus_planner::lower::packed;
 use hashtag_plus_spec::{base_code::Term, code::Symbol, program::Slot, proof::ProvedCode};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -20,7 +21,7 @@ impl<'a> Codec<'a> {
     pub(crate) fn new(proved: &'a ProvedCode) -> Self {
         let (field, repairs) = (proved.code().field(), proved.repairs().iter());
         let repairs = repairs
-            .map(|repair| optimise::loops(field, repair.program.clone().packed(&repair.reads)));
+            .map(|repair| optimise::loops(field, packed(repair.program.clone(), &repair.reads)));
         Codec {
             proved,
             encode: optimise::loops(field, proved.encode().clone()),

@@ -9,11 +9,10 @@
 //! | Algorithm 2, repair of a data node | [`data_repair`] |
 //! | Algorithm 3, repair of a parity node | [`parity_repair`] |
 //! | Lemma 1, Propositions 1 and 2, the cut-set bound | [`bounds`] |
-//! | the MDS property | [`mds`], [`decode`] |
-//! | not in the paper: several losses, absent helpers, part of a node | [`cheapest`] |
+//! | the MDS property | [`mds`] |
 //!
-//! [`code_file`] reads a [`code::Code`], and [`proof::check`] proves or refutes it. Encoding, repair
-//! and decoding are [`program::Program`]s, which the prover, the generator and the interpreter share.
+//! [`code_file`] reads a [`code::Code`], and [`proof::check`] proves or refutes it. Encoding and
+//! repair are [`program::Program`]s, which the prover, the generator and the interpreter share.
 //!
 //! This crate serves the other crates of the project, which pin its exact version. Applications
 //! use `hashtag-plus`.
@@ -33,15 +32,11 @@ pub mod base_code;
 #[cfg(feature = "alloc")]
 pub mod bounds;
 #[cfg(feature = "alloc")]
-pub mod cheapest;
-#[cfg(feature = "alloc")]
 pub mod code;
 #[cfg(feature = "alloc")]
 pub mod code_file;
 #[cfg(feature = "alloc")]
 pub mod data_repair;
-#[cfg(feature = "alloc")]
-pub mod decode;
 #[cfg(feature = "alloc")]
 pub mod encode;
 #[cfg(feature = "alloc")]

@@ -2,13 +2,16 @@
 
 use alloc::{sync::Arc, vec, vec::Vec};
 
-use hashtag_plus_spec::{
+use hashtag_plus_planner::{
     cheapest::{Request, cheapest},
+    decode::decode,
+    lower::{Loop, Lowered, Terms, lower, packed},
+};
+use hashtag_plus_spec::{
     code::{Code, Symbol},
     code_file,
-    decode::decode,
     field::Element,
-    program::{Loop, Lowered, Program, Slot, Terms},
+    program::{Program, Slot},
     repair::by_the_paper,
 };
 
@@ -92,8 +95,9 @@ fn faults_of_the_decoder_are_caught() {
     for code in codes() {
         for program in programs(&code) {
             let reads = program.reads();
-            let run =
-                |x: &Program| outcome(&code, &reads, &x.clone().packed(&reads).lower(code.field()));
+            let run = |x: &Program| {
+                outcome(&code, &reads, &lower(packed(x.clone(), &reads), code.field()))
+            };
             assert_eq!(run(&program), None);
             let all = mutants::<_, Vec<(Slot, Element)>>(
                 &program,
@@ -114,7 +118,7 @@ fn faults_of_a_read_of_part_of_a_node_are_caught() {
         let wanted = &symbols[1..3];
         let plan = cheapest(&code, Request { wanted, costs: &costs }).unwrap();
         let check = |program: &Program, writes: &[Symbol]| {
-            let loops = program.clone().packed(&plan.reads).packed(wanted).lower(code.field());
+            let loops = lower(packed(packed(program.clone(), &plan.reads), wanted), code.field());
             let routine = Interpreted::new(generator.clone(), &loops, &plan.reads, writes);
             routine.checked(Engine::fastest()).err()
         };
@@ -145,7 +149,7 @@ fn faults_of_the_lowering_are_caught() {
     for code in codes() {
         for program in programs(&code) {
             let reads = program.reads();
-            let lowered = program.packed(&reads).lower(code.field());
+            let lowered = lower(packed(program, &reads), code.field());
             let all = [
                 mutants(&lowered, terms, &[wrong_constant, dropped_term]),
                 mutants(

@@ -6,11 +6,11 @@
 
 use alloc::{borrow::Cow, format, string::String, sync::Arc, vec, vec::Vec};
 
+use hashtag_plus_planner::lower::Lowered;
 use hashtag_plus_spec::{
     code::Symbol,
     field::{self, Element},
     form::Form,
-    program::Lowered,
 };
 use itertools::Itertools;
 

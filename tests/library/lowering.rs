@@ -1,11 +1,42 @@
-//! Codes of no particular form give loops of every shape, and each must pass its check.
+//! The planner's programs and the loops that they become, for codes of every form.
 
 use hashtag_plus::{__audit::Audit, Error, Field};
-use hashtag_plus_spec::{base_code::Term, code::Code, mds::LossPattern, params::Shape};
+use hashtag_plus_planner::{
+    decode::decode,
+    lower::{Lowered, lower},
+};
+use hashtag_plus_spec::{
+    base_code::Term,
+    code::{Code, Symbol},
+    form::Form,
+    limits::MAX_OPERANDS,
+    mds::LossPattern,
+    params::Shape,
+    program::{Assignment, Program, Slot},
+    repair,
+};
 use itertools::Itertools;
 use proptest::{prelude::*, sample::select};
 
-use crate::support;
+use crate::support::{self, any_schedule, proved_code, small_params};
+
+/// The program that a list of loops carries out: load everything, then store everything.
+fn relowered(field: Field, program: &Program) -> Program {
+    let Lowered { kernels, loops } = lower(program.clone(), field);
+    let steps = loops.into_iter().map(|lowered| {
+        assert!(lowered.outputs.iter().all(|output| !lowered.inputs.contains(output)));
+        assert!(lowered.inputs.len() + lowered.outputs.len() <= MAX_OPERANDS);
+        let register = |at| Slot::Scratch(usize::MAX - at);
+        let loads =
+            (0..).zip(&lowered.inputs).map(|(at, &x)| Assignment::new(register(at), [(x, 1)]));
+        let stores =
+            lowered.outputs.iter().zip(kernels[lowered.kernel].flatten(field)).map(|(&x, form)| {
+                Assignment::new(x, form.terms().iter().map(|&(at, c)| (register(at), c)))
+            });
+        loads.chain(stores).collect()
+    });
+    Program { steps: steps.collect() }
+}
 
 /// Few distinct coefficients make equal rows, proportional columns and sums that cancel.
 fn any_code(
@@ -50,4 +81,48 @@ proptest! {
             prop_assert!(matches!(outcome, Ok(()) | Err(Error::Refuted(_))), "{outcome:?}");
         }
     }
+}
+
+proptest! {
+    #![proptest_config(support::seeded(40))]
+
+    #[test]
+    fn lowering_keeps_the_papers_repairs(params in small_params(), field in select(Field::ALL), seed: u64) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let code = support::any_code(&any_schedule(params, rng), field, rng);
+        for (node, list) in code.repair_lists().unwrap().iter().enumerate() {
+            let program = relowered(field, &repair::by_the_paper(&code, node).unwrap().program);
+            prop_assert_eq!(program.prove(&code, |x| list.contains(&x), &[node]), Ok(()));
+        }
+    }
+
+    #[test]
+    fn every_loss_decodes(params in small_params(), seed: u64) {
+        let field = if params.shape().patterns() < 40 { Field::Gf256 } else { Field::Gf65536 };
+        let proved = proved_code(params, field, seed);
+        let (code, rng) = (proved.code(), &mut fastrand::Rng::with_seed(seed));
+        for loss in LossPattern::all(code.shape()) {
+            let some = loss.nodes().iter().copied().filter(|_| rng.bool()).collect::<Vec<_>>();
+            let others = |absent: &[usize]| Vec::from_iter((0..code.shape().n()).filter(|x| !absent.contains(x)));
+            for (absent, wanted) in [(loss.nodes(), loss.nodes()), (loss.nodes(), &some), (&some, &some)] {
+                let program = decode(code, &others(absent), wanted).unwrap();
+                let survives = |x: Symbol| !absent.contains(&x.node);
+                prop_assert_eq!(program.prove(code, survives, wanted), Ok(()));
+                prop_assert_eq!(relowered(field, &program).prove(code, survives, wanted), Ok(()));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_sum_is_split_without_changing_it() {
+    let x = |sub_chunk| Symbol { node: 0, sub_chunk };
+    let sum = (0..300).map(|at| (x(at), at as u16 + 1));
+    let program = Program { steps: vec![vec![Assignment::new(x(299), sum)]] };
+    let meaning = |program: &Program| {
+        let combine =
+            |terms: &[(&Form<Symbol>, u16)]| Form::combine(Field::Gf65536, terms.iter().copied());
+        program.evaluate(|symbol| Some(Form::variable(symbol)), combine).unwrap()
+    };
+    assert_eq!(meaning(&relowered(Field::Gf65536, &program)), meaning(&program));
 }

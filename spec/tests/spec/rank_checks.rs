@@ -12,10 +12,7 @@ use hashtag_plus_spec::{
 };
 use proptest::{prelude::*, sample::select};
 
-use crate::{
-    programs::small_params,
-    support::{any_code, any_schedule, example_2, powers, seeded},
-};
+use crate::support::{any_code, any_schedule, example_2, powers, seeded, small_params};
 
 /// One dense elimination of the stored code, with none of the checker's short cuts.
 fn singular_by_brute_force(code: &Code, loss: &LossPattern) -> bool {

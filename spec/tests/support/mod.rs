@@ -12,7 +12,11 @@ use hashtag_plus_spec::{
     repair,
     schedule::{Placement, Schedule},
 };
-use proptest::test_runner::{Config, RngSeed};
+use proptest::{
+    prelude::Strategy,
+    sample::select,
+    test_runner::{Config, RngSeed},
+};
 
 /// A quick property test that draws the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -29,6 +33,15 @@ pub fn bytes(seed: u64, len: usize) -> Vec<u8> {
 /// k different shards.
 pub fn data(seed: u64, k: usize, shard_len: usize) -> Vec<Vec<u8>> {
     (0..k as u64).map(|node| bytes(seed.wrapping_add(node), shard_len)).collect()
+}
+
+/// Codes of up to 9 nodes, with the transform and without.
+pub fn small_params() -> impl Strategy<Value = Params> {
+    let constructions = select(&[Construction::HashTag, Construction::HashTagPlus]);
+    (1..=5usize, 2..=4usize, constructions, 0..6usize).prop_map(|(k, r, construction, choice)| {
+        let alphas = construction.alphas(k + r, k).unwrap();
+        Params::new(k + r, k, alphas[choice % alphas.len()], construction).unwrap()
+    })
 }
 
 /// A valid schedule, with no thought for traffic.

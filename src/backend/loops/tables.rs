@@ -2,11 +2,8 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use hashtag_plus_spec::{
-    field::Element,
-    limits::MAX_OPERANDS,
-    program::{Kernel, Loop, Lowered, MAX_SUMS, Slot, Terms},
-};
+use hashtag_plus_planner::lower::{Kernel, Loop, Lowered, MAX_SUMS, Terms};
+use hashtag_plus_spec::{field::Element, limits::MAX_OPERANDS, program::Slot};
 
 use crate::{Field, backend::arch::Factor, layout::Layout};
 

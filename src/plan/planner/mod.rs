@@ -11,12 +11,15 @@ use alloc::{
 };
 use core::{num::NonZeroUsize, ops::Range};
 
+use hashtag_plus_planner::{
+    cheapest::{Request, cheapest},
+    decode::decode,
+    lower::{lower, packed},
+};
 use hashtag_plus_spec::{
     base_code::Term,
-    cheapest::{Request, cheapest},
     code::{Code, Symbol},
     code_file,
-    decode::decode,
     program::Program,
     repair::{self, Repair},
 };
@@ -120,7 +123,7 @@ impl Planner {
         reads: &[Symbol],
         writes: &[Symbol],
     ) -> Result<Routine, Error> {
-        let loops = program.packed(reads).packed(writes).lower(self.code()?.field());
+        let loops = lower(packed(packed(program, reads), writes), self.code()?.field());
         let routine = Interpreted::new(self.generator()?.clone(), &loops, reads, writes);
         Ok(Routine::Interpreted(Arc::new(routine)))
     }

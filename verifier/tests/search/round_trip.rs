@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use hashtag_plus_planner::decode::decode;
 use hashtag_plus_spec::{
     bounds,
     code::Symbol,
-    decode::decode,
     field::Field,
     mds::LossPattern,
     params::{Construction, Params},

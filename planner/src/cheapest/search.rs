@@ -12,7 +12,7 @@ use super::{
     ledger::{Ledger, place},
     tableau::{Row, Tableau},
 };
-use crate::{
+use hashtag_plus_spec::{
     code::{Code, Symbol},
     limits::MAX_MATRIX_ENTRIES,
 };

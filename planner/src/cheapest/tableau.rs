@@ -5,7 +5,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::field::{self, Element, Field};
+use hashtag_plus_spec::field::{self, Element, Field};
 
 /// The terms of a row, by column.
 pub(super) type Row = Vec<(usize, Element)>;

@@ -4,7 +4,7 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use itertools::Itertools;
 
-use crate::{
+use hashtag_plus_spec::{
     field::{Element, Field},
     form::Form,
 };

@@ -4,11 +4,6 @@
 //! offset of a sub-chunk independently. Assignments are grouped into steps, which changes nothing
 //! in their meaning: a step is what one loop computes, with its own values in registers.
 
-mod arrange;
-mod kernel;
-mod lower;
-mod passes;
-
 use alloc::{
     collections::{BTreeMap, BTreeSet},
     vec::Vec,
@@ -17,10 +12,6 @@ use core::fmt;
 
 use itertools::Itertools;
 
-pub use self::{
-    kernel::{Kernel, MAX_SUMS, Sum, Terms},
-    lower::{Loop, Lowered},
-};
 use crate::{
     code::{AnyCode, Symbol},
     field::Element,
@@ -102,6 +93,25 @@ impl Program {
         reads.into_iter().collect()
     }
 
+    /// Drops the assignments on which the nodes `wanted` do not depend.
+    pub fn without_dead_code(mut self, wanted: &[usize]) -> Program {
+        let mut live = BTreeSet::new();
+        for step in self.steps.iter_mut().rev() {
+            step.reverse();
+            step.retain(|Assignment { target, sum }| {
+                let is_output = target.stored().is_some_and(|x| wanted.contains(&x.node));
+                let keep = live.remove(target) || is_output;
+                if keep {
+                    live.extend(sum.iter().map(|term| term.0));
+                }
+                keep
+            });
+            step.reverse();
+        }
+        self.steps.retain(|step| !step.is_empty());
+        self
+    }
+
     /// Runs it on values of any kind, and returns the stored symbols that it wrote.
     pub fn evaluate<T>(
         &self,
@@ -160,7 +170,8 @@ impl Slot {
         }
     }
 
-    fn temporary(self) -> Option<usize> {
+    /// Its number, if it is a temporary.
+    pub fn temporary(self) -> Option<usize> {
         match self {
             Slot::Stored(_) => None,
             Slot::Scratch(index) => Some(index),

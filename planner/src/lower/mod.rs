@@ -1,5 +1,9 @@
 //! From steps to loops: what each step loads, computes in registers, and stores.
 
+mod arrange;
+mod kernel;
+mod passes;
+
 use alloc::{
     collections::{BTreeMap, BTreeSet},
     vec,
@@ -8,13 +12,19 @@ use alloc::{
 
 use itertools::Itertools;
 
-use super::{
-    Assignment, Kernel, Program, Slot,
-    arrange::{Arranged, Row, arrange},
-};
-use crate::{
+use hashtag_plus_spec::{
     field::{self, Field},
     limits::MAX_OPERANDS,
+    program::{Assignment, Program, Slot},
+};
+
+use self::{
+    arrange::{Arranged, Row, arrange},
+    passes::{single_assignment, with_narrow_steps},
+};
+pub use self::{
+    kernel::{Kernel, MAX_SUMS, Sum, Terms},
+    passes::{packed, rename},
 };
 
 /// A program as loops over sub-chunks.
@@ -37,44 +47,41 @@ pub struct Loop {
     pub outputs: Vec<Slot>,
 }
 
-impl Program {
-    /// The loops that run this program, none with over [`MAX_OPERANDS`] operands.
-    ///
-    /// Each stored symbol is written once. A temporary that no later step reads is never stored.
-    /// The others are renumbered from 0, and share a number where their lives do not overlap.
-    pub fn lower(self, field: Field) -> Lowered {
-        let steps = self.with_narrow_steps(MAX_OPERANDS).single_assignment().steps;
-        let mut is_read = vec![false; steps.iter().map(Vec::len).sum()];
-        let mut matrices = Vec::new();
-        for step in steps.iter().rev() {
-            let matrix =
-                Matrix::of(field, step, |slot| slot.temporary().is_none_or(|t| is_read[t]));
-            if !matrix.outputs.is_empty() {
-                matrix.inputs.iter().filter_map(|x| x.temporary()).for_each(|t| is_read[t] = true);
-                matrices.push(matrix);
-            }
+/// The loops that run a program, none with over [`MAX_OPERANDS`] operands.
+///
+/// Each stored symbol is written once. A temporary that no later step reads is never stored.
+/// The others are renumbered from 0, and share a number where their lives do not overlap.
+pub fn lower(program: Program, field: Field) -> Lowered {
+    let steps = single_assignment(with_narrow_steps(program, MAX_OPERANDS)).steps;
+    let mut is_read = vec![false; steps.iter().map(Vec::len).sum()];
+    let mut matrices = Vec::new();
+    for step in steps.iter().rev() {
+        let matrix = Matrix::of(field, step, |slot| slot.temporary().is_none_or(|t| is_read[t]));
+        if !matrix.outputs.is_empty() {
+            matrix.inputs.iter().filter_map(|x| x.temporary()).for_each(|t| is_read[t] = true);
+            matrices.push(matrix);
         }
-
-        let (mut numbers, mut loops) = (BTreeMap::<Kernel, usize>::new(), Vec::new());
-        let mut arranged = BTreeMap::new();
-        for Matrix { inputs, outputs, rows } in matrices.into_iter().rev() {
-            let number = |Arranged { kernel, inputs, outputs }| {
-                let next = numbers.len();
-                (*numbers.entry(kernel).or_insert(next), inputs, outputs)
-            };
-            let parts = arranged.entry(rows).or_insert_with_key(|rows| {
-                arrange(field, rows).into_iter().map(number).collect_vec()
-            });
-            loops.extend(parts.iter().map(|(kernel, columns, rows)| Loop {
-                kernel: *kernel,
-                inputs: columns.iter().map(|&at| inputs[at]).collect(),
-                outputs: rows.iter().map(|&at| outputs[at]).collect(),
-            }));
-        }
-        reuse_temporaries(&mut loops, is_read.len());
-        let kernels = numbers.into_iter().sorted_by_key(|entry| entry.1).map(|entry| entry.0);
-        Lowered { kernels: kernels.collect(), loops }
     }
+
+    let (mut numbers, mut loops) = (BTreeMap::<Kernel, usize>::new(), Vec::new());
+    let mut arranged = BTreeMap::new();
+    for Matrix { inputs, outputs, rows } in matrices.into_iter().rev() {
+        let number = |Arranged { kernel, inputs, outputs }| {
+            let next = numbers.len();
+            (*numbers.entry(kernel).or_insert(next), inputs, outputs)
+        };
+        let parts = arranged
+            .entry(rows)
+            .or_insert_with_key(|rows| arrange(field, rows).into_iter().map(number).collect_vec());
+        loops.extend(parts.iter().map(|(kernel, columns, rows)| Loop {
+            kernel: *kernel,
+            inputs: columns.iter().map(|&at| inputs[at]).collect(),
+            outputs: rows.iter().map(|&at| outputs[at]).collect(),
+        }));
+    }
+    reuse_temporaries(&mut loops, is_read.len());
+    let kernels = numbers.into_iter().sorted_by_key(|entry| entry.1).map(|entry| entry.0);
+    Lowered { kernels: kernels.collect(), loops }
 }
 
 /// What a step stores, in terms of what it loads.

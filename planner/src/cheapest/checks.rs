@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use itertools::Itertools;
 
-use crate::{
+use hashtag_plus_spec::{
     code::{Code, Symbol},
     form::Form,
     transform,

@@ -12,12 +12,14 @@ use core::mem;
 
 use itertools::Itertools;
 
+use crate::lower::MAX_SUMS;
+
 use super::checks::equation;
-use crate::{
+use hashtag_plus_spec::{
     code::{Code, Symbol},
     field::{self, Field},
     form::Form,
-    program::{Assignment, MAX_SUMS, Program, Slot},
+    program::{Assignment, Program, Slot},
 };
 
 /// An equation whose known terms have been summed: `value` = `unknowns`.

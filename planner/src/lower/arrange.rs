@@ -8,7 +8,7 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 use itertools::Itertools;
 
 use super::kernel::{Kernel, MAX_SUMS, Sum, Terms};
-use crate::field::{self, Element, Field};
+use hashtag_plus_spec::field::{self, Element, Field};
 
 /// The coefficient of each input in one output.
 pub(super) type Row = Vec<Element>;

@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::Price;
-use crate::code::Symbol;
+use hashtag_plus_spec::code::Symbol;
 
 /// A symbol's place in a ledger. A gap lies between nodes, so that no range spans two.
 pub(super) fn place(alpha: usize, x: Symbol) -> usize {

@@ -17,10 +17,11 @@ use alloc::{collections::BTreeSet, vec::Vec};
 
 use itertools::Itertools;
 
-use crate::{
+use crate::{decode::decode, lower::rename};
+
+use hashtag_plus_spec::{
     bounds,
     code::{Code, Symbol},
-    decode::decode,
     program::{Program, Slot},
     repair::Repair,
 };
@@ -68,7 +69,7 @@ impl Request<'_> {
         let first_free = scratch.max().unwrap_or(0);
         let written: BTreeSet<_> =
             program.assignments().filter_map(|x| x.target.stored()).collect();
-        let program = program.rename(|slot| match slot.stored() {
+        let program = rename(program, |slot| match slot.stored() {
             Some(x) if written.contains(&x) && self.wanted.binary_search(&x).is_err() => {
                 Slot::Scratch(first_free + x.node * code.shape().alpha() + x.sub_chunk)
             }

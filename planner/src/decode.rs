@@ -1,4 +1,4 @@
-//! Decoding from k or more nodes, by the blocks that [`crate::mds`] describes.
+//! Decoding from k or more nodes, by the blocks that [`hashtag_plus_spec::mds`] describes.
 //!
 //! With e data nodes unknown, each instance is solved from e of its base parities. In an MDS code
 //! any e will do, so it takes those that are cheapest to come by:
@@ -15,13 +15,15 @@ use alloc::{
 
 use itertools::Itertools;
 
-use crate::{
+use crate::lower::{MAX_SUMS, rename};
+
+use hashtag_plus_spec::{
     code::{Code, Symbol},
     encode::encode,
     field::{self, Element},
     matrix::Matrix,
     mds::Minor,
-    program::{Assignment, MAX_SUMS, Program, Slot},
+    program::{Assignment, Program, Slot},
     transform,
 };
 
@@ -61,10 +63,10 @@ pub fn decode(code: &Code, available: &[usize], wanted: &[usize]) -> Option<Prog
         _ => slot,
     };
     if wanted.iter().any(|&node| node >= shape.k()) {
-        steps.extend(encode(code).rename(|slot| temporary(slot, &|node| node < shape.k())).steps);
+        steps.extend(rename(encode(code), |slot| temporary(slot, &|node| node < shape.k())).steps);
     }
     let program =
-        Program { steps }.rename(|slot| temporary(slot, &|node| available.contains(&node)));
+        rename(Program { steps }, |slot| temporary(slot, &|node| available.contains(&node)));
     Some(program.without_dead_code(wanted))
 }
 
