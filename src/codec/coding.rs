@@ -1,0 +1,86 @@
+//! Work on whole shards in the caller's buffers.
+
+use crate::{
+    Codec, Error,
+    backend::Stripe,
+    layout::{check_inputs, check_outputs},
+};
+
+impl Codec {
+    /// Computes the r parity shards from the k data shards.
+    pub fn encode(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        check_outputs(self.n() - self.k(), parity.len())?;
+        let mut stripe = Stripe::new(self.layout);
+        self.give_data(&mut stripe, data)?;
+        for (node, shard) in (self.k()..).zip(parity) {
+            stripe.write(node, shard.as_mut())?;
+        }
+        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
+    }
+
+    /// Whether these are the parity shards of these data shards.
+    pub fn verify(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &[impl AsRef<[u8]>],
+    ) -> Result<bool, Error> {
+        check_inputs(self.n() - self.k(), parity.len())?;
+        let mut stripe = Stripe::new(self.layout);
+        self.give_data(&mut stripe, data)?;
+        for (node, shard) in (self.k()..).zip(parity) {
+            stripe.expect(node, shard.as_ref())?;
+        }
+        stripe.run(self.engine, self.encode.loops(self.engine)?)
+    }
+
+    fn give_data<'a>(
+        &self,
+        stripe: &mut Stripe<'a>,
+        data: &'a [impl AsRef<[u8]>],
+    ) -> Result<(), Error> {
+        check_inputs(self.k(), data.len())?;
+        stripe.start(data[0].as_ref().len())?;
+        data.iter()
+            .enumerate()
+            .try_for_each(|(node, shard)| stripe.read(node, shard.as_ref(), None))
+    }
+
+    /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
+    ///
+    /// Give it every shard that you have: it reads those that make the least work.
+    ///
+    /// ```
+    /// # let codec = hashtag_plus::Codec::new(6, 4, 8)?;
+    /// # let mut shards: Vec<Vec<u8>> = (0..6).map(|node| vec![node; 64]).collect();
+    /// # let (data, parity) = shards.split_at_mut(4);
+    /// # codec.encode(data, parity)?;
+    /// let survivors = [1, 3, 4, 5].map(|node| (node, &shards[node]));
+    /// let mut wanted = [(2, vec![0; 64])];
+    /// codec.reconstruct(&survivors, &mut wanted)?;
+    /// assert_eq!(wanted[0].1, shards[2]);
+    /// # Ok::<(), hashtag_plus::Error>(())
+    /// ```
+    pub fn reconstruct(
+        &self,
+        available: &[(usize, impl AsRef<[u8]>)],
+        wanted: &mut [(usize, impl AsMut<[u8]>)],
+    ) -> Result<(), Error> {
+        let layout = self.layout;
+        let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
+        let routine = self.routine(loss, self.n())?;
+        let mut stripe = Stripe::new(layout);
+        stripe.start(available[0].1.as_ref().len())?;
+        for (node, shard) in available {
+            let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
+            stripe.read(*node, shard.as_ref(), Some(picks))?;
+        }
+        for (node, shard) in wanted {
+            stripe.write(*node, shard.as_mut())?;
+        }
+        stripe.run(self.engine, routine.loops(self.engine)?).map(drop)
+    }
+}

@@ -1,0 +1,54 @@
+//! The plans for whole nodes that need no search.
+
+use crate::{Codec, Error, RepairPlan, layout::Loss, routine::Routine};
+
+impl Codec {
+    /// The cheap plan for one lost node, when all the others are available.
+    pub fn repair_plan(&self, node: usize) -> Result<RepairPlan, Error> {
+        let others = (0..self.n()).filter(|&other| other != node);
+        self.plan_for(&[node], self.layout.loss([node].into_iter(), others)?)
+    }
+
+    /// A plan that rebuilds the nodes `lost` from among the nodes `available`, at least k.
+    ///
+    /// It is the cheap plan if one node is lost and all its helpers are available. Otherwise it
+    /// reads the first k available nodes, and never more than those k shards. There,
+    /// `cheapest_plan` reads less.
+    pub fn plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
+        self.plan_for(lost, self.layout.loss(lost.iter().copied(), available.iter().copied())?)
+    }
+
+    fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
+        self.checked_plan(lost, self.routine(loss, self.k())?)
+    }
+
+    pub(super) fn checked_plan(
+        &self,
+        lost: &[usize],
+        routine: Routine,
+    ) -> Result<RepairPlan, Error> {
+        routine.loops(self.engine)?;
+        let lost = lost.iter().copied().collect();
+        Ok(RepairPlan { layout: self.layout, engine: self.engine, lost, routine })
+    }
+
+    /// The code's own repair, if one node is lost and all its helpers are available.
+    pub(super) fn own_repair(&self, loss: Loss) -> Option<Routine> {
+        let node = loss.lost.iter().next().filter(|_| loss.lost.len() == 1)?;
+        let has_helpers = |repair: &Routine| repair.reads().all(|x| loss.available.contains(x.0));
+        self.origin.repair(node).filter(has_helpers)
+    }
+
+    /// The repair of one node where all its helpers are available, and else a decoding from
+    /// among the first `choice` available nodes.
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
+    pub(super) fn routine(&self, loss: Loss, choice: usize) -> Result<Routine, Error> {
+        if let Some(repair) = self.own_repair(loss) {
+            return Ok(repair);
+        }
+        #[cfg(feature = "alloc")]
+        return self.planner.decoding(Loss { available: loss.available.first(choice), ..loss });
+        #[cfg(not(feature = "alloc"))]
+        Err(Error::NeedsAlloc)
+    }
+}
