@@ -1,14 +1,24 @@
-//! What the verifier asks of the library. It pins this crate's exact version: nothing here is stable.
+//! What the verifier and the tests ask of the library. Nothing here is stable.
 
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec, vec::Vec};
 
-use hashtag_plus_spec::{code::Code, mds::LossPattern};
+use hashtag_plus_planner::{
+    lower::Lowered,
+    question::{Effort, Role},
+};
+use hashtag_plus_spec::{
+    code::{Code, Symbol},
+    field::Element,
+    mds::LossPattern,
+};
 
 use crate::{
-    Backend, Error,
+    Backend, Codec, Error,
     backend::Engine,
+    check::{Columns, Interpreted},
     layout::Layout,
-    plan::planner::{Costs, Demand, Planner},
+    plan::planner::{Loaded, NoAnswer, Planner, Runs},
+    routine::Routine,
 };
 
 /// Plans and checks a code's routines as a codec does before their first use, and keeps none.
@@ -38,21 +48,52 @@ impl Audit {
     pub fn decode(&self, loss: &LossPattern) -> Result<(), Error> {
         let others =
             Vec::from_iter((0..self.layout.shape.n()).filter(|node| !loss.nodes().contains(node)));
-        self.planner.decode(&others, loss.nodes())?.loops(self.engine).map(drop)
+        self.checked(loss.nodes(), &others, Role::AtHand).map(drop)
     }
 
     /// Searches as [`Codec::cheapest_plan`](crate::Codec::cheapest_plan) does, and checks the routine.
     /// Returns the sub-chunks that it reads.
     pub fn cheapest(&self, lost: &[usize], available: &[usize]) -> Result<usize, Error> {
-        let layout = self.layout;
-        let loss = layout.loss(lost.iter().copied(), available.iter().copied())?;
-        let demand = Demand { loss, sub_chunks: 0..layout.shape.alpha(), costs: Costs::default() };
-        let routine = self.planner.search(&demand, None)?;
-        routine.loops(self.engine).map(|_| routine.symbols().len())
+        Ok(self.checked(lost, available, Role::Readable(1))?.symbols().len())
+    }
+
+    fn checked(&self, lost: &[usize], available: &[usize], role: Role) -> Result<Routine, Error> {
+        let loss = self.layout.loss(lost.iter().copied(), available.iter().copied())?;
+        let runs = Runs::of_loss(loss, self.layout.shape.alpha(), |_| role);
+        let answer = self.planner.search(&runs, Effort::Thorough, &|_| None);
+        let routine = answer.map_err(NoAnswer::of_whole_nodes)?.routine;
+        routine.loops(self.engine)?;
+        Ok(routine)
     }
 
     /// Makes the table that patches the parities for a change of any data symbol, and checks it.
     pub fn update(&self) -> Result<(), Error> {
         self.planner.columns(self.engine).map(drop)
+    }
+
+    /// For planted faults: checks loops that are to compute the sorted `writes` from the sorted `reads`.
+    pub fn loops(&self, loops: &Lowered, reads: &[Symbol], writes: &[Symbol]) -> Result<(), Error> {
+        let routine = Interpreted::new(self.planner.generator()?.clone(), loops, reads, writes);
+        routine.checked(self.engine).map(drop)
+    }
+
+    /// For planted faults: a codec that takes these loops for its repair of node 0.
+    pub fn with_repair(&self, loops: &Lowered, reads: &[Symbol]) -> Result<Codec, Error> {
+        let code = self.planner.code()?;
+        Codec::loaded(code.clone(), |planner| {
+            let writes = Vec::from_iter(code.symbols(0));
+            let routine = Interpreted::new(planner.generator()?.clone(), loops, reads, &writes);
+            let routine = Routine::Interpreted(Arc::new(routine));
+            Ok(Loaded {
+                fingerprint: code.fingerprint(),
+                encode: routine.clone(),
+                repairs: vec![routine],
+            })
+        })
+    }
+
+    /// For planted faults: checks an update's table, which has each data symbol's parity terms.
+    pub fn columns(&self, columns: Vec<Vec<(Symbol, Element)>>) -> Result<(), Error> {
+        Columns::new(columns).checked(self.planner.generator()?, self.engine).map(drop)
     }
 }

@@ -1,11 +1,13 @@
 //! The library's one error type.
 
 #[cfg(feature = "alloc")]
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 
 use hashtag_plus_catalogue::Missing;
 
 use crate::Backend;
+#[cfg(feature = "alloc")]
+use crate::Extent;
 
 /// Why a call was refused. A refused call has written nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -149,4 +151,49 @@ pub enum Error {
         /// k times the length of a shard.
         capacity: usize,
     },
+    /// What is left of a stripe does not determine some wanted bytes.
+    #[error("what is left of the stripe does not determine {}", Listed(lost))]
+    #[cfg(feature = "alloc")]
+    BeyondReach {
+        /// Those bytes, in order.
+        lost: Vec<Extent>,
+        /// The other wanted bytes. A plan for just these succeeds.
+        rest: Vec<Extent>,
+    },
+    /// A plan needs some bytes that none of the pieces holds whole.
+    #[error("no piece holds all of {0}, which the plan needs")]
+    #[cfg(feature = "alloc")]
+    MissingPiece(Extent),
+    /// Some bytes are wanted twice, or lie in two of the pieces to patch.
+    #[error("{0} are named twice")]
+    #[cfg(feature = "alloc")]
+    Overlap(Extent),
+    /// The ranges of one call start and end at too many different places within a sub-chunk.
+    #[error("these ranges cut the sub-chunks at {found} places, and the limit is {limit}")]
+    TooManyRanges {
+        /// The number of places.
+        found: usize,
+        /// The most that one call takes.
+        limit: usize,
+    },
+    /// Fewer than k shards are whole, and the damage is too large to solve. It says nothing of
+    /// whether the bytes are lost. No catalogue code has this limit.
+    #[error(
+        "fewer than k shards are whole, and the damage ties more sub-chunks together than the \
+         planner can solve"
+    )]
+    TooEntangled,
+}
+
+/// The first few of some extents.
+#[cfg(feature = "alloc")]
+struct Listed<'a>(&'a [Extent]);
+
+#[cfg(feature = "alloc")]
+impl core::fmt::Display for Listed<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let (named, others) = self.0.split_at(self.0.len().min(3));
+        write!(f, "{}", itertools::Itertools::format(named.iter(), ", "))?;
+        if others.is_empty() { Ok(()) } else { write!(f, ", and {} more ranges", others.len()) }
+    }
 }

@@ -24,6 +24,16 @@ impl Layout {
         Ok(shard_len / self.shape.alpha())
     }
 
+    /// Refuses bytes that no stripe of this length has.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn check_extent(self, extent: crate::Extent, shard_len: usize) -> Result<(), Error> {
+        let crate::Extent { node, offset, len } = extent;
+        if offset > shard_len || len > shard_len - offset {
+            return Err(Error::ReadOutOfRange { offset, len, shard_len });
+        }
+        check_node(node, self.shape.n())
+    }
+
     /// The two sets of nodes, if every node exists and is named once, and k are available.
     pub(crate) fn loss(
         self,

@@ -49,6 +49,8 @@ mod catalogue;
 mod check;
 mod codec;
 mod error;
+#[cfg(feature = "alloc")]
+mod extent;
 mod layout;
 mod plan;
 mod routine;
@@ -75,7 +77,11 @@ pub use crate::{
     plan::{Helper, RepairPlan},
 };
 #[cfg(feature = "alloc")]
-pub use crate::{plan::read::ReadPlan, shard::Shard};
+pub use crate::{
+    extent::Extent,
+    plan::{read::ReadPlan, recovery::RecoveryPlan, update::UpdatePlan},
+    shard::Shard,
+};
 
 /// The manual's examples, as doctests.
 #[cfg(doctest)]

@@ -46,6 +46,12 @@ impl Routine {
         matches!(self, Routine::Interpreted(routine) if routine.is_bytewise())
     }
 
+    /// The memory that it holds.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn bytes(&self) -> usize {
+        if let Routine::Interpreted(routine) = self { routine.bytes() } else { 0 }
+    }
+
     /// The symbols that it reads, in rising order.
     #[cfg(feature = "alloc")]
     pub(crate) fn symbols(&self) -> Vec<Symbol> {

@@ -20,8 +20,9 @@ pub(crate) struct Codec<'a> {
 impl<'a> Codec<'a> {
     pub(crate) fn new(proved: &'a ProvedCode) -> Self {
         let (field, repairs) = (proved.code().field(), proved.repairs().iter());
-        let repairs = repairs
-            .map(|repair| optimise::loops(field, packed(repair.program.clone(), &repair.reads)));
+        let repairs = repairs.map(|repair| {
+            optimise::loops(field, packed(repair.program.clone(), &repair.reads, &[]))
+        });
         Codec {
             proved,
             encode: optimise::loops(field, proved.encode().clone()),

@@ -14,6 +14,8 @@ mod stripe;
 pub(crate) use self::arch::BLOCK;
 #[cfg(feature = "alloc")]
 pub(crate) use self::loops::{KernelTable, Tables};
+#[cfg(feature = "alloc")]
+pub(crate) use self::stripe::Scattered;
 pub use self::{
     arch::Backend,
     loops::{Gf4, Gf16, Gf256, Gf65536, Kernel, Lane, Step, Symbols},

@@ -3,8 +3,6 @@
 //! Nothing here trusts the planner. The equations come from [`Code::generator_row`] alone.
 
 pub(crate) mod basis;
-#[cfg(test)]
-mod mutants;
 mod routine;
 mod update;
 

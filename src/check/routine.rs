@@ -4,7 +4,7 @@
 //! shows which matrix it computes on this back end. Then the steps are followed with those matrices,
 //! on linear forms in the data, and each output must end as its row of the generator matrix.
 
-use alloc::{borrow::Cow, format, string::String, sync::Arc, vec, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, format, string::String, sync::Arc, vec, vec::Vec};
 
 use hashtag_plus_planner::lower::Lowered;
 use hashtag_plus_spec::{
@@ -23,7 +23,7 @@ use crate::{
 /// A routine that was made at run time. The only way to its loops leads through their check.
 pub(crate) struct Interpreted {
     generator: Arc<Generator>,
-    reads: Vec<(usize, Vec<u16>)>,
+    reads: Box<[(usize, Vec<u16>)]>,
     writes: Vec<Symbol>,
     is_bytewise: bool,
     tables: Tables,
@@ -55,6 +55,16 @@ impl Interpreted {
     /// Each helper, with the sub-chunks that are read from it.
     pub(crate) fn reads(&self) -> &[(usize, Vec<u16>)] {
         &self.reads
+    }
+
+    /// The memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        let helpers =
+            self.reads.iter().map(|helper| size_of_val(helper) + size_of_val(&*helper.1) + 16);
+        size_of::<Self>()
+            + helpers.sum::<usize>()
+            + size_of_val(&*self.writes)
+            + self.tables.bytes()
     }
 
     /// Whether each byte that it writes depends on only that byte of the sub-chunks that it reads.
@@ -91,7 +101,9 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
         *memory.get_mut(*node).ok_or_else(|| wrong("reads a node that does not exist"))? = rows;
     }
     let writes = || routine.writes.chunk_by(|a, b| a.node == b.node);
-    writes().for_each(|of_node| memory[of_node[0].node] = vec![None; of_node.len()]);
+    // A node's outputs follow what is read of it.
+    let given = memory.iter().map(Vec::len).chain([0]).collect_vec();
+    routine.writes.iter().for_each(|x| memory[x.node].push(None));
     memory.push(vec![None; Loops::Interpreted(&routine.tables).temporaries(shape.n())]);
 
     let mut sum = Sum::new(field, shape.k() * shape.alpha());
@@ -114,14 +126,14 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
                 return Err(fault("writes over one of a loop's operands"));
             }
             let (node, index) = (usize::from(output.0), output.1 as usize);
-            let is_output = node == shape.n() || nodes.contains(&node);
+            let is_output = given.get(node).is_some_and(|&given| index >= given);
             let cell = memory.get_mut(node).filter(|_| is_output).and_then(|x| x.get_mut(index));
             *cell.ok_or_else(|| fault("writes what is not an output"))? = Some(result.into());
         }
     }
 
     let mut due = writes().flat_map(|of_node| of_node.iter().enumerate());
-    match due.find(|&(at, &x)| memory[x.node][at].as_deref() != generator.row(x)) {
+    match due.find(|&(at, &x)| memory[x.node][given[x.node] + at].as_deref() != generator.row(x)) {
         Some((_, symbol)) => Err(wrong(&format!("does not compute {symbol}"))),
         None => Ok(()),
     }

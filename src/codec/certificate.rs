@@ -17,7 +17,7 @@ use crate::{
     backend::Engine,
     check::Generator,
     layout::Layout,
-    plan::planner::{Costs, Loaded, Planner},
+    plan::planner::{Loaded, Planner},
 };
 
 impl Codec {
@@ -59,7 +59,7 @@ impl Codec {
             origin: Origin::Loaded(loaded),
             encode,
             planner,
-            costs: Costs::default(),
+            preferences: Default::default(),
         })
     }
 

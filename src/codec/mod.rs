@@ -8,8 +8,6 @@ mod plans;
 #[cfg(feature = "alloc")]
 mod searched;
 #[cfg(feature = "alloc")]
-mod update;
-#[cfg(feature = "alloc")]
 mod verbs;
 
 #[cfg(feature = "alloc")]
@@ -17,7 +15,7 @@ use alloc::sync::Arc;
 use core::fmt;
 
 #[cfg(feature = "alloc")]
-use crate::plan::planner::{Costs, Loaded, Planner};
+use crate::plan::planner::{Loaded, Planner};
 use crate::{
     __v1::Generated, Backend, Error, Field, backend::Engine, catalogue, layout::Layout,
     routine::Routine,
@@ -29,14 +27,14 @@ use crate::{
 /// Outputs are overwritten, whatever they held. A clone is cheap, and shares the cache of plans.
 #[derive(Clone)]
 pub struct Codec {
-    layout: Layout,
-    engine: Engine,
+    pub(crate) layout: Layout,
+    pub(crate) engine: Engine,
     origin: Origin,
     encode: Routine,
     #[cfg(feature = "alloc")]
-    planner: Arc<Planner>,
+    pub(crate) planner: Arc<Planner>,
     #[cfg(feature = "alloc")]
-    costs: Costs,
+    preferences: searched::Preferences,
 }
 
 /// Where a codec's fingerprint and its n repairs are kept.
@@ -90,7 +88,7 @@ impl Codec {
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
             #[cfg(feature = "alloc")]
-            costs: Costs::default(),
+            preferences: Default::default(),
         }
     }
 

@@ -33,7 +33,7 @@ impl Codec {
     }
 
     /// The code's own repair, if one node is lost and all its helpers are available.
-    pub(super) fn own_repair(&self, loss: Loss) -> Option<Routine> {
+    fn own_repair(&self, loss: Loss) -> Option<Routine> {
         let node = loss.lost.iter().next().filter(|_| loss.lost.len() == 1)?;
         let has_helpers = |repair: &Routine| repair.reads().all(|x| loss.available.contains(x.0));
         self.origin.repair(node).filter(has_helpers)
@@ -47,7 +47,7 @@ impl Codec {
             return Ok(repair);
         }
         #[cfg(feature = "alloc")]
-        return self.planner.decoding(Loss { available: loss.available.first(choice), ..loss });
+        return self.decoding(Loss { available: loss.available.first(choice), ..loss });
         #[cfg(not(feature = "alloc"))]
         Err(Error::NeedsAlloc)
     }

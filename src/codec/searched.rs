@@ -1,29 +1,57 @@
 //! The plans that are searched for.
 
-use core::{iter, ops::Range};
+use alloc::sync::Arc;
+
+use hashtag_plus_planner::question::{Effort, Role};
 
 use crate::{
     Codec, Error, RepairPlan,
     layout::Loss,
-    plan::{
-        planner::{Costs, Demand},
-        read::{ReadPlan, Target},
-    },
+    plan::planner::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Runs},
     routine::Routine,
 };
+
+/// What a user may set about a codec's planning.
+#[derive(Clone)]
+pub(super) struct Preferences {
+    /// What a byte of each node costs to read. By default, 1.
+    costs: Option<Arc<[u32]>>,
+    answers: Arc<Answers>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Preferences { costs: None, answers: Arc::new(Answers::new(DEFAULT_CACHE_LIMIT)) }
+    }
+}
 
 impl Codec {
     /// The same code, with a cost for reading from each of the n nodes.
     ///
     /// [`cheapest_plan`](Self::cheapest_plan) and [`read_plan`](Self::read_plan) then look for the
     /// least sum of cost times bytes, and so lean away from a slow disk or another rack. Only the
-    /// ratios matter, and 0 suits a shard that is in memory anyway.
+    /// ratios matter, and 0 suits a shard that is in memory anyway. By these costs, a plan never
+    /// costs more than the one that is made without them.
     pub fn with_costs(&self, costs: &[u32]) -> Result<Codec, Error> {
         if costs.len() != self.n() {
             return Err(Error::CostCount { expected: self.n(), found: costs.len() });
         }
         let differ = costs.iter().any(|&cost| cost != costs[0]);
-        Ok(Codec { costs: Costs(differ.then(|| costs.into())), ..self.clone() })
+        let mut codec = self.clone();
+        codec.preferences.costs = differ.then(|| costs.into());
+        Ok(codec)
+    }
+
+    /// The same code, with a new cache of plans that holds at most this many bytes.
+    ///
+    /// A codec and its clones remember the plans that they used last. The default of 128 MiB has room
+    /// for every loss of one or two of 16 shards, with their degraded reads. Memory is taken only as
+    /// plans are made. With 0, every call plans again.
+    #[must_use]
+    pub fn with_cache_limit(&self, bytes: usize) -> Codec {
+        let mut codec = self.clone();
+        codec.preferences.answers = Arc::new(Answers::new(bytes));
+        codec
     }
 
     /// The plan that reads least, of those that a search finds, for any losses and any k or more
@@ -42,43 +70,24 @@ impl Codec {
     /// ```
     pub fn cheapest_plan(&self, lost: &[usize], available: &[usize]) -> Result<RepairPlan, Error> {
         let loss = self.layout.loss(lost.iter().copied(), available.iter().copied())?;
-        self.checked_plan(lost, self.cheapest(loss, 0..self.alpha())?)
+        let runs = Runs::of_loss(loss, self.alpha(), |node| Role::Readable(self.cost(node)));
+        let answer = self.answer(&runs, Effort::Thorough).map_err(NoAnswer::of_whole_nodes)?;
+        self.checked_plan(lost, answer.routine.clone())
     }
 
-    /// A plan that gives `len` bytes from `offset` on of shard `node`, in a stripe whose shards have
-    /// `shard_len` bytes. Any offset and length work.
-    ///
-    /// If `node` is among the nodes `available`, the plan reads just those bytes of it. If not, k
-    /// must be available. With only that data node lost, a catalogue code reads at most k times `len`
-    /// bytes, and never more than its repair would.
-    pub fn read_plan(
-        &self,
-        node: usize,
-        offset: usize,
-        len: usize,
-        shard_len: usize,
-        available: &[usize],
-    ) -> Result<ReadPlan, Error> {
-        let (layout, nodes) = (self.layout, available.iter().copied());
-        let sub_chunk_len = layout.sub_chunk_len(shard_len)?;
-        if offset > shard_len || len > shard_len - offset {
-            return Err(Error::ReadOutOfRange { offset, len, shard_len });
-        }
-        let target = Target { node, range: offset..offset + len, sub_chunk_len };
-        if available.contains(&node) {
-            layout.sets(iter::empty(), nodes)?;
-            return Ok(ReadPlan::direct(layout, self.engine, target));
-        }
-        let loss = layout.loss(iter::once(node), nodes)?;
-        if len == 0 {
-            return Ok(ReadPlan::direct(layout, self.engine, target));
-        }
-        let cost = |node| self.costs.of(node);
-        ReadPlan::degraded(layout, self.engine, target, cost, |run| self.cheapest(loss, run))
+    /// The routine that makes the least work of a loss, where the available shards are at hand.
+    pub(super) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
+        let runs = Runs::of_loss(loss, self.alpha(), |_| Role::AtHand);
+        Ok(self.answer(&runs, Effort::Quick).map_err(NoAnswer::of_whole_nodes)?.routine.clone())
     }
 
-    fn cheapest(&self, loss: Loss, sub_chunks: Range<usize>) -> Result<Routine, Error> {
-        let rival = self.own_repair(loss).filter(|_| sub_chunks.len() == self.alpha());
-        self.planner.cheapest(&Demand { loss, sub_chunks, costs: self.costs.clone() }, rival)
+    pub(crate) fn cost(&self, node: usize) -> u32 {
+        self.preferences.costs.as_ref().map_or(1, |costs| costs[node])
+    }
+
+    /// The way to the planner, for every plan that is made at run time.
+    pub(crate) fn answer(&self, runs: &Runs, effort: Effort) -> Result<Arc<Answer>, NoAnswer> {
+        self.planner
+            .answer(&self.preferences.answers, runs, effort, &|node| self.origin.repair(node))
     }
 }

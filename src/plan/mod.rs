@@ -1,9 +1,17 @@
 //! Repair plans: what to fetch from whom, and the rebuilding from just that.
 
 #[cfg(feature = "alloc")]
+mod bands;
+#[cfg(feature = "alloc")]
+mod pieces;
+#[cfg(feature = "alloc")]
 pub(crate) mod planner;
 #[cfg(feature = "alloc")]
 pub(crate) mod read;
+#[cfg(feature = "alloc")]
+pub(crate) mod recovery;
+#[cfg(feature = "alloc")]
+pub(crate) mod update;
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;

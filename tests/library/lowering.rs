@@ -2,8 +2,9 @@
 
 use hashtag_plus::{__audit::Audit, Error, Field};
 use hashtag_plus_planner::{
-    decode::decode,
     lower::{Lowered, lower},
+    plan,
+    question::{Effort, Question, Role},
 };
 use hashtag_plus_spec::{
     base_code::Term,
@@ -19,6 +20,16 @@ use itertools::Itertools;
 use proptest::{prelude::*, sample::select};
 
 use crate::support::{self, any_schedule, proved_code, small_params};
+
+/// The planner's program for the nodes `wanted`, with the nodes `available` at hand.
+pub fn decode(code: &Code, available: &[usize], wanted: &[usize]) -> Option<Program> {
+    let role = |x: Symbol| match x.node {
+        node if wanted.contains(&node) => Role::Wanted,
+        node if available.contains(&node) => Role::AtHand,
+        _ => Role::Absent,
+    };
+    Some(plan(code, &Question::from_fn(code.shape(), role), Effort::Quick).ok()?.program)
+}
 
 /// The program that a list of loops carries out: load everything, then store everything.
 fn relowered(field: Field, program: &Program) -> Program {

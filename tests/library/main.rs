@@ -3,9 +3,12 @@
 mod certificates;
 mod cheapest;
 mod exercise;
+#[path = "../../src/plan/planner/lock.rs"]
+mod lock;
 mod lowering;
 mod misuse;
 mod multiply;
+mod mutants;
 mod round_trips;
 mod self_test;
 #[path = "../../spec/tests/support/mod.rs"]

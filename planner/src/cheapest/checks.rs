@@ -1,63 +1,82 @@
-//! The check equations of a stripe, and the choices among them that a plan has.
+//! The checks that a plan may choose among.
 
 use alloc::{vec, vec::Vec};
 
-use itertools::Itertools;
-
 use hashtag_plus_spec::{
     code::{Code, Symbol},
-    form::Form,
+    field::{self, Element},
     transform,
 };
+use itertools::Itertools;
 
-/// The check equation of a parity symbol: a sum of stored symbols that is always zero.
-///
-/// It has the terms of the base parity row in that symbol's place, and the one or two stored symbols
-/// that give that row. `None` if the code's pairs cannot be undone.
-pub(super) fn equation(code: &Code, parity: Symbol) -> Option<Form<Symbol>> {
-    let (a, v) = (parity.node - code.shape().k(), parity.sub_chunk / code.beta());
-    let l = transform::base_parity(code.shape().r(), a, v);
-    let terms = code.base_terms(l, v, parity.sub_chunk % code.beta());
-    let stored = match partner(code, parity) {
-        Some(partner) => [parity, partner].into_iter().zip(code.pairing()?.unpair(a, v)).collect(),
-        None => vec![(parity, 1)],
-    };
-    Some(terms.chain(stored).collect())
-}
+use super::ledger::place;
+use crate::{
+    pairs::{Choice, base_terms, partner, position, unpaired},
+    question::{Effort, Question, Role},
+};
 
-/// The other symbol of a stored pair.
-fn partner(code: &Code, parity: Symbol) -> Option<Symbol> {
-    let (k, beta) = (code.shape().k(), code.beta());
-    let (a, v) = (parity.node - k, parity.sub_chunk / beta);
-    (code.theta().is_some() && a != v).then(|| code.symbol(k + v, a, parity.sub_chunk % beta))
-}
-
-/// A sum that is always zero, and that a plan may use.
+/// A sum that is always zero.
 pub(super) struct Check {
-    pub(super) sum: Form<Symbol>,
-    /// The parity symbols whose [`equation`]s it is made of.
-    pub(super) parts: Vec<Symbol>,
+    /// The parity sub-chunk whose equation it is.
+    parity: Symbol,
+    /// Whether its partner's equation is added, so that the partner drops out.
+    is_mix: bool,
+    /// Its terms that are not available, in order.
+    pub(super) unknown: Vec<(Symbol, Element)>,
+    /// The ledger's places of its terms that have to be fetched.
+    pub(super) fetches: Vec<usize>,
 }
 
-/// The checks that mention no parity symbol but those that are available or wanted.
+impl Check {
+    fn new(
+        code: &Code,
+        question: &Question,
+        (parity, is_mix): (Symbol, bool),
+        terms: impl Iterator<Item = (Symbol, Element)>,
+    ) -> Check {
+        let mut check = Check { parity, is_mix, unknown: vec![], fetches: vec![] };
+        terms.for_each(|(x, c)| match question.role(x) {
+            Role::Wanted | Role::Absent => check.unknown.push((x, c)),
+            Role::Readable(_) => check.fetches.push(place(code.shape().alpha(), x)),
+            Role::AtHand => {}
+        });
+        check.unknown.sort_unstable();
+        check
+    }
+
+    pub(super) fn add_to(&self, code: &Code, question: &Question, choice: &mut Choice) {
+        let (own, partner) = (self.parity, partner(code, self.parity));
+        choice.equations.extend(partner.filter(|_| self.is_mix).into_iter().chain([own]));
+        let stored = partner.filter(|_| !self.is_mix).into_iter().chain([own]);
+        choice.reads.extend(stored.filter(|&x| question.is_available(x)));
+    }
+}
+
+/// The checks that mention no parity sub-chunk but those that are available or wanted.
 ///
-/// Besides its own two equations, a pair has the two mixes of them that leave out one of its symbols.
-pub(super) fn checks(
-    code: &Code,
-    is_available: impl Fn(Symbol) -> bool,
-    is_wanted: impl Fn(Symbol) -> bool,
-) -> Option<Vec<Check>> {
-    let in_play = |x: Symbol| is_available(x) || is_wanted(x);
+/// Besides its own two equations, a pair has the two mixes of them that leave out one of its
+/// sub-chunks. A mix ties two instances together, so a quick search takes it only where it must.
+/// `None` if the code's pairs cannot be undone.
+pub(super) fn checks(code: &Code, question: &Question, effort: Effort) -> Option<Vec<Check>> {
     let parities = (0..code.shape().alpha()).cartesian_product(code.shape().parity_nodes());
     let mut checks = Vec::new();
-    for x in parities.map(|(sub_chunk, node)| Symbol { node, sub_chunk }).filter(|&x| in_play(x)) {
-        let partner = partner(code, x);
-        if partner.is_none_or(in_play) {
-            checks.push(Check { sum: equation(code, x)?, parts: vec![x] });
+    for x in parities.map(|(sub_chunk, node)| Symbol { node, sub_chunk }) {
+        if question.role(x) == Role::Absent {
+            continue;
         }
-        if let Some(partner) = partner.filter(|&partner| !is_wanted(partner)) {
-            let sum = code.generator_row(x).terms().iter().copied().chain([(x, 1)]).collect();
-            checks.push(Check { sum, parts: vec![x, partner] });
+        let partner = partner(code, x).map(|y| (y, question.role(y)));
+        if partner.is_none_or(|(_, role)| role != Role::Absent) {
+            let terms = base_terms(code, x).chain(unpaired(code, x)?);
+            checks.push(Check::new(code, question, (x, false), terms));
+        }
+        if let Some((y, role)) = partner
+            && (role == Role::Absent || role != Role::Wanted && effort == Effort::Thorough)
+        {
+            let (a, v) = position(code, x);
+            let weight = transform::weight(code.theta()?, a, v);
+            let own = base_terms(code, x).map(|(x, c)| (x, field::mul(code.field(), weight, c)));
+            let terms = own.chain(base_terms(code, y)).chain([(x, 1)]);
+            checks.push(Check::new(code, question, (x, true), terms));
         }
     }
     Some(checks)

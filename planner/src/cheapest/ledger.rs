@@ -2,8 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Price;
-use hashtag_plus_spec::code::Symbol;
+use hashtag_plus_spec::{code::Symbol, params::Shape};
+
+use crate::question::{Price, Question};
 
 /// A symbol's place in a ledger. A gap lies between nodes, so that no range spans two.
 pub(super) fn place(alpha: usize, x: Symbol) -> usize {
@@ -19,6 +20,8 @@ const SHARES: [u64; 4] = [40, 16, 8, 0];
 pub(super) struct Ledger {
     /// By place: what the symbol costs, and how many checks mention it.
     entries: Vec<(u32, u32)>,
+    /// k shards' worth.
+    most_symbols: usize,
     price: Price,
     /// The cost as [`SHARES`] counts it.
     smooth_cost: u64,
@@ -26,14 +29,18 @@ pub(super) struct Ledger {
 
 impl Ledger {
     /// With no checks yet.
-    pub(super) fn new(alpha: usize, costs: &[Option<u32>]) -> Ledger {
+    pub(super) fn new(shape: Shape, question: &Question) -> Ledger {
         let mut entries = vec![(0, 0)];
-        costs.iter().for_each(|cost| entries.extend(vec![(cost.unwrap_or(0), 0); alpha + 1]));
-        Ledger { entries, price: Price::default(), smooth_cost: 0 }
+        for node in 0..shape.n() {
+            let costs = question.of_node(node).iter().map(|role| role.cost().unwrap_or(0));
+            entries.extend(costs.chain([0]).map(|cost| (cost, 0)));
+        }
+        let most_symbols = shape.k() * shape.alpha();
+        Ledger { entries, most_symbols, price: Price::default(), smooth_cost: 0 }
     }
 
     pub(super) fn price(&self) -> Price {
-        self.price
+        Price { is_excessive: self.price.symbols > self.most_symbols, ..self.price }
     }
 
     /// What annealing lowers, in 64ths. A range counts as a 64th of a symbol that costs `unit`.

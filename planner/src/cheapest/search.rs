@@ -4,85 +4,99 @@
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
+use hashtag_plus_spec::code::{Code, Symbol};
 use itertools::Itertools;
 
 use super::{
-    Price, Request,
-    checks::{Check, checks},
+    Problem,
+    checks::Check,
     ledger::{Ledger, place},
     tableau::{Row, Tableau},
 };
-use hashtag_plus_spec::{
-    code::{Code, Symbol},
-    limits::MAX_MATRIX_ENTRIES,
+use crate::{
+    Unanswered,
+    question::{Effort, Price, Question},
 };
 
 /// The most work of one search, in table entries visited.
 const MAX_WORK: usize = 100_000_000;
-/// The work of a search is this much, and some more for each wanted symbol.
-const BASE_WORK: usize = 1_100_000;
-const WORK_PER_SYMBOL: usize = 20_000;
-/// A small code is exhausted long before that, so there is no more than this for each two checks.
+/// The same for its greedy start, where no other plan is known. This takes some seconds.
+const MAX_NEEDED_WORK: usize = 2_000_000_000;
+/// A small code is exhausted early, so there is no more work than this for each two checks.
 const WORK_PER_PAIR: usize = 250;
-/// The chance that a rise in energy is accepted halves with each so many 64ths of a symbol's cost:
-/// at the start, and at the end.
+/// Annealing also accepts a move that costs more. Its chance halves for each rise of this size, in
+/// 64ths of a sub-chunk's cost. The size falls from the first number to the second.
 const HEAT: [u64; 2] = [76, 12];
 
-/// The cheapest checks found that determine the wanted symbols, and read at most k shards' worth.
-///
-/// `None` if there are none, or if the code is too large to search.
-pub(super) fn search(code: &Code, request: Request<'_>) -> Option<(Price, Vec<Check>)> {
-    let shape = code.shape();
-    let is_available = |x: Symbol| request.costs[x.node].is_some();
-    let checks = checks(code, is_available, |x| request.wanted.binary_search(&x).is_ok())?;
-    let mut columns: BTreeMap<Symbol, usize> = request.wanted.iter().copied().zip(0..).collect();
-    let (mut rows, mut reads) = (Vec::<Row>::new(), Vec::new());
-    for check in &checks {
-        let (known, unknown): (Vec<_>, Vec<_>) =
-            check.sum.terms().iter().partition(|term| is_available(term.0));
-        let mut column = |x: Symbol| {
-            let next = columns.len();
-            *columns.entry(x).or_insert(next)
+/// What the searches for one question have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a> {
+    pub(super) code: &'a Code,
+    pub(super) question: &'a Question,
+    pub(super) effort: Effort,
+    /// Whether no other plan is known.
+    pub(super) must: bool,
+    /// How many searches share the limits on work.
+    pub(super) problems: usize,
+}
+
+impl Terms<'_> {
+    /// The work after which annealing ends.
+    fn budget(self, problem: &Problem<'_>) -> usize {
+        let (base, per_symbol) = match self.effort {
+            Effort::Quick => (20_000, 10_000),
+            Effort::Thorough => (1_100_000, 20_000),
         };
-        rows.push(unknown.into_iter().map(|(x, c)| (column(x), c)).collect());
-        reads.push(known.into_iter().map(|(x, _)| place(shape.alpha(), x)).collect_vec());
+        let budget = problem.wanted.len().saturating_mul(per_symbol).saturating_add(base);
+        let exhausted = problem.checks.len().saturating_pow(2).saturating_mul(WORK_PER_PAIR);
+        budget.min(exhausted).min(MAX_WORK / self.problems)
     }
-    let entries = (rows.len() + request.wanted.len()) as u64 * columns.len() as u64;
-    if entries > MAX_MATRIX_ENTRIES {
-        return None;
-    }
-    let wanted = (0..request.wanted.len()).collect_vec();
-    let blank = State {
-        tableau: Tableau::new(code.field(), columns.len(), &rows, &wanted),
-        ledger: Ledger::new(shape.alpha(), request.costs),
+}
+
+/// The cheapest checks found that determine a problem's wanted symbols.
+pub(super) fn search<'a>(
+    terms: Terms<'_>,
+    problem: &Problem<'a>,
+) -> Result<Vec<&'a Check>, Unanswered> {
+    let Terms { code, question, .. } = terms;
+    let mut columns: BTreeMap<Symbol, usize> = problem.wanted.iter().copied().zip(0..).collect();
+    let mut column = |x: Symbol| {
+        let next = columns.len();
+        *columns.entry(x).or_insert(next)
     };
-    let costs = request.costs.iter().flatten().map(|&cost| u64::from(cost)).sorted().collect_vec();
+    let row = |check: &&Check| check.unknown.iter().map(|&(x, c)| (column(x), c)).collect();
+    let rows: Vec<Row> = problem.checks.iter().map(row).collect();
+    let wanted = (0..problem.wanted.len()).collect_vec();
+    let mut state = State {
+        tableau: Tableau::new(code.field(), columns.len(), &rows, &wanted),
+        ledger: Ledger::new(code.shape(), question),
+    };
+    let costs = question.costs().sorted_unstable().collect_vec();
     let mut search = Search {
-        reads: &reads,
-        most_symbols: shape.k() * shape.alpha(),
-        unit: (*costs.get(costs.len() / 2)?).max(1),
+        reads: problem.checks.iter().map(|check| &check.fetches[..]).collect(),
+        unit: costs.get(costs.len() / 2).map_or(1, |&cost| cost.max(1).into()),
         work: 0,
         random: Random(1),
         best: None,
     };
 
-    let paid = repair_rows(code, request).map(|x| place(shape.alpha(), x)).collect_vec();
-    let state = search.greedy(blank, &paid)?;
-    let budget = WORK_PER_SYMBOL.saturating_mul(wanted.len()).saturating_add(BASE_WORK);
-    let budget =
-        budget.min(rows.len().saturating_pow(2).saturating_mul(WORK_PER_PAIR)).min(MAX_WORK);
-    search.anneal(state, budget);
-    let (price, chosen) = search.best?;
-    let chosen =
-        checks.into_iter().enumerate().filter(|check| chosen.binary_search(&check.0).is_ok());
-    Some((price, chosen.map(|check| check.1).collect()))
+    let paid = repair_rows(code, &problem.wanted).map(|x| place(code.shape().alpha(), x));
+    let most_work = if terms.must { MAX_NEEDED_WORK } else { MAX_WORK } / terms.problems;
+    search.greedy(&mut state, &paid.collect_vec(), most_work)?;
+    let beyond_reach = wanted.iter().filter(|&&at| !state.tableau.gives(at));
+    let beyond_reach = beyond_reach.map(|&at| problem.wanted[at]).collect_vec();
+    if !beyond_reach.is_empty() {
+        return Err(Unanswered::BeyondReach(beyond_reach));
+    }
+    search.anneal(state, terms.budget(problem));
+    Ok(search.best.into_iter().flat_map(|best| best.1).map(|at| problem.checks[at]).collect())
 }
 
 /// The data symbols in the rows and instances that the paper's repairs of the wanted nodes read.
-fn repair_rows(code: &Code, request: Request<'_>) -> impl Iterator<Item = Symbol> {
+fn repair_rows(code: &Code, wanted: &[Symbol]) -> impl Iterator<Item = Symbol> {
     let (k, beta) = (code.shape().k(), code.beta());
     let mut is_wanted = vec![false; code.shape().n()];
-    request.wanted.iter().for_each(|x| is_wanted[x.node] = true);
+    wanted.iter().for_each(|x| is_wanted[x.node] = true);
     let carries = |row: usize| {
         let mut terms = code.equations().iter().flat_map(|rows| &rows[row]);
         terms.any(|term| term.row != row && is_wanted[term.node])
@@ -99,9 +113,8 @@ struct State {
 }
 
 struct Search<'a> {
-    /// For each check, the places of the available symbols that it mentions.
-    reads: &'a [Vec<usize>],
-    most_symbols: usize,
+    /// For each check, the places of the symbols that it needs fetched.
+    reads: Vec<&'a [usize]>,
     /// What a typical symbol costs.
     unit: u64,
     work: usize,
@@ -113,24 +126,28 @@ struct Search<'a> {
 impl Search<'_> {
     fn note(&mut self, state: &State) {
         let price = state.ledger.price();
-        if price.symbols <= self.most_symbols
-            && self.best.as_ref().is_none_or(|best| price < best.0)
-        {
+        if self.best.as_ref().is_none_or(|best| price < best.0) {
             self.best = Some((price, state.tableau.used().flatten().sorted().collect()));
         }
     }
 
-    /// Brings in the check that adds least to the cost, until the wanted symbols are determined.
+    /// Brings in the check that adds least to the cost, until the wanted symbols are determined
+    /// or no check adds anything.
     /// The symbols at the places `paid` count as read already.
-    fn greedy(&mut self, mut state: State, paid: &[usize]) -> Option<State> {
+    fn greedy(
+        &mut self,
+        state: &mut State,
+        paid: &[usize],
+        most_work: usize,
+    ) -> Result<(), Unanswered> {
         let (tableau, mut ledger) = (&mut state.tableau, state.ledger.clone());
         ledger.add(paid);
         let mut open = (0..self.reads.len()).collect_vec();
         while tableau.used().any(|member| member.is_none()) {
             open.retain(|&check| tableau.support(check).any(|at| tableau.member(at).is_none()));
             let costs =
-                open.iter().map(|&check| ledger.extra_cost(&self.reads[check])).collect_vec();
-            let least = *costs.iter().min()?;
+                open.iter().map(|&check| ledger.extra_cost(self.reads[check])).collect_vec();
+            let Some(&least) = costs.iter().min() else { break };
             self.work += open.iter().map(|&check| self.reads[check].len()).sum::<usize>();
             // A check that opens a row makes others cheaper. Those that do not can come together.
             let count = if least > self.unit { 1 } else { usize::MAX };
@@ -139,16 +156,16 @@ impl Search<'_> {
             {
                 let unknown = tableau.support(check).filter(|&at| tableau.member(at).is_none());
                 let Some(column) = unknown.max_by_key(|&at| tableau.is_used(at)) else { continue };
-                ledger.add(&self.reads[check]);
+                ledger.add(self.reads[check]);
                 self.work += tableau.exchange(check, column);
-                if self.work > MAX_WORK {
-                    return None;
+                if self.work > most_work {
+                    return Err(Unanswered::TooLarge);
                 }
             }
         }
-        state.tableau.used().flatten().for_each(|check| state.ledger.add(&self.reads[check]));
-        self.note(&state);
-        Some(state)
+        state.tableau.used().flatten().for_each(|check| state.ledger.add(self.reads[check]));
+        self.note(state);
+        Ok(())
     }
 
     /// Tries random exchanges until the work reaches `budget`, and is ever less willing to pay more.
@@ -187,8 +204,8 @@ impl Search<'_> {
                 HEAT[1] + (HEAT[0] - HEAT[1]) * budget.saturating_sub(self.work) as u64 / span;
             let allowance = heat * self.random.halvings() * self.unit / 16;
             let before = ledger.energy(self.unit);
-            coming.iter().for_each(|&check| ledger.add(&self.reads[check]));
-            going.iter().for_each(|&check| ledger.remove(&self.reads[check]));
+            coming.iter().for_each(|&check| ledger.add(self.reads[check]));
+            going.iter().for_each(|&check| ledger.remove(self.reads[check]));
             self.work += 2 * coming
                 .iter()
                 .chain(&going)
@@ -198,8 +215,8 @@ impl Search<'_> {
                 self.work += tableau.exchange(check, column);
                 self.note(&state);
             } else {
-                going.iter().for_each(|&check| ledger.add(&self.reads[check]));
-                coming.iter().for_each(|&check| ledger.remove(&self.reads[check]));
+                going.iter().for_each(|&check| ledger.add(self.reads[check]));
+                coming.iter().for_each(|&check| ledger.remove(self.reads[check]));
             }
         }
     }

@@ -89,6 +89,11 @@ impl Tableau {
         self.basis.iter().zip(&self.uses).filter(|member| *member.1 > 0).map(|member| *member.0)
     }
 
+    /// Whether the checks in the basis give the wanted symbol at this place.
+    pub(super) fn gives(&self, wanted: usize) -> bool {
+        self.support(self.checks + wanted).all(|column| self.basis[column].is_some())
+    }
+
     /// Whether `other` would fall out of use, if `check` took the place of `column`.
     pub(super) fn cancels(&self, check: usize, column: usize, other: usize) -> bool {
         let (leaving, staying) = (self.column(column), self.column(other));

@@ -24,7 +24,7 @@ use self::{
 };
 pub use self::{
     kernel::{Kernel, MAX_SUMS, Sum, Terms},
-    passes::{packed, rename},
+    passes::packed,
 };
 
 /// A program as loops over sub-chunks.

@@ -9,15 +9,6 @@ use hashtag_plus_spec::{
     program::{Assignment, Program, Slot},
 };
 
-/// Renames every slot.
-pub fn rename(mut program: Program, rename: impl Fn(Slot) -> Slot) -> Program {
-    for Assignment { target, sum } in program.steps.iter_mut().flatten() {
-        *target = rename(*target);
-        sum.iter_mut().for_each(|(slot, _)| *slot = rename(*slot));
-    }
-    program
-}
-
 /// Gives every assignment a target of its own: the last one of a stored symbol keeps it, and
 /// the others get temporaries. So each output is written once.
 pub(super) fn single_assignment(mut program: Program) -> Program {
@@ -33,15 +24,24 @@ pub(super) fn single_assignment(mut program: Program) -> Program {
     program
 }
 
-/// Numbers each of the sorted `reads` by its place among those of its node, which is where it
-/// lies in a buffer that holds just the sub-chunks fetched from that node.
-pub fn packed(program: Program, reads: &[Symbol]) -> Program {
-    rename(program, |slot| {
-        let Some(symbol @ Symbol { node, .. }) = slot.stored() else { return slot };
-        let Ok(place) = reads.binary_search(&symbol) else { return slot };
-        let first = reads.partition_point(|read| read.node < node);
-        Slot::Stored(Symbol { node, sub_chunk: place - first })
-    })
+/// Numbers each node's sub-chunks from 0: first those among the sorted `reads`, and then those among
+/// the sorted `writes`. That is where they lie in a buffer that holds nothing else.
+pub fn packed(mut program: Program, reads: &[Symbol], writes: &[Symbol]) -> Program {
+    let before = |list: &[Symbol], node: usize| list.partition_point(|x| x.node < node);
+    let pack = |slot: &mut Slot| {
+        let Slot::Stored(x) = slot else { return };
+        if let Ok(place) = reads.binary_search(x) {
+            x.sub_chunk = place - before(reads, x.node);
+        } else if let Ok(place) = writes.binary_search(x) {
+            let read = before(reads, x.node + 1) - before(reads, x.node);
+            x.sub_chunk = read + place - before(writes, x.node);
+        }
+    };
+    for Assignment { target, sum } in program.steps.iter_mut().flatten() {
+        pack(target);
+        sum.iter_mut().for_each(|term| pack(&mut term.0));
+    }
+    program
 }
 
 /// Splits steps until none has more than `most` inputs and assignments together; `most` ≥ 3.

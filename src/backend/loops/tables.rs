@@ -86,6 +86,17 @@ impl Tables {
         let last_output = steps.iter().flat_map(|step| &step.outputs).copied().max();
         Tables { kernels: kernels.collect(), steps, last_output }
     }
+
+    /// The memory that it holds, with what an allocator adds to each list.
+    pub(crate) fn bytes(&self) -> usize {
+        fn held<T>(list: &[T]) -> usize {
+            size_of_val(list) + 16
+        }
+        let of_kernel = |x: &KernelTable| held(&x.columns) + held(&x.script) + held(&x.multipliers);
+        let of_step = |x: &TableStep| held(&x.inputs) + held(&x.outputs);
+        let parts = self.kernels.iter().map(of_kernel).chain(self.steps.iter().map(of_step));
+        held(&self.kernels) + held(&self.steps) + parts.sum::<usize>()
+    }
 }
 
 impl KernelTable {

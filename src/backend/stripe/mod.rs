@@ -3,6 +3,8 @@
 //! Work goes tile by tile: all steps run on a short stretch of every sub-chunk before the next
 //! stretch, so that the temporaries stay in cache.
 
+#[cfg(feature = "alloc")]
+mod scattered;
 mod scratch;
 mod tile;
 mod tuning;
@@ -12,6 +14,8 @@ use core::{marker::PhantomData, ops::Range};
 use arrayvec::ArrayVec;
 use hashtag_plus_spec::limits::MAX_NODES;
 
+#[cfg(feature = "alloc")]
+pub(crate) use self::scattered::Scattered;
 use self::tile::{Place, Tile};
 use super::{
     Engine, Loops,
@@ -41,14 +45,10 @@ enum Buffer<'a> {
         start: *const u8,
         first: usize,
     },
-    /// `count` sub-chunks, written to the temporaries from `first` on. Of their bytes, the `len`
-    /// from `skip` on are then copied to `start`.
-    Part {
-        start: *mut u8,
-        first: usize,
-        count: usize,
-        skip: usize,
-        len: usize,
+    /// A sub-chunk at each of these. The first `inputs` are only read.
+    Listed {
+        starts: &'a [*mut u8],
+        inputs: u32,
     },
 }
 
@@ -58,7 +58,7 @@ pub(crate) struct Stripe<'a> {
     /// The bytes in a sub-chunk.
     len: usize,
     buffers: ArrayVec<Buffer<'a>, MAX_NODES>,
-    /// The temporaries that `Buffer::Expect` and `Buffer::Part` have taken.
+    /// The temporaries that `Buffer::Expect` has taken.
     expected: usize,
     /// The sub-chunks that the routine reads or writes.
     touched: usize,
@@ -135,17 +135,16 @@ impl<'a> Stripe<'a> {
         self.set(node, shard.len(), Buffer::Expect { start: shard.as_ptr(), first })
     }
 
-    /// Room for the bytes from `skip` on of the `count` sub-chunks that a packed routine writes.
-    pub(crate) fn write_part(
-        &mut self,
-        node: usize,
-        count: usize,
-        skip: usize,
-        part: &'a mut [u8],
-    ) {
-        let (start, first, len) = (part.as_mut_ptr(), self.expected, part.len());
-        (self.expected, self.touched) = (first + count, self.touched + count);
-        self.buffers[node] = Buffer::Part { start, first, count, skip, len };
+    /// Takes these sub-chunks from now on, and no others.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn start_scattered(&mut self, all: &'a mut Scattered<'_>) -> Result<(), Error> {
+        self.start(all.len * self.layout.shape.alpha())?;
+        self.touched = all.starts.len();
+        for span in &all.nodes {
+            let starts = &all.starts[span.places.start as usize..span.places.end as usize];
+            self.buffers[span.node as usize] = Buffer::Listed { starts, inputs: span.inputs };
+        }
+        Ok(())
     }
 
     /// Runs the routine, and says whether every shard given to [`Stripe::expect`] matched.
@@ -201,20 +200,6 @@ impl<'a> Stripe<'a> {
                 self.buffers.iter().enumerate().all(|(node, buffer)| match *buffer {
                     // SAFETY: the shard is borrowed, and has α sub-chunks of this length.
                     Buffer::Expect { start, .. } => unsafe { tile.matches(node, start, self.len) },
-                    Buffer::Part { start, first, count, skip, len } => {
-                        for index in 0..count {
-                            let at = index * self.len + from;
-                            let kept = at.max(skip)..(at + columns.len()).min(skip + len);
-                            let source = scratch.wrapping_add((first + index) * stride);
-                            if !kept.is_empty() {
-                                let target = start.wrapping_add(kept.start - skip);
-                                // SAFETY: `kept` lies within this tile of the temporary, and within
-                                // the borrowed part, where these columns are the caller's alone.
-                                unsafe { source.add(kept.start - at).copy_to(target, kept.len()) };
-                            }
-                        }
-                        true
-                    }
                     _ => true,
                 })
             })
@@ -230,9 +215,7 @@ impl<'a> Stripe<'a> {
             Buffer::Expect { first, .. } => {
                 Place::temporaries(scratch.wrapping_add(first * stride), stride, alpha)
             }
-            Buffer::Part { first, count, .. } => {
-                Place::temporaries(scratch.wrapping_add(first * stride), stride, count)
-            }
+            Buffer::Listed { starts, inputs } => Place::listed(starts, inputs),
         }
     }
 
@@ -240,6 +223,7 @@ impl<'a> Stripe<'a> {
     fn common_skew(&self) -> Option<usize> {
         let mut skews = self.buffers.iter().filter_map(|buffer| match *buffer {
             Buffer::Read { start, .. } => Some(start.addr() % CACHE_LINE),
+            Buffer::Listed { starts, inputs: 1.. } => Some(starts[0].addr() % CACHE_LINE),
             _ => None,
         });
         skews.next().filter(|&first| skews.all(|skew| skew == first))

@@ -17,9 +17,21 @@ pub(super) struct Place<'a> {
     stride: usize,
     /// Masks a tile's offset. Temporaries hold only the current tile.
     moves: usize,
-    readable: u32,
-    writable: u32,
-    picks: Option<&'a [u16]>,
+    count: u32,
+    /// Those from this one on can be written too.
+    first_output: u32,
+    order: Order<'a>,
+}
+
+/// Where an index leads.
+#[derive(Clone, Copy)]
+enum Order<'a> {
+    /// That many strides from the start.
+    Plain,
+    /// As many strides as this list has in its place.
+    Picked(&'a [u16]),
+    /// To the address that this list has in its place.
+    Listed(&'a [*mut u8]),
 }
 
 impl<'a> Place<'a> {
@@ -29,16 +41,22 @@ impl<'a> Place<'a> {
         count: usize,
         picks: Option<&'a [u16]>,
     ) -> Self {
-        Place { writable: 0, picks, ..Place::output(start.cast_mut(), len, count) }
+        let order = picks.map_or(Order::Plain, Order::Picked);
+        Place { first_output: u32::MAX, order, ..Place::output(start.cast_mut(), len, count) }
     }
 
     pub(super) fn output(start: *mut u8, len: usize, count: usize) -> Self {
         Place { moves: usize::MAX, ..Place::temporaries(start, len, count) }
     }
 
+    pub(super) fn listed(starts: &'a [*mut u8], inputs: u32) -> Self {
+        let (order, first_output) = (Order::Listed(starts), inputs);
+        Place { order, first_output, ..Place::output(ptr::null_mut(), 0, starts.len()) }
+    }
+
     pub(super) fn temporaries(start: *mut u8, stride: usize, count: usize) -> Self {
         let count = u32::try_from(count).unwrap_or(u32::MAX);
-        Place { start, stride, moves: 0, readable: count, writable: count, picks: None }
+        Place { start, stride, moves: 0, count, first_output: 0, order: Order::Plain }
     }
 }
 
@@ -108,15 +126,11 @@ impl<'a> Tile<'a> {
         let count = inputs.len() + outputs.len();
         let (for_inputs, for_outputs) = operands.starts[..count].split_at_mut(inputs.len());
         for (start, &(node, index)) in for_inputs.iter_mut().zip(inputs) {
-            let place = &self.places[usize::from(node)];
-            let index =
-                place.picks.map_or(index.into(), |picks| picks[index.into() as usize].into());
-            assert!(index < place.readable, "a step reads a sub-chunk that was not given");
-            *start = self.find(place, index);
+            *start = self.find(&self.places[usize::from(node)], index.into());
         }
         for (start, &(node, index)) in for_outputs.iter_mut().zip(outputs) {
             let place = &self.places[usize::from(node)];
-            assert!(index.into() < place.writable, "a step writes what is not an output");
+            assert!(index.into() >= place.first_output, "a step writes what is not an output");
             *start = self.find(place, index.into());
         }
         (operands.len, operands.skew) = match in_blocks {
@@ -133,6 +147,12 @@ impl<'a> Tile<'a> {
 
     #[inline]
     fn find(&self, place: &Place<'_>, index: u32) -> *mut u8 {
+        let index = match place.order {
+            Order::Plain => index,
+            Order::Picked(picks) => picks[index as usize].into(),
+            Order::Listed(starts) => return starts[index as usize].wrapping_add(self.offset),
+        };
+        assert!(index < place.count, "a step names a sub-chunk that was not given");
         place.start.wrapping_add(index as usize * place.stride + (self.offset & place.moves))
     }
 
@@ -183,7 +203,7 @@ impl<'a> Tile<'a> {
     /// tile's columns lie within `len`.
     pub(super) unsafe fn matches(&self, node: usize, shard: *const u8, len: usize) -> bool {
         let place = &self.places[node];
-        (0..place.readable).all(|index| {
+        (0..place.count).all(|index| {
             let given = shard.wrapping_add(index as usize * len + self.offset);
             // SAFETY: the promises of this call and of `Tile::new`.
             unsafe {

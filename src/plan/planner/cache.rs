@@ -1,42 +1,72 @@
-//! The routines that a codec and its clones remember.
+//! What a codec and its clones remember, within a limit of bytes.
 
-use core::{hash::Hash, num::NonZeroUsize};
-#[cfg(feature = "std")]
-use std::sync::{Mutex, PoisonError};
+use alloc::sync::Arc;
 
 use lru::LruCache;
-#[cfg(not(feature = "std"))]
-use spin::Mutex;
 
-use crate::{Error, routine::Routine};
+use self::lock::Lock;
 
-pub(crate) struct Cache<K>(Mutex<LruCache<K, Routine>>);
+/// The values that were used last, each under a hash of its question.
+pub(crate) struct Cache<V> {
+    limit: usize,
+    entries: Lock<Entries<V>>,
+}
 
-impl<K: Clone + Eq + Hash> Cache<K> {
-    pub(crate) fn new(capacity: NonZeroUsize) -> Self {
-        Cache(Mutex::new(LruCache::new(capacity)))
+struct Entries<V> {
+    /// Each value with its size.
+    values: LruCache<u64, (Arc<V>, usize)>,
+    bytes: usize,
+}
+
+impl<V> Default for Entries<V> {
+    fn default() -> Self {
+        Entries { values: LruCache::unbounded(), bytes: 0 }
+    }
+}
+
+impl<V> Cache<V> {
+    /// What the cache's own table takes for each value.
+    const OVERHEAD: usize = 128;
+
+    pub(crate) fn new(limit: usize) -> Self {
+        Cache { limit, entries: Lock::default() }
     }
 
-    /// The lock is not held while a plan is made.
-    pub(crate) fn get_or_plan(
-        &self,
-        key: &K,
-        plan: impl FnOnce() -> Result<Routine, Error>,
-    ) -> Result<Routine, Error> {
-        if let Some(routine) = self.with(|cache| cache.get(key).cloned()).flatten() {
-            return Ok(routine);
+    /// Hashes may collide, so the caller must see whether the value is the right one.
+    pub(crate) fn get(&self, hash: u64) -> Option<Arc<V>> {
+        self.entries.with(|entries| Some(entries.values.get(&hash)?.0.clone()))?
+    }
+
+    pub(crate) fn put(&self, hash: u64, value: &Arc<V>, bytes: usize) {
+        let bytes = bytes + Self::OVERHEAD;
+        if bytes > self.limit {
+            return;
         }
-        let routine = plan()?;
-        self.with(|cache| cache.put(key.clone(), routine.clone()));
-        Ok(routine)
+        self.entries.with(|entries| {
+            let replaced = entries.values.put(hash, (value.clone(), bytes));
+            entries.bytes = entries.bytes + bytes - replaced.map_or(0, |old| old.1);
+            while entries.bytes > self.limit
+                && let Some((_, (_, bytes))) = entries.values.pop_lru()
+            {
+                entries.bytes -= bytes;
+            }
+        });
     }
+}
 
-    /// With no scheduler to wait on, a cache that is in use is passed by.
-    fn with<T>(&self, work: impl FnOnce(&mut LruCache<K, Routine>) -> T) -> Option<T> {
-        #[cfg(feature = "std")]
-        let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        #[cfg(not(feature = "std"))]
-        let mut cache = self.0.try_lock()?;
-        Some(work(&mut cache))
+#[cfg(feature = "std")]
+#[path = "lock.rs"]
+mod lock;
+
+#[cfg(not(feature = "std"))]
+mod lock {
+    /// With no scheduler to wait on, a value that is in use is passed by.
+    #[derive(Default)]
+    pub(super) struct Lock<T>(spin::Mutex<T>);
+
+    impl<T> Lock<T> {
+        pub(super) fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+            self.0.try_lock().map(|mut value| work(&mut value))
+        }
     }
 }

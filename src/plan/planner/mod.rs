@@ -1,21 +1,17 @@
 //! Everything that is planned at run time, and so needs an allocator.
 
+mod answer;
 mod cache;
-pub(crate) mod update;
 
 use alloc::{
     boxed::Box,
     string::{String, ToString},
     sync::Arc,
+    vec,
     vec::Vec,
 };
-use core::{num::NonZeroUsize, ops::Range};
 
-use hashtag_plus_planner::{
-    cheapest::{Request, cheapest},
-    decode::decode,
-    lower::{lower, packed},
-};
+use hashtag_plus_planner::lower::{lower, packed};
 use hashtag_plus_spec::{
     base_code::Term,
     code::{Code, Symbol},
@@ -26,37 +22,14 @@ use hashtag_plus_spec::{
 use itertools::Itertools;
 use once_cell::race::OnceBox;
 
-use self::cache::Cache;
+pub(crate) use self::answer::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Place, Runs};
 use crate::{
     __v1::Generated,
     Error,
     backend::Engine,
     check::{Column, Columns, Generator, Interpreted},
-    layout::Loss,
     routine::Routine,
 };
-
-/// How many routines are remembered: for whole nodes, of each kind, and for parts of a node.
-const WHOLE: NonZeroUsize = NonZeroUsize::new(32).unwrap();
-const PARTS: NonZeroUsize = NonZeroUsize::new(256).unwrap();
-
-/// What a sub-chunk of each node costs to read. By default, 1.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Costs(pub(crate) Option<Arc<[u32]>>);
-
-impl Costs {
-    pub(crate) fn of(&self, node: usize) -> u32 {
-        self.0.as_ref().map_or(1, |costs| costs[node])
-    }
-}
-
-/// The same sub-chunks of each lost node, to be had at the least cost.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Demand {
-    pub(crate) loss: Loss,
-    pub(crate) sub_chunks: Range<usize>,
-    pub(crate) costs: Costs,
-}
 
 /// What a generated codec has as code, for a code that has none.
 pub(crate) struct Loaded {
@@ -71,21 +44,11 @@ pub(crate) struct Planner {
     code: Result<Code, Error>,
     generator: OnceBox<Arc<Generator>>,
     columns: OnceBox<Columns>,
-    decodings: Cache<Loss>,
-    repairs: Cache<Demand>,
-    parts: Cache<Demand>,
 }
 
 impl Planner {
     pub(crate) fn new(code: Result<Code, Error>) -> Planner {
-        Planner {
-            code,
-            generator: OnceBox::new(),
-            columns: OnceBox::new(),
-            decodings: Cache::new(WHOLE),
-            repairs: Cache::new(WHOLE),
-            parts: Cache::new(PARTS),
-        }
+        Planner { code, generator: OnceBox::new(), columns: OnceBox::new() }
     }
 
     pub(crate) fn of(generated: &Generated) -> Planner {
@@ -101,7 +64,7 @@ impl Planner {
         Planner::new(code.map_err(|cause| Error::BadCertificate(cause.to_string())))
     }
 
-    fn code(&self) -> Result<&Code, Error> {
+    pub(crate) fn code(&self) -> Result<&Code, Error> {
         self.code.as_ref().map_err(Error::clone)
     }
 
@@ -112,7 +75,7 @@ impl Planner {
 
     pub(crate) fn columns(&self, engine: Engine) -> Result<&[Column], Error> {
         let (code, generator) = (self.code()?, self.generator()?);
-        let plan = || Box::new(Columns::new(update::columns(code, generator)));
+        let plan = || Box::new(Columns::new(columns(code, generator)));
         self.columns.get_or_init(plan).checked(generator, engine)
     }
 
@@ -123,7 +86,7 @@ impl Planner {
         reads: &[Symbol],
         writes: &[Symbol],
     ) -> Result<Routine, Error> {
-        let loops = lower(packed(packed(program, reads), writes), self.code()?.field());
+        let loops = lower(packed(program, reads, writes), self.code()?.field());
         let routine = Interpreted::new(self.generator()?.clone(), &loops, reads, writes);
         Ok(Routine::Interpreted(Arc::new(routine)))
     }
@@ -150,48 +113,6 @@ impl Planner {
         let implied = repair::with_papers_lists(bare.clone()).is_some_and(|code| code == full);
         Some(code_file::write(if implied { &bare } else { &full }, None))
     }
-
-    /// A decoding from whichever of the available nodes make the least work.
-    pub(crate) fn decode(&self, available: &[usize], lost: &[usize]) -> Result<Routine, Error> {
-        let code = self.code()?;
-        let program = decode(code, available, lost).ok_or_else(|| undetermined(available))?;
-        let reads = program.reads();
-        self.routine(program, &reads, &symbols(code, lost.iter().copied()))
-    }
-
-    /// [`Planner::decode`], unless it is remembered.
-    pub(crate) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
-        self.decodings.get_or_plan(&loss, || {
-            self.decode(&Vec::from_iter(loss.available.iter()), &Vec::from_iter(loss.lost.iter()))
-        })
-    }
-
-    /// The routine that costs least to feed, of those that are found. A `rival` wins a tie.
-    pub(crate) fn search(&self, demand: &Demand, rival: Option<Routine>) -> Result<Routine, Error> {
-        let (code, Demand { loss, sub_chunks, costs }) = (self.code()?, demand);
-        let mut wanted = symbols(code, loss.lost.iter());
-        wanted.retain(|x| sub_chunks.contains(&x.sub_chunk));
-        let cost = |node| loss.available.contains(node).then(|| costs.of(node));
-        let costs = Vec::from_iter((0..code.shape().n()).map(cost));
-        let request = Request { wanted: &wanted, costs: &costs };
-        let found = cheapest(code, request);
-        let found = found.ok_or_else(|| undetermined(&Vec::from_iter(loss.available.iter())))?;
-        match rival {
-            Some(rival) if request.prefers(code, &rival.symbols(), &found.reads) => Ok(rival),
-            _ => self.routine(found.program, &found.reads, &wanted),
-        }
-    }
-
-    /// [`Planner::search`], unless it is remembered.
-    pub(crate) fn cheapest(
-        &self,
-        demand: &Demand,
-        rival: Option<Routine>,
-    ) -> Result<Routine, Error> {
-        let is_whole = demand.sub_chunks.len() == self.code()?.shape().alpha();
-        let cache = if is_whole { &self.repairs } else { &self.parts };
-        cache.get_or_plan(demand, || self.search(demand, rival))
-    }
 }
 
 /// All the symbols of these nodes, sorted.
@@ -199,6 +120,14 @@ fn symbols(code: &Code, nodes: impl IntoIterator<Item = usize>) -> Vec<Symbol> {
     nodes.into_iter().sorted().flat_map(|node| code.symbols(node)).collect()
 }
 
-fn undetermined(available: &[usize]) -> Error {
-    Error::Refuted(alloc::format!("nodes {available:?} do not determine the data"))
+/// The columns of the generator matrix, in order of node and sub-chunk.
+fn columns(code: &Code, generator: &Generator) -> Vec<Column> {
+    let shape = code.shape();
+    let mut columns = vec![Vec::new(); shape.k() * shape.alpha()];
+    for parity in shape.parity_nodes().flat_map(|node| code.symbols(node)) {
+        for &(data, coefficient) in generator.row(parity).unwrap_or_default() {
+            columns[data as usize].push((parity, coefficient));
+        }
+    }
+    columns
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use hashtag_plus_planner::decode::decode;
+use hashtag_plus_planner::{
+    plan,
+    question::{Effort, Question, Role},
+};
 use hashtag_plus_spec::{
     bounds,
     code::Symbol,
@@ -62,8 +65,8 @@ proptest! {
             }
         }
         for loss in LossPattern::all(shape) {
-            let others = Vec::from_iter((0..code.shape().n()).filter(|x| !loss.nodes().contains(x)));
-            let program = decode(code, &others, loss.nodes()).unwrap();
+            let role = |x: Symbol| if loss.nodes().contains(&x.node) { Role::Wanted } else { Role::AtHand };
+            let program = plan(code, &Question::from_fn(shape, role), Effort::Quick).unwrap().program;
             prop_assert_eq!(run(program, &|x| !loss.nodes().contains(&x.node)), shards(loss.nodes()));
         }
     }

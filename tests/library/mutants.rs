@@ -1,11 +1,10 @@
 //! Faults that are planted in routines, and must be caught before a byte is written.
 
-use alloc::{sync::Arc, vec, vec::Vec};
-
+use hashtag_plus::{__audit::Audit, Error};
 use hashtag_plus_planner::{
-    cheapest::{Request, cheapest},
-    decode::decode,
     lower::{Loop, Lowered, Terms, lower, packed},
+    plan,
+    question::{Effort, Question, Role},
 };
 use hashtag_plus_spec::{
     code::{Code, Symbol},
@@ -15,18 +14,12 @@ use hashtag_plus_spec::{
     repair::by_the_paper,
 };
 
-use super::{Column, Columns, Generator, Interpreted};
-use crate::{
-    Codec, Error,
-    backend::Engine,
-    plan::planner::{Loaded, update},
-    routine::Routine,
-};
+use crate::lowering::decode;
 
 const CERTIFICATES: [&[u8]; 3] = [
     include_bytes!("../../generated/9-6-9/certificate.json"),
-    include_bytes!("../../tests/certificates/gf16.json"),
-    include_bytes!("../../tests/golden/v1/gf65536.json"),
+    include_bytes!("../certificates/gf16.json"),
+    include_bytes!("../golden/v1/gf65536.json"),
 ];
 
 fn codes() -> impl Iterator<Item = Code> {
@@ -35,17 +28,7 @@ fn codes() -> impl Iterator<Item = Code> {
 
 /// Rebuilds node 0 by these loops, through the public call. Gives the error, if there is one.
 fn outcome(code: &Code, reads: &[Symbol], lowered: &Lowered) -> Option<Error> {
-    let codec = Codec::loaded(code.clone(), |planner| {
-        let writes = Vec::from_iter(code.symbols(0));
-        let routine = Interpreted::new(planner.generator()?.clone(), lowered, reads, &writes);
-        let routine = Routine::Interpreted(Arc::new(routine));
-        Ok(Loaded {
-            fingerprint: code.fingerprint(),
-            encode: routine.clone(),
-            repairs: vec![routine],
-        })
-    });
-    let codec = codec.unwrap();
+    let codec = Audit::new(code).with_repair(lowered, reads).unwrap();
     let len = 200 * codec.alpha();
     let others = Vec::from_iter((1..codec.n()).map(|node| (node, vec![0; len])));
     let mut wanted = [(0, vec![0xaa; len])];
@@ -96,7 +79,7 @@ fn faults_of_the_decoder_are_caught() {
         for program in programs(&code) {
             let reads = program.reads();
             let run = |x: &Program| {
-                outcome(&code, &reads, &lower(packed(x.clone(), &reads), code.field()))
+                outcome(&code, &reads, &lower(packed(x.clone(), &reads, &[]), code.field()))
             };
             assert_eq!(run(&program), None);
             let all = mutants::<_, Vec<(Slot, Element)>>(
@@ -112,15 +95,17 @@ fn faults_of_the_decoder_are_caught() {
 #[test]
 fn faults_of_a_read_of_part_of_a_node_are_caught() {
     for code in codes() {
-        let generator = Arc::new(Generator::new(&code));
-        let costs = Vec::from_iter((0..code.shape().n()).map(|node| (node > 1).then_some(1)));
-        let symbols = Vec::from_iter(code.symbols(0));
+        let (audit, symbols) = (Audit::new(&code), Vec::from_iter(code.symbols(0)));
         let wanted = &symbols[1..3];
-        let plan = cheapest(&code, Request { wanted, costs: &costs }).unwrap();
+        let role = |x: Symbol| match x.node {
+            _ if wanted.contains(&x) => Role::Wanted,
+            0 | 1 => Role::Absent,
+            _ => Role::Readable(1),
+        };
+        let plan = plan(&code, &Question::from_fn(code.shape(), role), Effort::Thorough).unwrap();
         let check = |program: &Program, writes: &[Symbol]| {
-            let loops = lower(packed(packed(program.clone(), &plan.reads), wanted), code.field());
-            let routine = Interpreted::new(generator.clone(), &loops, &plan.reads, writes);
-            routine.checked(Engine::fastest()).err()
+            let loops = lower(packed(program.clone(), &plan.reads, wanted), code.field());
+            audit.loops(&loops, &plan.reads, writes).err()
         };
         assert_eq!(check(&plan.program, wanted), None);
         for other in [&symbols[..2], &symbols[1..2], &symbols[1..4]] {
@@ -149,7 +134,7 @@ fn faults_of_the_lowering_are_caught() {
     for code in codes() {
         for program in programs(&code) {
             let reads = program.reads();
-            let lowered = lower(packed(program, &reads), code.field());
+            let lowered = lower(packed(program, &reads, &[]), code.field());
             let all = [
                 mutants(&lowered, terms, &[wrong_constant, dropped_term]),
                 mutants(
@@ -183,11 +168,16 @@ fn faults_of_the_lowering_are_caught() {
 #[test]
 fn faults_of_an_update_are_caught() {
     for code in codes() {
-        let generator = Generator::new(&code);
-        let check = |entries| Columns::new(entries).checked(&generator, Engine::fastest()).err();
-        let entries = update::columns(&code, &generator);
+        let (audit, shape) = (Audit::new(&code), code.shape());
+        let check = |entries| audit.columns(entries).err();
+        let mut entries = vec![Vec::new(); shape.k() * shape.alpha()];
+        for parity in shape.parity_nodes().flat_map(|node| code.symbols(node)) {
+            for &(x, c) in code.generator_row(parity).terms() {
+                entries[x.node * shape.alpha() + x.sub_chunk].push((parity, c));
+            }
+        }
         assert_eq!(check(entries.clone()), None);
-        let all = mutants::<_, Column>(
+        let all = mutants::<_, Vec<(Symbol, Element)>>(
             &entries,
             |entries| entries.iter_mut().collect(),
             &[|x| x[0].1 ^= 2, |x| x[0].0.sub_chunk ^= 1, |x| x[0].0.node = 0, |x| _ = x.pop()],
