@@ -10,7 +10,7 @@ use clap::{ArgGroup, Parser, Subcommand, ValueHint};
 use crate::{
     format::Shape,
     output::console::Style,
-    set::{code::CodeName, survey::Wanted},
+    set::{code::CodeName, wanted::Wanted},
 };
 
 const ABOUT_PLACES: &str = "\
@@ -53,10 +53,11 @@ impl Args {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Turn a file into n shards, any k of which give it back
-    #[command(override_usage = "hashtag split [OPTIONS] <FILE> --to <PLACE>...")]
+    /// Turn each file into n shards, any k of which give it back
+    #[command(override_usage = "hashtag split [OPTIONS] <FILE>... --to <PLACE>...")]
     #[command(after_help = "Examples:
   hashtag split photos.tar --to shards
+  hashtag split *.jpg --to shards
   hashtag split photos.tar --code 10+4 --to /mnt/disk{1..14}/safe
   tar c photos | hashtag split - --name photos.tar --to s3://{one,two,three}/safe")]
     Split(Split),
@@ -104,10 +105,10 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Split {
-    /// The file, or - for standard input
-    #[arg(value_hint = ValueHint::FilePath)]
+    /// The files, or - for standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     // Not required here, so that `split` can explain a file that `--to` has swallowed.
-    pub file: Option<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Where the shards go: one place for all, or several that get equal shares
     #[arg(long, value_name = "PLACE", required = true, num_args = 1.., value_hint = ValueHint::DirPath)]
     pub to: Vec<OsString>,
@@ -117,7 +118,7 @@ pub struct Split {
     /// A code of your own, which is proved first and then stored in each shard
     #[arg(long, value_name = "FILE", conflicts_with = "code", value_hint = ValueHint::FilePath)]
     pub certificate: Option<PathBuf>,
-    /// The name to store it under [default: the file's own, or "stdin"]
+    /// The name to store a single file under [default: the file's own, or "stdin"]
     #[arg(long)]
     pub name: Option<OsString>,
     /// Replace a stored file of the same name, once the new one is safe

@@ -24,6 +24,6 @@ pub fn run() -> ExitCode {
     let args = args::Args::parse();
     let mut console = output::console::Console::new(args.style());
     let outcome = commands::run(args.command, &mut console);
-    place::halt_if_interrupted();
+    place::interrupt::halt_if_come();
     ExitCode::from(console.finish(outcome) as u8)
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     args::Files,
-    commands::select::{self, Selection},
+    commands::{leftovers::Leftovers, select::Selection},
     error::{Error, Result},
     output::{
         console::Console,
@@ -11,16 +11,22 @@ use crate::{
     },
     place::{self, Places},
     read::{codes::Codes, fetch::Fetcher, scrub::scrub},
-    set::Set,
+    set::{Set, Shard, departure::Departure},
 };
 
 pub fn info(files: &Files, console: &mut Console) -> Result<()> {
     let places = place::for_reading(&files.places)?;
-    let selection = Selection::to_judge(&places, files.wanted(), &mut Codes::default(), console)?;
+    let selection = Selection::to_judge(
+        &places,
+        files.wanted(),
+        Leftovers::Name,
+        &mut Codes::default(),
+        console,
+    )?;
     for set in &selection.sets {
         let shortfall = set.readable().err();
         let status = shortfall.as_ref().map_or(Status::of(set), |error| Status::after(error, set));
-        let mut report = Report::new(set, status, Checked::Ends).margin(set, status);
+        let mut report = Report::new(set, status, Checked::Ends).margin(set, &places, status);
         if let Some(time) = set.split.id.time().and_then(text::time) {
             report = report.line(format!("split at {time}"));
         }
@@ -44,21 +50,22 @@ pub fn info(files: &Files, console: &mut Console) -> Result<()> {
 
 pub fn verify(files: &Files, console: &mut Console) -> Result<()> {
     let (places, mut codes) = (place::for_reading(&files.places)?, Codes::default());
-    let mut selection = Selection::to_judge(&places, files.wanted(), &mut codes, console)?;
+    let mut selection =
+        Selection::to_judge(&places, files.wanted(), Leftovers::Name, &mut codes, console)?;
     for mut set in std::mem::take(&mut selection.sets) {
         let checked = if set.looks_recoverable() { Checked::All } else { Checked::Ends };
         let result = verify_set(&mut set, &places, &mut codes, console);
-        if select::was_replaced(&set, &places) {
-            console.warn(format!(
-                "{set} was replaced during this run, and its successor is not checked"
-            ));
+        if set.own().any(Shard::has_vanished)
+            && let Some(departure) = Departure::of(&mut set, &places)
+        {
+            console.warn(departure.tell(&set));
             continue;
         }
         let status =
             result.as_ref().map_or_else(|error| Status::after(error, &set), |()| Status::of(&set));
         console.report(
             Report::new(&set, status, checked)
-                .margin(&set, status)
+                .margin(&set, &places, status)
                 .field("bytes_read", set.reads.bytes),
         );
         selection.warn_of_pile(&set, &places, console);

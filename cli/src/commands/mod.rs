@@ -3,6 +3,7 @@
 mod codes;
 mod inspect;
 mod join;
+mod leftovers;
 mod remove;
 mod repair;
 mod select;

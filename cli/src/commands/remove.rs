@@ -4,7 +4,10 @@ use itertools::Itertools;
 
 use crate::{
     args::Files,
-    commands::select::{nothing_found, tell_failures},
+    commands::{
+        leftovers::Leftovers,
+        select::{nothing_found, tell_failures},
+    },
     error::{Error, Result},
     format::file_name::Family,
     output::{
@@ -17,6 +20,7 @@ use crate::{
         Set,
         survey::{Purpose, Survey},
         trace::Trace,
+        wanted::Sought,
     },
     write::erase,
 };
@@ -31,6 +35,7 @@ pub fn run(files: &Files, console: &mut Console) -> Result<()> {
             "removed nothing, since not all of the places can be reached".into(),
         ));
     }
+    Leftovers::Remove.handle(&survey, console);
     // The oldest first, so that no kill leaves an old version standing as the file.
     let sets: Vec<&Set> = survey
         .sets
@@ -74,11 +79,12 @@ pub fn run(files: &Files, console: &mut Console) -> Result<()> {
         erase::trace(&places, ruin)?;
         console.warn(format!("removed the ruined shards of {ruin}"));
     }
-    for set in sets {
+    for &set in &sets {
         erase::shards(&places, set)?;
         let removed = format!("removed {}", text::count(set.own().count(), "file"));
         console.report(Report::new(set, Status::Removed, Checked::Ends).line(removed));
     }
+    erase::latecomers(&places, wanted, &sets.iter().map(|set| set.split.id).collect_vec())?;
     erase::markers(&places, markers)?;
     erase::sync(
         (0..places.len())

@@ -6,16 +6,16 @@ use serde_json::{Value, json};
 
 use crate::{
     args::Repair,
-    commands::select::{self, Selection},
+    commands::{leftovers::Leftovers, select::Selection},
     error::Result,
     output::{
         console::Console,
         report::{Checked, Report, Status},
         text,
     },
-    place::{self, Places},
+    place::{self, Places, interrupt},
     read::{codes::Codes, fetch::Fetcher, scrub::scrub},
-    set::{Set, survey::Survey},
+    set::{Set, Shard, departure::Departure, survey::Survey},
     write::{
         erase,
         mend::{Mender, Outcome, Target},
@@ -24,7 +24,9 @@ use crate::{
 
 pub fn run(args: &Repair, console: &mut Console) -> Result<()> {
     let (places, mut codes) = (place::for_reading(&args.files.places)?, Codes::default());
-    let mut selection = Selection::to_judge(&places, args.files.wanted(), &mut codes, console)?;
+    let leftovers = if args.dry_run { Leftovers::Name } else { Leftovers::Remove };
+    let mut selection =
+        Selection::to_judge(&places, args.files.wanted(), leftovers, &mut codes, console)?;
     for mut set in mem::take(&mut selection.sets) {
         let mut job = Job {
             args,
@@ -35,12 +37,15 @@ pub fn run(args: &Repair, console: &mut Console) -> Result<()> {
         };
         let checked =
             if args.scrub && set.looks_recoverable() { Checked::All } else { Checked::Ends };
-        let result = job.repair(&mut set, &mut codes, console);
-        if select::was_replaced(&set, &places) {
-            console.warn(format!(
-                "{set} was replaced during this run, and its successor is not checked"
-            ));
-            continue;
+        let had_work = args.scrub || !set.is_intact();
+        let mut result = job.repair(&mut set, &mut codes, console);
+        interrupt::halt_if_come();
+        if had_work && !args.dry_run || set.own().any(Shard::has_vanished) {
+            if let Some(departure) = Departure::of(&mut set, &places) {
+                console.warn(departure.tell(&set));
+                continue;
+            }
+            result = result.and_then(|()| set.readable().map(drop));
         }
         let status = match &result {
             Err(error) => Status::after(error, &set),

@@ -5,15 +5,17 @@ use std::mem;
 use itertools::Itertools;
 
 use crate::{
+    commands::leftovers::Leftovers,
     error::{Error, Result},
     output::{console::Console, text},
     place::Places,
     read::{codes::Codes, ends},
     set::{
-        Set, Shard, margin,
-        survey::{Purpose, Survey, Wanted},
+        Set, margin,
+        survey::{Purpose, Survey},
         trace::Trace,
         versions,
+        wanted::{Sought, Wanted},
     },
 };
 
@@ -63,11 +65,13 @@ impl Selection {
     pub fn to_judge(
         places: &Places,
         wanted: Wanted,
+        leftovers: Leftovers,
         codes: &mut Codes,
         console: &mut Console,
     ) -> Result<Selection> {
         let selection = Selection::new(places, wanted, Purpose::Judge, codes);
         selection.warn(places, console);
+        leftovers.handle(&selection.survey, console);
         if selection.sets.is_empty() && selection.doubts.is_empty() {
             return Err(nothing_found(places, wanted, &selection.survey));
         }
@@ -106,21 +110,11 @@ impl Selection {
                  spread over {} places; move the extra shards to places of their own",
                 pile.shards,
                 places[pile.place],
-                text::count(margin::places_to_spare(set), "place"),
+                text::count(margin::of_places(set).spare, "place"),
                 pile.planned_spare,
                 pile.planned_places
             ));
         }
-    }
-}
-
-/// Whether another run has replaced a set while this one was reading it.
-pub fn was_replaced(set: &Set, places: &Places) -> bool {
-    set.own().any(Shard::has_vanished) && {
-        let wanted = Wanted { name: Some(&set.split.name), set: None };
-        let now = Survey::of(places, wanted, Purpose::Judge).sets;
-        now.iter().all(|other| other.split != set.split)
-            && now.iter().any(|other| wanted.has(other) && other.split.id.is_after(set.split.id))
     }
 }
 

@@ -6,7 +6,11 @@ use serde_json::{Value, json};
 use crate::{
     error::{Error, Exit},
     output::text,
-    set::{Set, Shard, margin},
+    place::Places,
+    set::{
+        Set, Shard,
+        margin::{self, Margin},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,19 +119,32 @@ impl Report {
     }
 
     /// Says how many places the set can lose, if it has not lost too many.
-    pub fn margin(self, set: &Set, status: Status) -> Report {
+    pub fn margin(self, set: &Set, places: &Places, status: Status) -> Report {
         if !matches!(status, Status::Sound | Status::Repaired | Status::Damaged) {
             return self;
         }
-        let (spare, places) = (
-            margin::places_to_spare(set),
-            set.own().map(|shard| shard.place).sorted().dedup().count(),
-        );
-        self.field("places_may_be_lost", spare).line(match spare {
-            0 if places == 1 => "no place may be lost: all its shards are in one".into(),
-            0 => format!("none of its {places} places may be lost"),
-            _ => format!("any {spare} of its {places} places may be lost"),
-        })
+        let (Margin { among, spare }, devices) =
+            (margin::of_places(set), margin::of_devices(set, places));
+        let report =
+            self.field("places_may_be_lost", spare).field("devices_may_be_lost", devices.spare);
+        let report = report.line(match spare {
+            0 if among == 1 => "no place may be lost: all its shards are in one".into(),
+            0 => format!("none of its {among} places may be lost"),
+            _ => format!("any {spare} of its {among} places may be lost"),
+        });
+        let shared = "note: some of its places are on the same device";
+        match devices {
+            Margin { among: 1, .. } if among > 1 => {
+                report.line("note: all its places are on one device, and the file is lost with it")
+            }
+            _ if devices.spare >= spare => report,
+            Margin { among, spare: 0 } => {
+                report.line(format!("{shared}, so none of its {among} devices may be lost"))
+            }
+            Margin { among, spare } => {
+                report.line(format!("{shared}, so only {spare} of its {among} devices may be lost"))
+            }
+        }
     }
 
     /// For a command that has not looked at the data.

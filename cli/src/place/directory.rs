@@ -8,35 +8,48 @@ use std::{
     io::{self, IoSliceMut, Read, Seek, SeekFrom},
     ops::Range,
     os::unix::fs::MetadataExt,
-    path::{self, Path, PathBuf},
+    path::{self, Component, Path, PathBuf},
     rc::Rc,
-    sync::Once,
     time::Duration,
 };
 
 use itertools::Itertools;
 
 use super::{
-    Access, Entry, Listing, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of,
+    Access, Entry, Listing, NewFile, Pending, Place, Sink, Source, StagedFile, parent_of, partial,
     sync_directory,
 };
 use crate::{output::text, place::fault};
+
+/// As many as Linux follows in one path.
+const MAX_LINKS: usize = 40;
 
 pub struct Directory {
     pub path: PathBuf,
     /// The files that the user named, if not the whole directory.
     pub only: Option<BTreeSet<OsString>>,
-    /// Once is enough, however many files are repaired in it.
-    sweep: Once,
+    devices: Vec<u64>,
 }
 
 impl Directory {
     pub fn new(path: &Path, only: Option<&OsStr>) -> Directory {
+        let device = |path: &Path| Some(path.metadata().ok()?.dev());
         Directory {
             path: path.into(),
             only: only.map(|name| [name.into()].into()),
-            sweep: Once::new(),
+            devices: resolved(path).ancestors().filter_map(device).dedup().collect(),
         }
+    }
+
+    /// The device and inode of as much of its path as exists, and the rest of the path. A bind mount
+    /// shares them with its source.
+    pub fn identity(&self) -> (Option<(u64, u64)>, PathBuf) {
+        let path = resolved(&self.path);
+        let split = |base: &Path| {
+            let found = base.metadata().ok()?;
+            Some((Some((found.dev(), found.ino())), path.strip_prefix(base).ok()?.into()))
+        };
+        path.ancestors().find_map(split).unwrap_or_else(|| (None, path.clone()))
     }
 }
 
@@ -47,15 +60,23 @@ impl fmt::Display for Directory {
 }
 
 impl Place for Directory {
-    fn list(&self, _start: &str, _patience: Option<Duration>) -> io::Result<Listing> {
-        let names: BTreeSet<OsString> = match &self.only {
-            Some(names) => names.clone(),
-            None => fs::read_dir(&self.path)?
-                .map(|entry| Ok(entry?.file_name()))
-                .collect::<io::Result<_>>()?,
+    fn list(&self, stems: &BTreeSet<String>, _patience: Option<Duration>) -> io::Result<Listing> {
+        let (mut listing, mut names) = (Listing::default(), BTreeSet::new());
+        let is_of_another_file = |name: &OsStr| {
+            !stems.is_empty() && usual_stem(name).is_some_and(|stem| !stems.contains(stem))
         };
-        let mut listing = Listing::default();
-        for name in names.into_iter().filter(|name| !StagedFile::is_staging_name(name)) {
+        let mut sort = |name: OsString| match name {
+            _ if is_of_another_file(&name) => listing.has_more_shards = true,
+            _ if partial::is_name(&name) => listing.partial.push(self.path.join(name)),
+            _ => drop(names.insert(name)),
+        };
+        match &self.only {
+            Some(only) => only.iter().cloned().for_each(sort),
+            None => {
+                fs::read_dir(&self.path)?.try_for_each(|it| it.map(|it| sort(it.file_name())))?
+            }
+        }
+        for name in names {
             let path = self.path.join(&name);
             match fs::metadata(&path) {
                 Ok(found) if found.is_file() => {
@@ -72,6 +93,19 @@ impl Place for Directory {
         Ok(listing)
     }
 
+    fn has(&self, name: &OsStr) -> io::Result<bool> {
+        let has = self.path.join(name).try_exists()?;
+        // The files of a disk that was unmounted are out of sight, but they are not gone.
+        match has || self.devices.first() == Some(&self.path.metadata()?.dev()) {
+            true => Ok(has),
+            false => Err(io::Error::other("another device is there now")),
+        }
+    }
+
+    fn bucket_path(&self) -> Option<String> {
+        None
+    }
+
     fn is_remote(&self) -> bool {
         false
     }
@@ -80,9 +114,8 @@ impl Place for Directory {
         self.only.is_some()
     }
 
-    fn devices(&self) -> Vec<u64> {
-        let path = resolved(&self.path);
-        path.ancestors().filter_map(|path| Some(path.metadata().ok()?.dev())).dedup().collect()
+    fn devices(&self) -> &[u64] {
+        &self.devices
     }
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>> {
@@ -94,9 +127,7 @@ impl Place for Directory {
     }
 
     fn prepare(&self) -> io::Result<()> {
-        make_directory(&self.path)?;
-        self.sweep.call_once(|| StagedFile::sweep(&self.path));
-        Ok(())
+        make_directory(&self.path)
     }
 
     fn create(&self, file: &NewFile) -> io::Result<Box<dyn Sink>> {
@@ -124,11 +155,35 @@ impl Place for Directory {
     }
 }
 
-/// A path with the links resolved in as much of it as exists.
-pub fn resolved(path: &Path) -> PathBuf {
+/// The stem of a name in the usual form of a shard's, `STEM.SET.NN.shard`. This runs on every name in
+/// the directory, so it only looks at the name's outline. A survey parses those that it lets through.
+fn usual_stem(name: &OsStr) -> Option<&str> {
+    let [rest @ .., b'.', b'0'..=b'9', b'0'..=b'9', b'.', b's', b'h', b'a', b'r', b'd'] =
+        name.as_encoded_bytes()
+    else {
+        return None;
+    };
+    let [stem @ .., b'.', _, _, _, _, _, _, _, _] = rest else { return None };
+    str::from_utf8(stem).ok()
+}
+
+/// Where a path leads, or will lead once its missing directories are made.
+fn resolved(path: &Path) -> PathBuf {
+    fn follow(mut at: PathBuf, path: &Path, links: &mut Range<usize>) -> PathBuf {
+        for part in path.components() {
+            match part {
+                Component::CurDir => {}
+                Component::ParentDir => drop(at.pop()),
+                _ => match at.join(part).read_link() {
+                    Ok(target) if links.next().is_some() => at = follow(at, &target, links),
+                    _ => at.push(part),
+                },
+            }
+        }
+        at
+    }
     let path = path::absolute(path).unwrap_or_else(|_| path.into());
-    let resolve = |base: &Path| Some(base.canonicalize().ok()?.join(path.strip_prefix(base).ok()?));
-    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
+    follow(PathBuf::new(), &path, &mut (0..MAX_LINKS))
 }
 
 /// Like `create_dir_all`, but each new directory is synced into its parent.
@@ -180,5 +235,20 @@ impl Pending for FileRead {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_listing_passes_over_the_shards_of_other_files() {
+        let root = tempfile::tempdir().unwrap();
+        let names = ["a.0123abcd.00.shard", "renamed.shard", "a.b.0123abcd.00.shard"];
+        names.iter().for_each(|name| fs::write(root.path().join(name), "").unwrap());
+        let listing = Directory::new(root.path(), None).list(&["a".into()].into(), None).unwrap();
+        assert_eq!(listing.files.iter().map(|file| &file.name).collect_vec(), names[..2]);
+        assert!(listing.has_more_shards);
     }
 }

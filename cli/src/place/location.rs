@@ -1,14 +1,15 @@
 //! From the command line's PLACEs to places.
 
 use std::{
-    collections::BTreeSet,
+    collections::BTreeMap,
     ffi::{OsStr, OsString},
+    fmt::Display,
     path::{Path, PathBuf},
 };
 
 use super::{
     Place,
-    directory::{Directory, resolved},
+    directory::Directory,
     parent_of,
     store::{Store, settings::Settings},
 };
@@ -41,21 +42,26 @@ pub fn for_reading(arguments: &[OsString]) -> Result<Vec<Box<dyn Place>>> {
 
 /// Places to spread new shards over, which must all differ.
 pub fn for_writing(arguments: &[OsString]) -> Result<Vec<Box<dyn Place>>> {
-    let mut seen = BTreeSet::new();
+    let mut seen = BTreeMap::new();
     let mut locations = Vec::new();
     for argument in arguments {
         let location = Location::parse(argument)?;
-        let fault = match &location {
-            Location::Directory(Directory { only: Some(_), .. }) => "is a file, not a directory",
-            _ if !seen.insert(location.identity()) => "is named twice as a place",
-            _ => {
-                locations.push(location);
-                continue;
-            }
-        };
-        return Err(Error::BadInput(format!("{} {fault}", text::of_path(argument))));
+        let shown = text::of_path(argument);
+        if let Location::Directory(Directory { only: Some(_), .. }) = location {
+            return Err(Error::BadInput(format!("{shown} is a file, not a directory")));
+        }
+        if let Some(first) = seen.insert(location.identity(), shown.clone()) {
+            return Err(named_twice(first, shown));
+        }
+        locations.push(location);
     }
     open(locations)
+}
+
+pub fn named_twice(first: impl Display, second: impl Display) -> Error {
+    Error::BadInput(format!(
+        "one place is named twice, as {first} and as {second}; give each share a place of its own"
+    ))
 }
 
 fn open(locations: Vec<Location>) -> Result<Vec<Box<dyn Place>>> {
@@ -76,8 +82,8 @@ enum Location {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Identity {
-    Directory(PathBuf),
-    Store(String),
+    Directory((Option<(u64, u64)>, PathBuf)),
+    Store(Vec<String>),
 }
 
 impl Location {
@@ -106,8 +112,8 @@ impl Location {
 
     fn identity(&self) -> Identity {
         match self {
-            Location::Directory(directory) => Identity::Directory(resolved(&directory.path)),
-            Location::Store(settings) => Identity::Store(settings.to_string()),
+            Location::Directory(directory) => Identity::Directory(directory.identity()),
+            Location::Store(settings) => Identity::Store(settings.identity()),
         }
     }
 }

@@ -2,22 +2,25 @@
 
 mod directory;
 pub mod fault;
+pub mod interrupt;
 mod location;
+pub mod partial;
 mod staged;
 mod store;
 
 use std::{
+    collections::BTreeSet,
     ffi::{OsStr, OsString},
     fmt,
     io::{self, IoSlice, IoSliceMut},
     ops::Range,
+    path::PathBuf,
     time::Duration,
 };
 
 pub use self::{
-    location::{for_reading, for_writing},
-    staged::{Access, StagedFile, parent_of, sync_directory},
-    store::interrupt::halt_if_interrupted,
+    location::{for_reading, for_writing, named_twice},
+    staged::{Access, StagedFile, parent_of, sync_directory, sync_file},
 };
 
 pub type Places = [Box<dyn Place>];
@@ -26,9 +29,16 @@ pub type Places = [Box<dyn Place>];
 pub trait Place: fmt::Display + Send + Sync {
     /// What it holds, by name. `NotFound` means that it does not exist yet, but can be made.
     ///
-    /// A remote place lists only the names that begin with `start`, and fails with [`too_slow`] if
-    /// it leaves a request unanswered for longer than `patience`.
-    fn list(&self, start: &str, patience: Option<Duration>) -> io::Result<Listing>;
+    /// If any `stems` are given, a directory leaves out the shards that have others, and a remote
+    /// place lists only the names that begin with these. It fails with [`too_slow`] if it leaves a
+    /// request unanswered for longer than `patience`.
+    fn list(&self, stems: &BTreeSet<String>, patience: Option<Duration>) -> io::Result<Listing>;
+
+    /// Whether a file is there at this moment. An error means that it cannot be told soon.
+    fn has(&self, name: &OsStr) -> io::Result<bool>;
+
+    /// A store's bucket and prefix, which two places must share to be one. A directory has none.
+    fn bucket_path(&self) -> Option<String>;
 
     /// Whether each look at a file is a request, which takes time and may be billed.
     fn is_remote(&self) -> bool;
@@ -36,12 +46,13 @@ pub trait Place: fmt::Display + Send + Sync {
     /// Whether the user named its files one by one.
     fn is_picked(&self) -> bool;
 
-    /// The devices on the way from it to the root, its own first. A remote place has none.
-    fn devices(&self) -> Vec<u64>;
+    /// The devices on the way from it to the root as the run began, its own first. A remote place
+    /// has none.
+    fn devices(&self) -> &[u64];
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>>;
 
-    /// Makes the place if need be, and clears away what a killed run left half written.
+    /// Makes the place if need be.
     fn prepare(&self) -> io::Result<()>;
 
     /// Starts a file that no reader sees before it is committed.
@@ -74,6 +85,10 @@ pub struct Listing {
     pub files: Vec<Entry>,
     /// The names that directories, pipes, broken links and the like have taken.
     pub others: Vec<OsString>,
+    /// The hidden files that some run has begun to write.
+    pub partial: Vec<PathBuf>,
+    /// Whether it is known to have left out some shards.
+    pub has_more_shards: bool,
 }
 
 impl Listing {
@@ -117,6 +132,18 @@ pub struct NewFile {
     pub len: Option<u64>,
     /// How many files are being written side by side, and so share the memory for uploads.
     pub among: usize,
+}
+
+impl NewFile {
+    pub fn empty(name: &OsStr) -> NewFile {
+        NewFile {
+            name: name.into(),
+            access: Access::DEFAULT,
+            replaces: false,
+            len: Some(0),
+            among: 1,
+        }
+    }
 }
 
 /// A file that is open for reading.

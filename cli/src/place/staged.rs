@@ -1,22 +1,23 @@
 //! A local file that appears under its name whole, or not at all.
 
 use std::{
-    ffi::OsStr,
+    collections::BTreeSet,
     fs::{self, File, Metadata, Permissions, TryLockError},
     io::{self, IoSlice, Write},
     os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard, Once, PoisonError},
+    thread,
+    time::SystemTime,
 };
 
+use rustix::io::Errno;
 use tempfile::{NamedTempFile, PersistError};
 
-use super::Sink;
-use crate::place::fault;
+use super::{Sink, fault, interrupt, partial};
 
-const PREFIX: &str = ".hashtag-";
-const SUFFIX: &str = ".partial";
-/// The letters and digits between them.
-const RANDOM_LEN: usize = 6;
+/// The partial files that this run is writing.
+static UNDER_WAY: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 /// Who may read and write a file. Shards of a private file are private, and so is the file again.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +38,10 @@ impl Access {
 }
 
 pub struct StagedFile {
-    /// Locked for as long as this process lives, which tells it from an abandoned one.
+    /// Locked for as long as this process lives.
     file: NamedTempFile,
+    /// After `file`, so that it stays listed until it is gone.
+    _listed: Listed,
     path: PathBuf,
     replaces: bool,
     /// Whether a link led to `path`, whose directory the caller then does not know to sync.
@@ -51,39 +54,63 @@ impl StagedFile {
         fault::before_write()?;
         let linked = (replaces && path.is_symlink()).then(|| path.canonicalize().ok()).flatten();
         let (is_linked, path) = (linked.is_some(), linked.unwrap_or(path));
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(PREFIX).suffix(SUFFIX).permissions(Permissions::from_mode(access.0));
-        builder.rand_bytes(RANDOM_LEN);
+        // For a moment, the file exists without being listed.
+        let _hold = interrupt::hold_off()?;
         loop {
+            let (name, mut builder) = (partial::new_name(), tempfile::Builder::new());
+            builder.prefix(&name).rand_bytes(0).permissions(Permissions::from_mode(access.0));
             let file = builder.tempfile_in(parent_of(&path))?;
-            // Until it is locked, another run's `sweep` can take it for abandoned. Where the file
-            // system has no locks, `sweep` gets none either, and removes nothing.
-            let is_being_swept = matches!(file.as_file().try_lock(), Err(TryLockError::WouldBlock));
-            if !is_being_swept && file.path().try_exists()? {
-                return Ok(StagedFile { file, path, replaces, is_linked });
+            // Until it is locked, a run that cannot see this process may take it for abandoned.
+            let is_in_doubt = matches!(file.as_file().try_lock(), Err(TryLockError::WouldBlock));
+            if !is_in_doubt && file.path().try_exists()? {
+                let _listed = Listed::new(file.path());
+                return Ok(StagedFile { file, _listed, path, replaces, is_linked });
             }
         }
     }
+}
 
-    pub fn is_staging_name(name: &OsStr) -> bool {
-        let random = name.to_str().and_then(|name| name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX));
-        random.is_some_and(|random| {
-            random.len() == RANDOM_LEN && random.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        })
-    }
+/// An entry of `UNDER_WAY`.
+struct Listed(PathBuf);
 
-    /// Removes the staged files of processes that died. What cannot be removed does no harm.
-    pub fn sweep(directory: &Path) {
-        for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
-            if StagedFile::is_staging_name(&entry.file_name())
-                && entry.file_type().is_ok_and(|kind| kind.is_file())
-                && let Ok(file) = File::options().write(true).open(entry.path())
-                && file.try_lock().is_ok()
-            {
-                let _ = fs::remove_file(entry.path());
-            }
-        }
+impl Listed {
+    fn new(path: &Path) -> Listed {
+        static HEART: Once = Once::new();
+        HEART.call_once(|| {
+            thread::spawn(|| {
+                loop {
+                    thread::sleep(partial::HEARTBEAT);
+                    touch_all();
+                }
+            });
+        });
+        under_way().insert(path.into());
+        Listed(path.into())
     }
+}
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        under_way().remove(&self.0);
+    }
+}
+
+fn under_way() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    UNDER_WAY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Shows other machines that this run is alive.
+fn touch_all() {
+    let paths = under_way().clone();
+    for path in paths {
+        let file = File::options().write(true).open(path);
+        let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
+    }
+}
+
+/// For a run that is about to end.
+pub fn remove_all() {
+    under_way().iter().for_each(|path| drop(fs::remove_file(path)));
 }
 
 impl Sink for StagedFile {
@@ -107,7 +134,7 @@ impl Sink for StagedFile {
 
     fn seal(&mut self) -> io::Result<()> {
         fault::before_write()?;
-        self.file.as_file().sync_all()
+        sync_file(self.file.as_file())
     }
 
     fn commit(self: Box<Self>) -> io::Result<()> {
@@ -150,16 +177,39 @@ pub fn parent_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// On macOS `sync_all` also asks the drive to empty its cache, which SMB shares and some others
+/// refuse. A plain `fsync` is then the most that can be had.
+pub fn sync_file(file: &File) -> io::Result<()> {
+    match fault::before_full_sync().and_then(|()| file.sync_all()) {
+        Err(cause) if is_unsupported(&cause) => Ok(rustix::fs::fsync(file)?),
+        other => other,
+    }
+}
+
 pub fn sync_directory(path: &Path) -> io::Result<()> {
     fault::before_write()?;
-    match File::open(path)?.sync_all() {
+    match sync_file(&File::open(path)?) {
         // Some network file systems do not sync directories.
-        Err(cause)
-            if [io::ErrorKind::InvalidInput, io::ErrorKind::Unsupported]
-                .contains(&cause.kind()) =>
-        {
-            Ok(())
-        }
+        Err(cause) if is_unsupported(&cause) => Ok(()),
         other => other,
+    }
+}
+
+fn is_unsupported(cause: &io::Error) -> bool {
+    let refusals = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY, Errno::INVAL];
+    Errno::from_io_error(cause).is_some_and(|errno| refusals.contains(&errno))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_heartbeat_makes_an_idle_file_fresh() {
+        let file = NamedTempFile::new().unwrap();
+        let _listed = Listed::new(file.path());
+        file.as_file().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        touch_all();
+        assert!(file.path().metadata().unwrap().modified().unwrap() > SystemTime::UNIX_EPOCH);
     }
 }

@@ -1,11 +1,11 @@
 //! How many places a set can lose.
 
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{cmp::Reverse, collections::BTreeMap, convert::identity};
 
 use itertools::Itertools;
 
 use super::{Set, Shard};
-use crate::format::Shape;
+use crate::{format::Shape, place::Places};
 
 /// The most choices of places that are tried. Beyond that, duplicates are not counted on.
 const MAX_CHOICES: usize = 50_000;
@@ -16,23 +16,51 @@ pub fn is_even_spread(Shape { n, k, .. }: Shape, places: usize) -> bool {
     places == 1 || n.is_multiple_of(places) && n / places <= n - k
 }
 
-/// For each node, the places of some shards.
-fn holders<'a>(shards: impl Iterator<Item = &'a Shard>) -> Vec<Vec<usize>> {
+/// For each node, the places of some shards. Places with the same `unit` count as one.
+fn holders<'a>(
+    shards: impl Iterator<Item = &'a Shard>,
+    unit: impl Fn(usize) -> usize,
+) -> Vec<Vec<usize>> {
     let nodes = shards.filter(|shard| !shard.is_borrowed).chunk_by(|shard| shard.node);
     nodes
         .into_iter()
-        .map(|(_, copies)| copies.map(|shard| shard.place).sorted().dedup().collect())
+        .map(|(_, copies)| copies.map(|shard| unit(shard.place)).sorted().dedup().collect())
         .collect()
 }
 
-/// The most places that can be lost, whichever they are. Shards with bad data do not count.
-pub fn places_to_spare(set: &Set) -> usize {
+/// Over how many places or devices a set is spread, and how many can be lost, whichever they are.
+pub struct Margin {
+    pub among: usize,
+    pub spare: usize,
+}
+
+pub fn of_places(set: &Set) -> Margin {
+    margin(set, identity)
+}
+
+/// Each store counts as a device of its own.
+pub fn of_devices(set: &Set, places: &Places) -> Margin {
+    let devices = places.iter().map(|place| place.devices().first()).collect_vec();
+    let first_on_its_device = |place: usize| {
+        devices
+            .iter()
+            .position(|other| other.is_some() && *other == devices[place])
+            .unwrap_or(place)
+    };
+    margin(set, first_on_its_device)
+}
+
+/// Shards with bad data cannot be counted on.
+fn margin(set: &Set, unit: impl Fn(usize) -> usize) -> Margin {
     let is_trusted = |shard: &&Shard| {
         shard.damage.bad_stripes.is_empty()
             && shard.damage.read_error.is_none()
             && !shard.is_unlabelled()
     };
-    spare(&holders(set.whole().filter(is_trusted)), set.split.shape.k)
+    Margin {
+        among: set.own().map(|shard| unit(shard.place)).sorted().dedup().count(),
+        spare: spare(&holders(set.whole().filter(is_trusted), unit), set.split.shape.k),
+    }
 }
 
 fn spare(holders: &[Vec<usize>], k: usize) -> usize {
@@ -85,7 +113,7 @@ pub struct Pile {
 /// that hold them and the `vacant` ones, if a split could have used just those, and otherwise the
 /// fewest that a split could have used.
 pub fn pile(set: &Set, vacant: usize) -> Option<Pile> {
-    let (shape, holders) = (set.split.shape, holders(set.shards.iter()));
+    let (shape, holders) = (set.split.shape, holders(set.shards.iter(), identity));
     let in_use = holders.iter().flatten().sorted().dedup().count();
     let named = Some(in_use + vacant).filter(|_| holders.len() == shape.n);
     let planned_places =
@@ -94,7 +122,7 @@ pub fn pile(set: &Set, vacant: usize) -> Option<Pile> {
     let planned_spare = (shape.n - shape.k) / share;
     let only_copies = holders.iter().filter_map(|places| places.iter().copied().exactly_one().ok());
     let (place, shards) = loads(only_copies).into_iter().max_by_key(|(_, load)| *load)?;
-    (shards > share && places_to_spare(set) < planned_spare).then_some(Pile {
+    (shards > share && of_places(set).spare < planned_spare).then_some(Pile {
         place,
         shards,
         planned_places,

@@ -1,6 +1,7 @@
 //! The shards of one split, and what can be said of them together.
 
 pub mod code;
+pub mod departure;
 mod gather;
 pub mod margin;
 mod probe;
@@ -8,6 +9,7 @@ mod shard;
 pub mod survey;
 pub mod trace;
 pub mod versions;
+pub mod wanted;
 
 use std::{cmp::Reverse, fmt};
 

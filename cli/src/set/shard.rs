@@ -4,7 +4,11 @@ use std::{collections::BTreeSet, io, ops::Range};
 
 use rustix::io::Errno;
 
-use crate::{format::file_name::Family, output::text, place::Entry};
+use crate::{
+    format::file_name::Family,
+    output::text,
+    place::{Entry, Places},
+};
 
 /// One file that holds, or once held, a node's shard.
 #[derive(Clone)]
@@ -102,6 +106,11 @@ impl Shard {
 
     pub fn has_vanished(&self) -> bool {
         self.damage.read_error.as_ref().is_some_and(|error| error.lies_in == Culprit::Absence)
+    }
+
+    /// Looks whether its file has been removed. If that cannot be told, it has not.
+    pub fn is_gone_from(&self, places: &Places) -> bool {
+        places[self.place].has(&self.entry.name).is_ok_and(|has| !has)
     }
 
     pub fn is_damaged(&self) -> bool {

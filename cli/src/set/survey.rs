@@ -3,7 +3,9 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     ffi::OsString,
-    io, mem, thread,
+    io, mem,
+    path::PathBuf,
+    thread,
     time::{Duration, Instant},
 };
 
@@ -13,6 +15,7 @@ use super::{
     probe::Probe,
     trace::Trace,
     versions,
+    wanted::Sought,
 };
 use crate::{
     format::file_name::{self, Family},
@@ -25,31 +28,6 @@ const BATCH: usize = 64;
 /// How often a set that looks short is listed again, in case another run is at work on it.
 const MAX_LOOKS: usize = 6;
 const PAUSE_FOR_A_SPLIT: Duration = Duration::from_millis(200);
-
-/// The sets that a command is about.
-#[derive(Clone, Copy)]
-pub struct Wanted<'a> {
-    pub name: Option<&'a [u8]>,
-    /// The start of an identity, in hex.
-    pub set: Option<&'a str>,
-}
-
-impl Wanted<'_> {
-    pub fn is_all(&self) -> bool {
-        self.name.is_none() && self.set.is_none()
-    }
-
-    pub fn has(&self, set: &Set) -> bool {
-        self.name.is_none_or(|name| set.split.name == name)
-            && self.set.is_none_or(|id| set.split.id.to_string().starts_with(id))
-    }
-
-    /// Whether files of these names would be the shards of such a set.
-    pub fn may_have(&self, family: &Family) -> bool {
-        self.name.is_none_or(|name| family.stem == file_name::stem(name))
-            && self.set.is_none_or(|id| family.set.starts_with(id) || id.starts_with(&family.set))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -79,14 +57,14 @@ impl Survey {
     /// Looks under the names that the wanted shards were given, and under others only while a set
     /// is short. In a directory, where a look costs little, files not named like shards are always
     /// opened.
-    pub fn of(places: &Places, wanted: Wanted, purpose: Purpose) -> Survey {
+    pub fn of<W: Sought>(places: &Places, wanted: W, purpose: Purpose) -> Survey {
         let mut surveyor = Surveyor::new(places, wanted, purpose);
         surveyor.open(|place, family| {
             family.map_or(!place.is_remote(), |family| wanted.may_have(family))
         });
         let mut short = surveyor.short_sets();
         let is_absent =
-            |surveyor: &Surveyor| !surveyor.survey.sets.iter().any(|set| wanted.has(set));
+            |surveyor: &Surveyor<W>| !surveyor.survey.sets.iter().any(|set| wanted.has(set));
         if short.is_empty() && (purpose == Purpose::Replace || !is_absent(&surveyor)) {
             return surveyor.survey;
         }
@@ -125,25 +103,31 @@ impl Survey {
 
     /// Whether a place was seen to hold the shards of any file.
     pub fn is_in_use(&self, place: usize) -> bool {
-        let mut files = self.listings[place].iter().flat_map(|listing| &listing.files);
-        files.any(|file| Family::of_shard(&file.name).is_some())
+        let is_shard = |file: &Entry| Family::of_shard(&file.name).is_some();
+        let listing = self.listings[place].as_ref();
+        listing.is_ok_and(|listing| listing.has_more_shards || listing.files.iter().any(is_shard))
+    }
+
+    /// The hidden files that runs have begun to write in the places.
+    pub fn partial_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.listings.iter().flatten().flat_map(|listing| &listing.partial)
     }
 }
 
 /// A survey under way. No file is opened twice.
-struct Surveyor<'a> {
+struct Surveyor<'a, W> {
     places: &'a Places,
-    wanted: Wanted<'a>,
+    wanted: W,
     patience: Option<Duration>,
     probes: BTreeMap<(usize, OsString), Probe>,
     survey: Survey,
 }
 
-impl<'a> Surveyor<'a> {
-    fn new(places: &'a Places, wanted: Wanted<'a>, purpose: Purpose) -> Self {
+impl<'a, W: Sought> Surveyor<'a, W> {
+    fn new(places: &'a Places, wanted: W, purpose: Purpose) -> Self {
         let patience = if let Purpose::Use(patience) = purpose { patience } else { None };
-        let start = wanted.name.map(|name| file_name::stem(name) + ".").unwrap_or_default();
-        let listings = pipeline::at_once(places, |place| place.list(&start, patience));
+        let stems = wanted.stems();
+        let listings = pipeline::at_once(places, |place| place.list(&stems, patience));
         let was_hurried =
             listings.iter().any(|listing| listing.as_ref().is_err_and(place::is_too_slow));
         let (sets, traces, strays, markers) = Default::default();
@@ -153,8 +137,12 @@ impl<'a> Surveyor<'a> {
 
     /// All names this time. A place that has failed is not waited for again.
     fn list_again(&mut self) {
+        let any_stem = BTreeSet::new();
         let list = |index: usize| {
-            self.survey.outage(index).is_none().then(|| self.places[index].list("", self.patience))
+            self.survey
+                .outage(index)
+                .is_none()
+                .then(|| self.places[index].list(&any_stem, self.patience))
         };
         for (index, listing) in
             pipeline::at_once(0..self.places.len(), list).into_iter().enumerate()

@@ -4,10 +4,15 @@ use std::ffi::OsStr;
 
 use crate::{
     error::{Error, Result},
-    format::file_name::Family,
+    format::{SetId, file_name::Family},
     pipeline,
     place::{Place, Places},
-    set::{Set, trace::Trace},
+    set::{
+        Set,
+        survey::{Purpose, Survey},
+        trace::Trace,
+        wanted::Wanted,
+    },
 };
 
 pub fn file(place: &dyn Place, name: &OsStr) -> Result<()> {
@@ -16,6 +21,23 @@ pub fn file(place: &dyn Place, name: &OsStr) -> Result<()> {
 
 pub fn shards(places: &Places, set: &Set) -> Result<()> {
     set.own().try_for_each(|shard| file(&*places[shard.place], &shard.entry.name))
+}
+
+/// Looks again for sets that have just been removed, and removes what a repair has added meanwhile.
+pub fn latecomers(places: &Places, wanted: Wanted, removed: &[SetId]) -> Result<()> {
+    // Another round is only needed if a further repair has ended during this one.
+    const MAX_ROUNDS: usize = 8;
+    for _ in 0..MAX_ROUNDS {
+        let mut late = Survey::of(places, wanted, Purpose::Replace).sets;
+        late.retain(|set| removed.contains(&set.split.id) && set.own().next().is_some());
+        if late.is_empty() {
+            return Ok(());
+        }
+        late.iter().try_for_each(|set| shards(places, set))?;
+    }
+    Err(Error::Io(
+        "the removed shards keep coming back; stop what writes them, and run this again".into(),
+    ))
 }
 
 pub fn trace(places: &Places, trace: &Trace) -> Result<()> {

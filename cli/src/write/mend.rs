@@ -1,4 +1,8 @@
 //! New shards for the missing and damaged ones of a set.
+//!
+//! Another run may remove the set meanwhile, and stores have no locks. So each side looks again
+//! when it is done: the removal for new shards, and the repair for the old ones. Whichever looks
+//! last sees the other's work, and takes the new shards away.
 
 use std::{ffi::OsString, mem, time::Duration};
 
@@ -13,7 +17,11 @@ use crate::{
     read::{fetch::Fetcher, reader::Reader},
     set::{Set, Shard, code::Code, survey::Survey},
     stripe::Stripe,
-    write::{spread::Room, writer::ShardWriter},
+    write::{
+        erase,
+        spread::Room,
+        writer::{SealedShard, ShardWriter},
+    },
 };
 
 /// Each upload holds a part in memory. All the missing shards come in the first pass.
@@ -97,8 +105,13 @@ impl<'m, 'a> Mender<'m, 'a> {
         }
     }
 
-    /// A shard that its place refuses goes to the next that has room.
     pub fn mend(mut self, progress: impl Fn() -> ProgressBar) -> Result<()> {
+        let written = self.write(progress);
+        self.withdraw_orphans().and(written)
+    }
+
+    /// A shard that its place refuses goes to the next that has room.
+    fn write(&mut self, progress: impl Fn() -> ProgressBar) -> Result<()> {
         let mut targets = self.targets();
         while !targets.is_empty() {
             let mut refused = Vec::new();
@@ -111,6 +124,25 @@ impl<'m, 'a> Mender<'m, 'a> {
                 let next = self.redirect(target, &targets);
                 targets.extend(next);
             }
+        }
+        Ok(())
+    }
+
+    /// Removes the new shards if all the others have gone, unless they give the file by themselves.
+    fn withdraw_orphans(&mut self) -> Result<()> {
+        let (set, places, rebuilt) = (&*self.fetcher.set, self.places, &self.outcome.rebuilt);
+        let is_kept = |index| rebuilt.iter().all(|target| target.replaces != Some(index));
+        let mut kept = set.shards.iter().enumerate().filter(|(index, _)| is_kept(*index));
+        if rebuilt.is_empty() || !kept.all(|(_, old)| old.is_borrowed || old.is_gone_from(places)) {
+            return Ok(());
+        }
+        let left = rebuilt.iter().filter(|target| !target.shard.is_gone_from(places));
+        if nodes(left).len() >= set.split.shape.k {
+            return Ok(());
+        }
+        for Target { shard, .. } in mem::take(&mut self.outcome.rebuilt) {
+            erase::file(&*places[shard.place], &shard.entry.name)?;
+            erase::sync([&places[shard.place]])?;
         }
         Ok(())
     }
@@ -257,12 +289,21 @@ impl<'m, 'a> Mender<'m, 'a> {
         }
         self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
 
-        let finish = |writer: ShardWriter, place: usize| {
-            writer.seal(contents)?.commit()?;
+        let sealed = pipeline::at_once(writing, |(writer, target)| {
+            (writer.and_then(|writer| writer.seal(contents)), target)
+        });
+        // Files that are open can be read to the end after they have been removed.
+        let set = &*self.fetcher.set;
+        let best = set.own().min_set_by_key(|shard| shard.is_damaged());
+        if !best.is_empty() && best.iter().all(|shard| shard.is_gone_from(places)) {
+            return Err(Error::Io(format!("the shards of {set} went away during its repair")));
+        }
+        let finish = |shard: SealedShard, place: usize| {
+            shard.commit()?;
             places[place].sync().map_err(Error::io("sync", &places[place]))
         };
-        let finished = pipeline::at_once(writing, |(writer, target)| {
-            (writer.and_then(|writer| finish(writer, target.shard.place)), target)
+        let finished = pipeline::at_once(sealed, |(shard, target)| {
+            (shard.and_then(|shard| finish(shard, target.shard.place)), target)
         });
         for (result, mut target) in finished {
             match result {

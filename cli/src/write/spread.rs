@@ -73,10 +73,10 @@ impl Room {
             .filter_map(|(_, copies)| copies.min_by_key(|shard| !is_at_home(shard)))
             .collect();
         let devices = places.iter().map(|place| place.devices()).collect_vec();
-        let in_use = counted.iter().map(|shard| &devices[shard.place][..]).collect_vec();
+        let in_use = counted.iter().map(|shard| devices[shard.place]).collect_vec();
         let candidate = |place: usize| {
             let is_in_use = survey.is_in_use(place);
-            let is_unmounted = !is_in_use && is_under_mounts(&devices[place], &in_use);
+            let is_unmounted = !is_in_use && is_under_mounts(devices[place], &in_use);
             let state = match (survey.failure(place), is_unmounted) {
                 _ if survey.outage(place).is_some() => State::Unreachable,
                 (None, false) => State::Exists,

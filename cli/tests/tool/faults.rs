@@ -139,7 +139,7 @@ fn a_removal_can_be_run_again_and_never_brings_back_an_older_version() {
 }
 
 #[test]
-fn a_file_system_with_only_a_plain_rename_will_do() {
+fn a_file_system_with_only_a_plain_rename_and_a_plain_sync_will_do() {
     let (mut sandbox, data) = sandbox();
     sandbox.env.insert("HASHTAG_TEST_FAULT".into(), "plain".into());
     sandbox.run("split data --to s").exits(0);

@@ -248,3 +248,31 @@ fn a_repair_reads_round_a_hung_helper_and_a_join_round_a_hung_stranger() {
         .assert_joins(&format!("{SIX} s3://bucket/x --name data"), &data)
         .says("cannot reach s3://bucket/x");
 }
+
+#[test]
+fn a_delete_that_azure_refuses_inside_a_batch_is_retried_if_the_cause_may_pass() {
+    // The removal of the marker, which is all that is left of a killed split.
+    const LISTING: &str = "<EnumerationResults><Blobs><Blob><Name>data.0123abcd.unfinished</Name>\
+        <Properties><Last-Modified>Mon, 05 Jan 2026 10:00:00 GMT</Last-Modified>\
+        <Content-Length>0</Content-Length><Content-Type>none</Content-Type></Properties>\
+        </Blob></Blobs></EnumerationResults>";
+    let (mut sandbox, server, _) = with_server(0);
+    for (name, value) in [
+        ("STORAGE_ENDPOINT", &*server.endpoint),
+        ("STORAGE_ACCOUNT_NAME", "dummy"),
+        ("STORAGE_ACCOUNT_KEY", "ZHVtbXkga2V5"),
+        ("ALLOW_HTTP", "true"),
+        ("DISABLE_SYSTEM_CERTIFICATES", "true"),
+    ] {
+        sandbox.env.insert(format!("AZURE_{name}"), value.into());
+    }
+    for (status, code, deletes) in [(503, 0, 2), (500, 0, 2), (429, 0, 2), (403, 4, 1)] {
+        let mut first = Some(status);
+        server.meddle(move |request| match request.starts_with("POST") {
+            true => Fate::Batched(first.take().unwrap_or(202)),
+            false => Fate::Answered(200, LISTING),
+        });
+        sandbox.run("remove az://container --name data").exits(code);
+        assert_eq!(server.count(&["POST"]), deletes, "{status}");
+    }
+}

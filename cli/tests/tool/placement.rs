@@ -232,3 +232,33 @@ fn a_dry_run_changes_nothing_and_foretells_the_repair() {
         );
     }
 }
+
+#[test]
+fn one_directory_under_two_names_is_one_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("data", "x");
+    sandbox
+        .shell("mkdir -p made/deep; ln -s made link; ln -s new ahead; ln -s made/deep down")
+        .exits(0);
+    for pair in ["made link", "new ahead", "new no/../new", "made down/..", "link/new made/./new/"]
+    {
+        let run = sandbox.run(&format!("split data --to {pair} other"));
+        run.exits(2).says(&format!("named twice, as {}", pair.replace(' ', " and as ")));
+    }
+    assert!(!sandbox.path("other").exists());
+    sandbox.run("split data --to made").exits(0);
+    sandbox.run("info made link down/..").exits(0).says("all its shards are in one");
+}
+
+#[test]
+fn places_on_one_device_get_a_note() {
+    let (sandbox, places) = (spread_over(6).0, places(6));
+    for command in ["split data -f --to", "info", "verify"] {
+        sandbox
+            .run(&format!("{command} {places}"))
+            .exits(0)
+            .says("all its places are on one device");
+    }
+    assert_eq!(sandbox.run(&format!("info {places} --json")).number("devices_may_be_lost"), 0);
+    sandbox.run("split data --to s").exits(0).never_says("device");
+}

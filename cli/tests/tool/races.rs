@@ -72,3 +72,82 @@ fn a_file_that_is_replaced_while_it_is_read_is_not_called_lost() {
         }
     }
 }
+
+/// Pauses `first` before each of its writes in turn, and runs all of `second` meanwhile. They work
+/// on a file with one shard missing and one cut. `check` gets both runs.
+fn interleave(first: &str, second: &str, check: impl Fn(&Sandbox, Run, Run)) {
+    let sandbox = Sandbox::new();
+    sandbox.write("code", OWN_CODE);
+    sandbox.write("data", "newer");
+    sandbox.pipe(b"older", "split - --name data --certificate code --to s").exits(0);
+    let shards = sandbox.files("s");
+    remove(&shards[1]);
+    edit(&shards[3], |bytes| bytes.truncate(bytes.len() - 1));
+    let start = sandbox.snapshot("s");
+    let was_paused = |write: &usize| {
+        sandbox.restore("s", &start);
+        let Some(paused) = sandbox.paused_at(*write, first) else { return false };
+        let second = sandbox.run(second);
+        check(&sandbox, paused.wait_with_output().unwrap().into(), second);
+        true
+    };
+    assert!((0..).take_while(was_paused).count() >= 4);
+}
+
+const REMOVE: &str = "remove s --name data";
+const REPLACE: &str = "split data --certificate code --to s --force";
+
+#[test]
+fn a_repair_does_not_bring_back_a_shard_of_a_removed_file() {
+    interleave("repair s", REMOVE, |sandbox, repair, removal| {
+        removal.exits(0);
+        repair.exits(0).says("was removed during this run").never_says("repaired");
+        assert_eq!(sandbox.files("s").len(), 0, "{:?}", sandbox.files("s"));
+    });
+    interleave(REMOVE, "repair s", |sandbox, removal, _| {
+        removal.exits(0);
+        assert_eq!(sandbox.files("s").len(), 0, "{:?}", sandbox.files("s"));
+    });
+}
+
+#[test]
+fn a_repair_does_not_bring_back_a_shard_of_a_replaced_file() {
+    let holds_only_the_new = |sandbox: &Sandbox, split: Run| {
+        split.exits(0).never_says("meanwhile");
+        assert_eq!(sandbox.files("s").len(), 4, "{:?}", sandbox.files("s"));
+        sandbox.assert_joins("s", b"newer");
+    };
+    interleave("repair s", REPLACE, |sandbox, repair, split| {
+        repair.exits(0).says("was replaced during this run");
+        holds_only_the_new(sandbox, split);
+    });
+    interleave(REPLACE, "repair s", |sandbox, split, _| holds_only_the_new(sandbox, split));
+}
+
+#[test]
+fn a_file_that_is_removed_from_a_store_during_its_repair_stays_removed() {
+    let (sandbox, server, _) = with_server(5000);
+    sandbox.run("split data --to s3://bucket").exits(0);
+    let mut shards = sandbox.files("store/bucket");
+    remove(shards.remove(2));
+    server.sabotage(move |request| {
+        if request.starts_with("PUT") {
+            shards.drain(..).for_each(remove);
+        }
+        None
+    });
+    sandbox.run("repair s3://bucket").exits(0).says("was removed during this run");
+    assert_eq!(sandbox.files("store/bucket").len(), 0);
+}
+
+#[test]
+fn a_repair_keeps_its_shards_when_other_places_go_out_of_sight() {
+    let (sandbox, data) = Sandbox::with_spread(1000, 6);
+    let places = places(6);
+    remove(&sandbox.files("p")[5]);
+    let repair = sandbox.paused_at(2, &format!("repair {places}")).unwrap();
+    let rename = |from: &str, to: &str| fs::rename(sandbox.path(from), sandbox.path(to)).unwrap();
+    (0..5).for_each(|place| rename(&format!("p/0{place}"), &format!("away{place}")));
+    Run::from(repair.wait_with_output().unwrap()).exits(0).never_says("removed");
+    sandbox.assert_joins("away0 away1 away2 p/05", &data);
+}

@@ -27,6 +27,8 @@ pub enum Fate {
     Served,
     Refused(u16),
     Answered(u16, &'static str),
+    /// As Azure answers a batch of one request: accepted, with that request's status inside.
+    Batched(u16),
     Delayed(Duration),
     Hung,
     /// The connection is closed with no reply.
@@ -158,6 +160,14 @@ async fn answer(
             );
         }
         Fate::Answered(status, body) => return reply(status, body.into()),
+        Fate::Batched(status) => {
+            let part =
+                format!("Content-ID: 0\r\n\r\nHTTP/1.1 {status} Reason\r\nx-ms-version: 1\r\n");
+            let body =
+                format!("--part\r\nContent-Type: application/http\r\n{part}\r\n\r\n--part--\r\n");
+            let head = Response::builder().header("content-type", "multipart/mixed; boundary=part");
+            return Ok(head.status(202).body(body.into()).unwrap());
+        }
         Fate::Delayed(delay) => tokio::time::sleep(delay).await,
         Fate::Hung => std::future::pending().await,
         Fate::Dropped => return Err(io::ErrorKind::ConnectionAborted.into()),

@@ -272,3 +272,27 @@ fn requests_do_not_grow_with_what_else_is_stored() {
     server.sabotage(|request| request.contains("prefix=p%2Fdata.").then_some(400));
     sandbox.assert_joins("s3://bucket/p --name data", &data);
 }
+
+#[test]
+fn one_prefix_under_two_names_is_one_place() {
+    let (mut sandbox, _server, _) = with_server(100);
+    let same = sandbox.env.clone().into_iter().map(|(name, value)| (format!("SAME_{name}"), value));
+    sandbox.env.extend(same);
+    // A second address for the same objects.
+    let _alias = Server::start(&mut sandbox, "store", "ALIAS_");
+    for other in ["SAME", "ALIAS"] {
+        let line = format!("split data --to s3://bucket/p s3://bucket/p/?env={other}");
+        sandbox.run(&line).exits(2).says("named twice");
+    }
+    assert_eq!(sandbox.files("store/bucket").len(), 0);
+}
+
+#[test]
+fn a_store_counts_as_a_device_of_its_own() {
+    let (sandbox, _server, _) = with_server(100);
+    sandbox.run(&format!("split data --to {SIX}")).exits(0).never_says("device");
+    let stores = "s3://bucket/a s3://bucket/b s3://bucket/c";
+    sandbox.run(&format!("split data --to {stores} d e f")).exits(0).says("none of its 4 devices");
+    let run = sandbox.run(&format!("split data --name two --to {stores} s3://bucket/d e f"));
+    run.exits(0).says("on the same device, so only 1 of its 5 devices");
+}

@@ -4,9 +4,9 @@ use std::{
     collections::BTreeMap,
     ffi::OsStr,
     fs,
-    io::Write,
+    io::{Read, Write},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::{Child, Command, Stdio},
     thread,
 };
 
@@ -94,6 +94,24 @@ impl Sandbox {
     /// The arguments are separated by spaces.
     pub fn run(&self, line: &str) -> Run {
         Run::of(&mut self.command(line.split_whitespace()))
+    }
+
+    /// Starts a run that waits before its `write`th write, until it is waited for. `None` if it has
+    /// ended without that many writes.
+    pub fn paused_at(&self, write: usize, line: &str) -> Option<Child> {
+        let mut command = self.command(line.split_whitespace());
+        command.env("HASHTAG_TEST_FAULT", format!("pause:{write}")).stdin(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let stderr = child.stderr.as_mut().unwrap();
+        let (mut said, mut byte) = (Vec::new(), [0]);
+        while !said.ends_with(b"paused\n") {
+            if stderr.read_exact(&mut byte).is_err() {
+                child.wait().unwrap();
+                return None;
+            }
+            said.extend(byte);
+        }
+        Some(child)
     }
 
     pub fn pipe(&self, input: &[u8], line: &str) -> Run {

@@ -10,7 +10,7 @@ use crate::{
     format::file_name,
     output::text,
     place::Places,
-    set::{Set, survey::Wanted, trace::Trace, versions},
+    set::{Set, trace::Trace, versions, wanted::Wanted},
 };
 
 pub struct Choice {

@@ -15,7 +15,7 @@ use crate::{
     commands::output_error,
     error::{Error, Result},
     output::{console::Taken, text},
-    place::{Access, Sink, StagedFile, parent_of, sync_directory},
+    place::{Access, Sink, StagedFile, parent_of, partial, sync_directory, sync_file},
 };
 
 /// It is checked before any shard is read, and opened when there is something to write.
@@ -130,7 +130,7 @@ impl Target {
             Target::Special(path) => Outlet::Stream(File::options().write(true).open(path)?),
             Target::File { path, replaces } => {
                 let directory = parent_of(path).to_owned();
-                StagedFile::sweep(&directory);
+                partial::clear_all(&directory);
                 Outlet::Staged(
                     Box::new(StagedFile::create(path.clone(), access, *replaces)?),
                     directory,
@@ -144,7 +144,7 @@ impl Outlet {
     fn finish(self) -> io::Result<()> {
         match self {
             Outlet::Stream(file) if file.metadata()?.file_type().is_block_device() => {
-                file.sync_all()
+                sync_file(&file)
             }
             Outlet::Stream(_) => Ok(()),
             Outlet::Staged(mut file, directory) => {

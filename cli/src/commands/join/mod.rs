@@ -12,7 +12,7 @@ use serde_json::json;
 use self::{choice::Choice, destination::Destination, output::Output, part::Part};
 use crate::{
     args::Join,
-    commands::select::{self, Selection},
+    commands::select::Selection,
     error::{Error, Exit, Result},
     output::{
         console::Console,
@@ -21,7 +21,7 @@ use crate::{
     },
     place::{self, Places},
     read::{codes::Codes, fetch::Fetcher, reader::Reader, salvage::Salvager},
-    set::{Ending, Loss, Set, Shard, survey::Purpose},
+    set::{Ending, Loss, Set, Shard, departure::Departure, survey::Purpose},
 };
 
 /// How long stores get to answer: in the first attempt, and in the second. The third waits for all.
@@ -59,10 +59,14 @@ pub fn run(args: &Join, console: &mut Console) -> Result<()> {
             true => salvage(set, part, &places, &mut codes, &mut output, console),
             false => join(set, part, &places, &mut codes, &mut output, console).map(|()| None),
         };
+        let was_replaced = |set: &Set| {
+            set.own().any(Shard::has_vanished)
+                && Departure::of(&mut set.clone(), &places) == Some(Departure::Replaced)
+        };
         match result {
             Err(error)
                 if error.is_shortfall()
-                    && (was_hurried || output.len == 0 && select::was_replaced(set, &places)) => {}
+                    && (was_hurried || output.len == 0 && was_replaced(set)) => {}
             result => break (selection, Ok((choice, result))),
         }
     };

@@ -67,6 +67,12 @@ impl State {
 }
 
 impl Input {
+    /// Refuses what `open` would, except that it leaves a pipe or a device unopened.
+    pub fn check(path: &Path) -> Result<()> {
+        let is_special = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        if is_special { Ok(()) } else { Input::open(path).map(drop) }
+    }
+
     pub fn open(path: &Path) -> Result<Input> {
         let (file, shown) = match path == Path::new("-") {
             true => {

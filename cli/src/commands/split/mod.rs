@@ -1,14 +1,15 @@
-//! `split`: a file to shards.
+//! `split`: files to shards.
 
 mod input;
 
-use std::{ffi::OsString, path::Path};
+use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
 use indicatif::ProgressBar;
 
 use self::input::Input;
 use crate::{
     args,
+    commands::leftovers::Leftovers,
     error::{Error, Result},
     format::{
         self, Contents, Geometry, MAX_NAME_LEN, SetId, Split,
@@ -20,26 +21,107 @@ use crate::{
         text,
     },
     pipeline,
-    place::{self, Access, Entry, NewFile, Places},
-    set::{Set, Shard, code::Code},
+    place::{self, Access, Entry, NewFile, Places, interrupt},
+    set::{
+        Set, Shard,
+        code::Code,
+        survey::{Purpose, Survey},
+        wanted::Names,
+    },
     stripe::Stripe,
-    write::{publish::Predecessors, spread, writer::ShardWriter},
+    write::{
+        aliases,
+        publish::{self, Predecessors, Published},
+        spread,
+        writer::ShardWriter,
+    },
 };
 
+/// A file that fails does not keep the others from being split. However many there are, the places
+/// are listed once before the first and once after the last.
 pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
-    let file = args.file.as_deref().ok_or_else(|| no_file(args))?;
-    let name = stored_name(args, file)?;
+    let files = with_names(args)?;
     let places = place::for_writing(&args.to)?;
-    let mut code = match (&args.certificate, args.code) {
+    let code = match (&args.certificate, args.code) {
         (Some(path), _) => Code::from_file(path)?,
         (None, Some(name)) => Code::from_catalogue(name)?,
         (None, None) => Code::default_for(places.len())?,
     };
-    let shape = code.shape();
-    spread::check_spread(shape, places.len())?;
-    let mut input = Input::open(file)?;
-    let predecessors = Predecessors::find(&places, &name, args.force)?;
+    spread::check_spread(code.shape(), places.len())?;
+    // Only the first stays open, for there may be more than a process can hold.
+    let files =
+        Vec::from_iter(files.into_iter().enumerate().filter_map(|(index, (file, name))| {
+            let opened = if index == 0 {
+                Input::open(file).map(Some)
+            } else {
+                Input::check(file).map(|()| None)
+            };
+            Some((file, or_fail(opened, console)?, name))
+        }));
+    if files.is_empty() {
+        return Ok(());
+    }
 
+    let names = Names::from_iter(files.iter().map(|(.., name)| &name[..]));
+    let survey = Survey::of(&places, &names, Purpose::Replace);
+    for (index, place) in places.iter().enumerate() {
+        if let Some(cause) = survey.outage(index) {
+            return Err(Error::Io(format!("cannot reach {place}: {cause}")));
+        }
+    }
+    let jobs = Vec::from_iter(files.into_iter().filter_map(|(file, opened, name)| {
+        let predecessors =
+            or_fail(Predecessors::find(&places, &survey, &name, args.force), console)?;
+        Some(Job { file, opened, name, predecessors })
+    }));
+    if jobs.is_empty() {
+        return Ok(());
+    }
+    Leftovers::Remove.handle(&survey, console);
+    for place in &places {
+        place.prepare().map_err(Error::io("write to", place))?;
+    }
+    aliases::check(&places)?;
+
+    let published = Vec::from_iter(jobs.into_iter().filter_map(|job| {
+        or_fail(store(job, code.clone(), &places, args.force, console), console)
+    }));
+    let outcome = match args.force {
+        true => "the one that began later is kept",
+        false => "both are kept, so remove one with `hashtag remove --set`",
+    };
+    for set in publish::contested(&places, &published) {
+        for rival in or_fail(set.settle_races(&places, args.force), console).unwrap_or_default() {
+            let (name, id) = (text::of_bytes(&set.name), rival.short());
+            console.warn(format!(
+                "{name}: set {id} was split under the same name meanwhile; {outcome}"
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn or_fail<T>(result: Result<T>, console: &mut Console) -> Option<T> {
+    interrupt::halt_if_come();
+    result.map_err(|error| console.fail(error)).ok()
+}
+
+/// The split of one file.
+struct Job<'a> {
+    file: &'a Path,
+    opened: Option<Input>,
+    name: Vec<u8>,
+    predecessors: Predecessors<'a>,
+}
+
+fn store(
+    Job { file, opened, name, predecessors }: Job,
+    mut code: Code,
+    places: &Places,
+    force: bool,
+    console: &mut Console,
+) -> Result<Published> {
+    let (shape, mut input) = (code.shape(), opened.map_or_else(|| Input::open(file), Ok)?);
     let id = SetId::new(predecessors.sets.iter().map(|old| old.split.id), input.exact_len())
         .map_err(Error::io("draw", "an identity for the set"))?;
     code.seal(id);
@@ -53,10 +135,7 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
         sub_chunk_len: format::choose_sub_chunk_len(shape, input.stated_len()),
         certificate_len: code.certificate.len(),
     };
-    let mut shards = new_shards(&split, &family, &places, input.access);
-    for place in &places {
-        place.prepare().map_err(Error::io("write to", place))?;
-    }
+    let mut shards = new_shards(&split, &family, places, input.access);
     let expected_len = input.stated_len().map(|len| Geometry::new(&split, len).shard_len());
     let create = |shard: &Shard| {
         let Entry { name, access, .. } = shard.entry.clone();
@@ -69,9 +148,9 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     let contents = encode(&mut input, &split, &code, &mut writers, &progress)?;
     input.confirm(contents)?;
     // A pipe whose writer has failed looks like one that had nothing to say.
-    let is_empty = |set: &&Set| set.contents().is_some_and(|contents| contents.len == 0);
+    let is_empty = |set: &Set| set.contents().is_some_and(|contents| contents.len == 0);
     if let Some(old) = predecessors.sets.iter().find(|old| !is_empty(old))
-        && args.force
+        && force
         && contents.len == 0
         && input.is_stream()
     {
@@ -85,20 +164,10 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     let shard_len = Geometry::new(&split, contents.len).shard_len();
     shards.iter_mut().for_each(|shard| shard.entry.len = shard_len);
     let set = Set::new(split.clone(), Some(contents), shards);
-    predecessors.replace_with(&set, sealed)?;
+    let published = predecessors.replace_with(&set, sealed)?;
     progress.finish_and_clear();
-    for rival in predecessors.settle_races(&set)? {
-        let outcome = match args.force {
-            true => "the one that began later is kept",
-            false => "both are kept, so remove one with `hashtag remove --set`",
-        };
-        console.warn(format!(
-            "set {} was split under the same name meanwhile; {outcome}",
-            rival.short()
-        ));
-    }
 
-    let destination = match &places[..] {
+    let destination = match places {
         [place] => place.to_string(),
         _ => format!("{} places", places.len()),
     };
@@ -108,12 +177,37 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
         text::size(shard_len),
         shape.k
     ));
-    report = report.margin(&set, Status::Sound);
+    report = report.margin(&set, places, Status::Sound);
     for old in &predecessors.sets {
         report = report.line(format!("replaced set {}", old.split.id.short()));
     }
     console.report(report);
-    Ok(())
+    Ok(published)
+}
+
+/// Each file, with the name that it is stored under.
+fn with_names(args: &args::Split) -> Result<Vec<(&Path, Vec<u8>)>> {
+    match args.files.len() {
+        0 => return Err(no_file(args)),
+        count @ 2.. if args.name.is_some() => {
+            return Err(Error::BadInput(format!("--name is for a single file, not for {count}")));
+        }
+        _ => {}
+    }
+    let (mut seen, mut files) = (BTreeMap::new(), Vec::new());
+    for file in &args.files {
+        let name = stored_name(args, file)?;
+        if let Some(first) = seen.insert(name.clone(), file) {
+            return Err(Error::BadInput(format!(
+                "{} and {} would both be stored as {}; split one of them by itself, with --name",
+                text::of_path(first),
+                text::of_path(file),
+                text::of_bytes(&name)
+            )));
+        }
+        files.push((file.as_path(), name));
+    }
+    Ok(files)
 }
 
 /// `--to` takes all the arguments that follow it.

@@ -1,8 +1,8 @@
 //! An object store as a place.
 
 mod client;
-pub mod interrupt;
 mod keys;
+pub mod multipart;
 mod reply;
 mod retries;
 mod secrets;
@@ -11,6 +11,7 @@ mod transport;
 mod upload;
 
 use std::{
+    collections::BTreeSet,
     ffi::OsStr,
     fmt,
     io::{self, IoSliceMut, Read},
@@ -20,6 +21,7 @@ use std::{
 };
 
 use bytes::Bytes;
+use itertools::Itertools;
 use object_store::{ObjectStoreExt, list::PaginatedListOptions, path::Path};
 
 use self::{
@@ -29,6 +31,9 @@ use self::{
 };
 use super::{Access, Entry, Listing, NewFile, Pending, Place, Sink, Source, fault, too_slow};
 use crate::error::Result;
+
+/// How long a store gets to say whether it has an object.
+const GLANCE: Duration = Duration::from_secs(5);
 
 pub struct Store {
     settings: Settings,
@@ -87,10 +92,15 @@ impl fmt::Display for Store {
 }
 
 impl Place for Store {
-    fn list(&self, start: &str, patience: Option<Duration>) -> io::Result<Listing> {
-        let entries = self.entries(start, patience).or_else(|cause| match cause.kind() {
+    fn list(&self, stems: &BTreeSet<String>, patience: Option<Duration>) -> io::Result<Listing> {
+        let of_stem = |stem| self.entries(&format!("{stem}."), patience);
+        let entries = match stems.is_empty() {
+            true => self.entries("", patience),
+            false => stems.iter().map(of_stem).flatten_ok().collect(),
+        };
+        let entries = entries.or_else(|cause| match cause.kind() {
             // Directory buckets, and some policies, allow only a prefix that ends in a slash.
-            io::ErrorKind::PermissionDenied if !start.is_empty() => self.entries("", patience),
+            io::ErrorKind::PermissionDenied if !stems.is_empty() => self.entries("", patience),
             _ => Err(cause),
         });
         let mut files = entries.map_err(|cause| match cause.kind() {
@@ -99,7 +109,30 @@ impl Place for Store {
             _ => cause,
         })?;
         files.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(Listing { files, others: Vec::new() })
+        // One stem may begin with another.
+        files.dedup_by(|a, b| a.name == b.name);
+        Ok(Listing { files, ..Listing::default() })
+    }
+
+    fn has(&self, name: &OsStr) -> io::Result<bool> {
+        if self.client.is_slow() {
+            return Err(too_slow(GLANCE));
+        }
+        let mut head = self.client.send(&self.key(name)?, |api, key| async move {
+            match api.head(&key).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(false),
+                other => other.map(|_| true),
+            }
+        });
+        if head.is_ready_within(GLANCE) {
+            return head.wait();
+        }
+        head.abandon();
+        Err(too_slow(GLANCE))
+    }
+
+    fn bucket_path(&self) -> Option<String> {
+        Some(self.settings.bucket_path())
     }
 
     fn is_remote(&self) -> bool {
@@ -110,8 +143,8 @@ impl Place for Store {
         false
     }
 
-    fn devices(&self) -> Vec<u64> {
-        Vec::new()
+    fn devices(&self) -> &[u64] {
+        &[]
     }
 
     fn open(&self, name: &OsStr) -> io::Result<Box<dyn Source>> {
@@ -119,7 +152,7 @@ impl Place for Store {
     }
 
     fn prepare(&self) -> io::Result<()> {
-        // A prefix needs no making, and an unfinished upload is never visible.
+        // A prefix needs no making.
         Ok(())
     }
 

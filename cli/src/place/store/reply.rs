@@ -1,7 +1,8 @@
-//! The XML that a store replies with, where `object_store` cannot be left alone with it.
+//! What a store replies with, where `object_store` cannot be left alone with it.
 
 use object_store::path::Path;
 use quick_xml::{Reader, escape::unescape, events::Event};
+use reqwest::StatusCode;
 
 /// The code of a reply that is an error.
 pub fn error_code(reply: &[u8]) -> Option<&str> {
@@ -13,6 +14,12 @@ pub fn error_code(reply: &[u8]) -> Option<&str> {
             _ => {}
         }
     }
+}
+
+/// The status of the first response inside a multipart reply.
+pub fn status_in_batch(reply: &[u8]) -> Option<StatusCode> {
+    let line = reply.split(|byte| *byte == b'\n').find(|line| line.starts_with(b"HTTP/"))?;
+    StatusCode::from_bytes(line.split(u8::is_ascii_whitespace).nth(1)?).ok()
 }
 
 /// A listing without its folders, and without the keys that are no `Path`, such as `a//b`. One of

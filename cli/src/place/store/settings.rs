@@ -74,6 +74,22 @@ impl Settings {
         Ok(Settings { provider, bucket_url, prefix, environment, variables, retry_window })
     }
 
+    pub fn bucket_path(&self) -> String {
+        let bucket = self.bucket_url.split_once("://").unwrap_or_default().1;
+        format!("{bucket}/{}", self.prefix)
+    }
+
+    /// Equal for two URLs that reach one prefix with the same settings, from whichever variables.
+    pub fn identity(&self) -> Vec<String> {
+        let settings = self.variables.iter();
+        let settings =
+            settings.map(|(name, value)| format!("{name}={}", value.trim_end_matches('/')));
+        [self.bucket_url.clone(), self.prefix.to_string()]
+            .into_iter()
+            .chain(settings.sorted())
+            .collect()
+    }
+
     pub fn secrets(&self) -> Secrets {
         Secrets::among(&self.variables)
     }

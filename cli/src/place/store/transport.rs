@@ -18,7 +18,10 @@ use object_store::{
         HttpService, ReqwestConnector,
     },
 };
-use reqwest::{Method, StatusCode, header::RANGE};
+use reqwest::{
+    Method, StatusCode,
+    header::{CONTENT_TYPE, RANGE},
+};
 
 use super::reply;
 
@@ -110,6 +113,13 @@ impl HttpService for Transport {
         }
         let (head, body) = response.into_parts();
         let mut body = body.bytes().await.map_err(judge)?;
+        // Azure takes a delete as a batch of one. It accepts the batch whatever became of the delete.
+        let kind = head.headers.get(CONTENT_TYPE).filter(|_| method == Method::POST);
+        if kind.is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/"))
+            && let Some(inner) = reply::status_in_batch(&body).filter(|it| is_passing(*it, None))
+        {
+            return Err(Passing { is_timeout: false, cause: inner.to_string().into() }.into_error());
+        }
         let is_passing =
             !(status.is_success() && is_ranged) && is_passing(status, reply::error_code(&body));
         if is_passing || status.is_server_error() {

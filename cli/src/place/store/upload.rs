@@ -11,7 +11,7 @@ use object_store::{ObjectStoreExt, PutPayload, multipart::PartId, path::Path};
 
 use super::{
     client::{Client, Request},
-    interrupt::OpenUpload,
+    multipart::OpenUpload,
 };
 use crate::{
     output::text,
