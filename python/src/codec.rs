@@ -1,5 +1,6 @@
 //! The class `Codec`.
 
+use hashtag_plus_spec::limits::MAX_FILE_BYTES;
 use pyo3::{
     prelude::*,
     types::{PyBytes, PyList, PyString, PyTuple},
@@ -9,6 +10,7 @@ use crate::{
     arguments::{Any, at_most, each, nodes, size, wrong_type},
     error::{exception, run},
     input::Input,
+    interrupt::run_interruptibly,
     plan::RepairPlan,
     read::ReadPlan,
     verbs::{self, Stripe},
@@ -51,7 +53,9 @@ impl Codec {
         let encoded = certificate.cast::<PyString>().ok().map(|text| text.encode_utf8());
         let encoded = encoded.transpose()?.map(Bound::into_any);
         let bytes = Input::new("certificate", encoded.as_ref().unwrap_or(certificate))?;
-        run(py, || hashtag_plus::Codec::from_certificate(&bytes)).map(Codec::from)
+        // One byte past the limit is enough for the library to refuse it.
+        let bytes = bytes.as_ref()[..bytes.len().min(MAX_FILE_BYTES + 1)].to_vec();
+        run_interruptibly(py, || hashtag_plus::Codec::from_certificate(bytes)).map(Codec::from)
     }
 
     /// The `(n, k, alpha)` of every code that `Codec(n, k, alpha)` knows.

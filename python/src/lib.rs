@@ -11,6 +11,7 @@ mod codec;
 mod error;
 #[allow(unsafe_code)]
 mod input;
+mod interrupt;
 mod lengths;
 #[allow(unsafe_code)]
 mod output;
