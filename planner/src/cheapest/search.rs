@@ -44,7 +44,7 @@ impl Terms<'_> {
     /// The work after which annealing ends.
     fn budget(self, problem: &Problem<'_>) -> usize {
         let (base, per_symbol) = match self.effort {
-            Effort::Quick => (20_000, 10_000),
+            Effort::Quick => (10_000, 5_000),
             Effort::Thorough => (1_100_000, 20_000),
         };
         let budget = problem.wanted.len().saturating_mul(per_symbol).saturating_add(base);
