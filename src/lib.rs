@@ -52,6 +52,8 @@ mod error;
 #[cfg(feature = "alloc")]
 mod extent;
 mod layout;
+#[cfg(feature = "object")]
+pub mod object;
 mod plan;
 mod routine;
 #[cfg(feature = "alloc")]
@@ -70,6 +72,8 @@ pub mod __v1;
 pub use hashtag_plus_macros::codec;
 pub use hashtag_plus_spec::field::Field;
 
+#[cfg(feature = "object")]
+pub use crate::object::unseal;
 pub use crate::{
     backend::Backend,
     codec::Codec,

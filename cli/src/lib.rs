@@ -6,18 +6,19 @@
 mod args;
 mod commands;
 mod error;
-mod format;
+mod file_name;
 mod output;
 mod pipeline;
 mod place;
 mod read;
 mod set;
-mod stripe;
 mod write;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+// The shard format, and the core that reads it.
+use hashtag_plus::object::__tool as format;
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {

@@ -22,6 +22,29 @@ impl Codec {
         stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
     }
 
+    /// The same for some columns of n nodes, whose sub-chunks start at each multiple of `stride`.
+    #[cfg(feature = "object")]
+    pub(crate) fn encode_columns(
+        &self,
+        nodes: &mut [&mut [u8]],
+        stride: usize,
+        columns: core::ops::Range<usize>,
+    ) -> Result<(), Error> {
+        let mut sub_chunks = crate::backend::Scattered::new(columns.len());
+        for (node, bytes) in nodes.iter_mut().enumerate() {
+            for part in bytes.chunks_mut(stride).map(|sub_chunk| &mut sub_chunk[columns.clone()]) {
+                if node < self.k() {
+                    sub_chunks.read(node, part)
+                } else {
+                    sub_chunks.write(node, part)
+                }
+            }
+        }
+        let mut stripe = Stripe::new(self.layout);
+        stripe.start_scattered(&mut sub_chunks)?;
+        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
+    }
+
     /// Whether these are the parity shards of these data shards.
     pub fn verify(
         &self,

@@ -8,7 +8,7 @@ use crate::{
     error::Result,
     format::Shape,
     output::console::Console,
-    set::code::{Code, CodeName, MOST_PLACES},
+    set::code::{self, CodeName, MOST_PLACES},
 };
 
 const HEAD: &str = "  K+R  N,K,ALPHA  storage  repair  default for places";
@@ -24,14 +24,14 @@ struct Row {
 }
 
 pub fn run(console: &mut Console) -> Result<()> {
-    let default = |places| Ok((Code::default_for(places)?.shape(), places));
+    let default = |places| Ok((code::default_for(places)?.shape(), places));
     let defaults: Vec<(Shape, usize)> = (1..=MOST_PLACES).map(default).collect::<Result<_>>()?;
     let row = |(n, k, alpha)| {
         let shape = Shape { n, k, alpha };
         Ok(Row {
             shape,
-            is_chosen: Code::from_catalogue(CodeName::Shards(k, n - k))?.shape() == shape,
-            repair_percent: repair_percent(&Code::from_catalogue(CodeName::Shape(shape))?.codec),
+            is_chosen: code::from_catalogue(CodeName::Shards(k, n - k))?.shape() == shape,
+            repair_percent: repair_percent(&code::from_catalogue(CodeName::Shape(shape))?.codec),
             default_for: defaults.iter().filter(|x| x.0 == shape).map(|x| x.1).collect(),
         })
     };

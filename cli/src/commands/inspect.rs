@@ -10,7 +10,7 @@ use crate::{
         text,
     },
     place::{self, Places},
-    read::{codes::Codes, fetch::Fetcher, scrub::scrub},
+    read::{codes::Codes, fetch::Fetcher},
     set::{Set, Shard, departure::Departure},
 };
 
@@ -77,8 +77,6 @@ pub fn verify(files: &Files, console: &mut Console) -> Result<()> {
 
 fn verify_set(set: &mut Set, places: &Places, codes: &mut Codes, console: &Console) -> Result<()> {
     let len = set.readable()?.len;
-    let mut fetcher = Fetcher::new(set, places);
-    let code = codes.of(&mut fetcher)?;
-    let progress = console.progress("verifying", &fetcher.set.split.name, Some(len));
-    scrub(&mut fetcher, &code, &progress)
+    let name = set.split.name.clone();
+    Fetcher::open(set, places, codes)?.scrub(console.progress("verifying", &name, Some(len)))
 }

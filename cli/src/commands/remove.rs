@@ -9,7 +9,7 @@ use crate::{
         select::{nothing_found, tell_failures},
     },
     error::{Error, Result},
-    format::file_name::Family,
+    file_name::Family,
     output::{
         console::Console,
         report::{Checked, Report, Status},

@@ -14,7 +14,7 @@ use crate::{
         text,
     },
     place::{self, Places, interrupt},
-    read::{codes::Codes, fetch::Fetcher, scrub::scrub},
+    read::{codes::Codes, fetch::Fetcher},
     set::{Set, Shard, departure::Departure, survey::Survey},
     write::{
         erase,
@@ -98,21 +98,20 @@ impl Job<'_> {
         if !self.args.scrub && set.is_intact() {
             return Ok(());
         }
-        let mut fetcher = Fetcher::new(set, self.places);
-        let code = codes.of(&mut fetcher)?;
+        let mut fetcher = Fetcher::open(set, self.places, codes)?;
         if self.args.scrub {
-            scrub(&mut fetcher, &code, &console.progress("scrubbing", &name, len))?;
+            fetcher.scrub(console.progress("scrubbing", &name, len))?;
         }
         let damaged = |set: &Set| {
             set.own().filter(|shard| shard.is_damaged() && !shard.is_out_of_reach()).count()
         };
-        let damaged_before = damaged(fetcher.set);
-        let mender = Mender::new(&mut fetcher, &code, self.places, self.survey, &mut self.outcome);
+        let damaged_before = damaged(fetcher.set());
+        let mender = Mender::new(&mut fetcher, self.places, self.survey, &mut self.outcome);
         match self.args.dry_run {
             true => mender.rehearse()?,
             false => mender.mend(|| console.progress("repairing", &name, len))?,
         }
-        self.met_bad_helper = damaged(fetcher.set) > damaged_before;
+        self.met_bad_helper = damaged(fetcher.set()) > damaged_before;
         Ok(())
     }
 

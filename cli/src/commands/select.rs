@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     output::{console::Console, text},
     place::Places,
-    read::{codes::Codes, ends},
+    read::{codes::Codes, sources},
     set::{
         Set, margin,
         survey::{Purpose, Survey},
@@ -33,9 +33,8 @@ pub struct Selection {
 impl Selection {
     pub fn new(places: &Places, wanted: Wanted, purpose: Purpose, codes: &mut Codes) -> Selection {
         let mut survey = Survey::of(places, wanted, purpose);
-        for set in survey.sets.iter_mut().filter(|set| wanted.has(set) && set.contents().is_none())
-        {
-            ends::find_ending(set, places, codes);
+        for set in survey.sets.iter_mut().filter(|set| wanted.has(set)) {
+            sources::settle(set, places, codes);
         }
         let (mut sets, mut debris) = (Vec::new(), Vec::new());
         for (is_debris, set) in

@@ -31,12 +31,7 @@ pub fn printable(line: &str) -> String {
     text
 }
 
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::new(), |mut text, byte| {
-        let _ = write!(text, "{byte:02x}");
-        text
-    })
-}
+pub use crate::format::hex;
 
 pub fn size(bytes: u64) -> String {
     match bytes {

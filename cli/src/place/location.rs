@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    format::file_name::Family,
+    file_name::Family,
     output::text,
 };
 

@@ -1,48 +1,53 @@
 //! Finding the code of a stored set again.
 
-use hashtag_plus::Codec;
+use hashtag_plus::object::{self, __tool::Code};
 
 use crate::{
     error::{Error, Result},
-    output::text,
-    read::fetch::Fetcher,
-    set::{
-        Loss,
-        code::{Code, CodeName},
-    },
+    read::sources::Sources,
+    set::Loss,
 };
 
-/// Finds the codes of stored sets. Files in a row that share a certificate have it proved once.
+/// Scattered damage makes a new plan for each stripe, and those need not be kept.
+const CACHE_LIMIT: usize = 4 << 20;
+
+/// Finds the codes of stored sets. Files in a row that share a code share its plans.
 #[derive(Default)]
 pub struct Codes {
-    last_proved: Option<(Vec<u8>, Codec)>,
+    last: Option<hashtag_plus::Codec>,
 }
 
 impl Codes {
-    pub fn of(&mut self, fetcher: &mut Fetcher) -> Result<Code> {
-        let code = match fetcher.set.split.certificate_len {
-            0 => Code::from_catalogue(CodeName::Shape(fetcher.set.split.shape)).ok(),
-            _ => Some(self.stored_in(fetcher)?),
+    pub fn of(&mut self, sources: &mut Sources) -> Result<Code> {
+        let (split, shards) = (sources.set.split.clone(), sources.shards());
+        let start = split.label_len() as u64;
+        let from_shard = |(index, shard): (usize, &object::__tool::Shard)| {
+            let stored =
+                sources.read(index, shard.find(start..start + split.certificate_len as u64)?)?;
+            let code = Code::stored(&split, &stored);
+            sources.set.shards[index].damage.head |= code.is_none();
+            code
         };
-        let (set, split) = (&*fetcher.set, &fetcher.set.split);
-        code.filter(|code| code.made(split)).ok_or_else(|| {
-            Error::BadInput(format!(
-                "{set} was split with a code {} that this release does not have (fingerprint {})",
-                split.shape,
-                text::hex(&split.fingerprint)
-            ))
-        })
-    }
-
-    fn stored_in(&mut self, fetcher: &mut Fetcher) -> Result<Code> {
-        let (found, set) = (fetcher.certificate(), &fetcher.set);
-        let (certificate, text) = found.ok_or_else(|| set.lost(Loss::Code))?;
-        let codec = match self.last_proved.take() {
-            Some((known, codec)) if known == text => codec,
-            _ => Codec::from_certificate(&text)
-                .map_err(|cause| Error::BadInput(format!("the shards of {set} hold a {cause}")))?,
+        let code = match split.certificate_len {
+            0 => Code::stored(&split, &[]),
+            _ => shards.iter().enumerate().find_map(from_shard),
         };
-        self.last_proved = Some((text, codec.clone()));
-        Ok(Code { codec, certificate })
+        let set = &*sources.set;
+        let mut code = code.ok_or_else(|| set.lost(Loss::Code))?.map_err(|cause| {
+            Error::BadInput(match cause {
+                object::Error::UnknownCode(_) => format!(
+                    "{set} was split with a code {} that this release does not have (fingerprint {})",
+                    split.shape,
+                    object::__tool::hex(&split.fingerprint)
+                ),
+                other => format!("the shards of {set} hold a {other}"),
+            })
+        })?;
+        let same = self.last.take().filter(|last| last.fingerprint() == code.codec.fingerprint());
+        code.codec = self
+            .last
+            .insert(same.unwrap_or_else(|| code.codec.with_cache_limit(CACHE_LIMIT)))
+            .clone();
+        Ok(code)
     }
 }

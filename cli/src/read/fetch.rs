@@ -1,143 +1,190 @@
-//! Checked reads from the shards of one set. What fails is noted against its shard.
+//! Driving the library's core with reads that are all under way at once.
 
 use std::{
-    io::{self, IoSliceMut},
-    ops::Range,
-    time::Duration,
+    mem,
+    time::{Duration, Instant},
 };
+
+use hashtag_plus::object::{
+    self,
+    __tool::{Code, Reading, Stripe},
+    Request, Step, Task,
+};
+use indicatif::ProgressBar;
+use itertools::Itertools;
 
 use crate::{
-    format::{CHECKSUM_LEN, Geometry, certificate, sub_chunk_checksum},
-    place::{Pending, Places, Source},
-    set::Set,
+    error::{Error, Result},
+    place::{Pending, Places},
+    read::{codes::Codes, sources::Sources},
+    set::{Loss, Set},
 };
 
-/// Shards are named by their index in the set's list.
+/// How long one read is waited for before the others are looked at.
+const GLANCE: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_secs(1);
+
 pub struct Fetcher<'a> {
-    pub set: &'a mut Set,
-    pub geometry: Geometry,
-    /// `None` for a shard that cannot be read any more.
-    sources: Vec<Option<Box<dyn Source>>>,
-    /// By shard: whether it has kept a reader waiting.
-    slow: Vec<bool>,
-}
-
-/// Consecutive cells of one shard, on their way.
-pub struct Cells {
-    pub shard: usize,
-    pub sub_chunks: Range<usize>,
-    stripe: u64,
-    pending: Option<Box<dyn Pending>>,
-}
-
-impl Cells {
-    pub fn are_ready_within(&mut self, patience: Duration) -> bool {
-        self.pending.as_mut().is_none_or(|pending| pending.is_ready_within(patience))
-    }
+    sources: Sources<'a>,
+    pub reading: Reading,
+    under_way: Vec<(Request, Box<dyn Pending>)>,
+    /// How long a shard may lag behind the others before it is read around.
+    pub patience: Duration,
+    /// It shows how far into the shards the reads have got.
+    progress: ProgressBar,
 }
 
 impl<'a> Fetcher<'a> {
-    pub fn new(set: &'a mut Set, places: &Places) -> Fetcher<'a> {
-        let sources = set.shards.iter_mut().map(|shard| {
-            let source = places[shard.place].open(&shard.entry.name);
-            let source =
-                source.map_err(|cause| shard.damage.read_error = Some((&cause).into())).ok()?;
-            let has_failed = shard.damage.read_error.is_some() && source.errors_are_final();
-            (!has_failed).then_some(source)
-        });
-        let sources: Vec<_> = sources.collect();
-        let slow =
-            sources.iter().map(|source| source.as_ref().is_some_and(|source| source.is_slow()));
-        Fetcher { slow: slow.collect(), sources, geometry: set.geometry(), set }
+    pub fn open(set: &'a mut Set, places: &Places, codes: &mut Codes) -> Result<Fetcher<'a>> {
+        let mut sources = Sources::new(set, places);
+        let code = codes.of(&mut sources)?;
+        Ok(Fetcher::new(sources, Some(&code)))
     }
 
-    /// Whether it is worth asking a shard for a stripe.
-    pub fn offers(&self, shard: usize, stripe: u64) -> bool {
-        let found = &self.set.shards[shard];
-        self.sources[shard].is_some()
-            && found.find(self.geometry.block(stripe)).is_some()
-            && !found.damage.bad_stripes.contains(&stripe)
-    }
-
-    pub fn is_slow(&self, shard: usize) -> bool {
-        self.slow[shard]
-    }
-
-    /// Gives up on cells that take too long.
-    pub fn abandon(&mut self, cells: Cells) {
-        self.slow[cells.shard] = true;
-        cells.pending.into_iter().for_each(Pending::abandon);
-    }
-
-    pub fn start(&mut self, shard: usize, stripe: u64, sub_chunks: Range<usize>) -> Cells {
-        let pending = self.start_bytes(shard, self.geometry.cells(stripe, sub_chunks.clone()));
-        Cells { shard, sub_chunks, stripe, pending }
-    }
-
-    /// Puts the sub-chunks in their places in `node`, and says whether all are sound.
-    pub fn land(&mut self, cells: Cells, node: &mut [u8]) -> bool {
-        let Cells { shard, sub_chunks, stripe, pending } = cells;
-        let Some(pending) = pending.filter(|_| self.sources[shard].is_some()) else { return false };
-        let len = self.geometry.sub_chunk_len(stripe);
-        let bytes = &mut node[sub_chunks.start * len..sub_chunks.end * len];
-        let mut stored = vec![[0; CHECKSUM_LEN]; sub_chunks.len()];
-        let mut buffers: Vec<IoSliceMut> = (bytes.chunks_mut(len).zip(&mut stored))
-            .flat_map(|(sub_chunk, checksum)| {
-                [IoSliceMut::new(sub_chunk), IoSliceMut::new(checksum)]
-            })
-            .collect();
-        if let Err(cause) = pending.finish(&mut buffers) {
-            self.note_error(shard, &cause);
-            return false;
+    /// Without a code, only what the data shards hold can be had.
+    pub fn new(sources: Sources<'a>, code: Option<&Code>) -> Fetcher<'a> {
+        let reading =
+            Reading::new(sources.set.split.clone(), sources.set.ending, code, sources.shards());
+        Fetcher {
+            sources,
+            reading,
+            under_way: Vec::new(),
+            patience: PATIENCE,
+            progress: ProgressBar::hidden(),
         }
-        let (split, found) = (&self.set.split, &mut self.set.shards[shard]);
-        let first = stripe * split.shape.alpha as u64 + sub_chunks.start as u64;
-        let computed = (first..).zip(bytes.chunks(len));
-        let sound = computed
-            .map(|(position, sub_chunk)| {
-                sub_chunk_checksum(split.id, found.node, position, sub_chunk)
-            })
-            .eq(stored);
-        if !sound {
-            found.damage.bad_stripes.insert(stripe);
+    }
+
+    pub fn set(&self) -> &Set {
+        self.sources.set
+    }
+
+    pub fn start(&mut self, task: Task, progress: ProgressBar) -> Result<()> {
+        self.progress = progress;
+        self.reading.start(task).map_err(|cause| self.explain(cause))
+    }
+
+    /// Notes all damage against the set's shards, and fails if the file cannot be recovered.
+    pub fn scrub(&mut self, progress: ProgressBar) -> Result<()> {
+        self.start(Task::Verify, progress)?;
+        self.next(|_| ()).map(drop)
+    }
+
+    /// Puts the next stripe of a read in `stripe`, or returns `false` after the last.
+    pub fn read(&mut self, stripe: &mut Stripe) -> Result<bool> {
+        self.reading.lend(mem::take(stripe));
+        let is_filled = self.next(|_| ())?;
+        *stripe = self.reading.take_stripe();
+        Ok(is_filled)
+    }
+
+    /// Works until the task has something to `give`, or returns `false` when it is done.
+    pub fn next(&mut self, give: impl FnOnce(Step)) -> Result<bool> {
+        let outcome = loop {
+            match self.reading.step() {
+                Ok(Step::Fetch(request)) => {
+                    match self.sources.start(request.source(), request.range()) {
+                        Some(pending) => self.under_way.push((request, pending)),
+                        None => self.reading.lose(request.source()),
+                    }
+                }
+                Ok(Step::Wait) => self.land(),
+                Ok(Step::Done) => break Ok(false),
+                Ok(output) => {
+                    give(output);
+                    return Ok(true);
+                }
+                Err(cause) => break Err(cause),
+            }
+        };
+        self.stop();
+        outcome.map_err(|cause| self.explain(cause))
+    }
+
+    /// Ends a task, and notes the damage that it met against the set's shards.
+    pub fn stop(&mut self) {
+        self.drop_reads(|_, _| true);
+        self.progress = ProgressBar::hidden();
+        let alpha = self.set().split.shape.alpha as u64;
+        for (shard, known) in self.sources.set.shards.iter_mut().zip(self.reading.shards()) {
+            shard.damage.head |= known.has_bad_ends;
+            shard.damage.bad_stripes.extend(known.bad_cells.iter().map(|cell| cell / alpha));
         }
-        sound
     }
 
-    /// Bytes outside the cells. `None` if the shard cannot give them.
-    pub fn read(&mut self, shard: usize, range: Range<u64>) -> Option<Vec<u8>> {
-        let len = (range.end - range.start) as usize;
-        let bytes = self.start_bytes(shard, range)?.into_vec(len);
-        bytes.map_err(|cause| self.note_error(shard, &cause)).ok()
+    pub fn explain(&self, cause: object::Error) -> Error {
+        match cause {
+            object::Error::Lost { stripe, whole, .. } => {
+                let unread = self.set().unread_nodes();
+                let is_in_doubt = !unread.is_empty() && self.reading.could_give(stripe, &unread);
+                self.set().lost(Loss::Stripe { stripe, sound: whole, is_in_doubt })
+            }
+            object::Error::Digest => self.set().lost(Loss::Digest),
+            other => Error::BadInput(other.to_string()),
+        }
     }
 
-    /// The same for as much of the range as the shard has.
-    pub fn read_up_to(&mut self, shard: usize, start: u64, len: usize) -> Vec<u8> {
-        let end = self.set.shards[shard].end().min(start + len as u64);
-        (start < end).then(|| self.read(shard, start..end)).flatten().unwrap_or_default()
+    /// A place remembers that a read of it was given up for being slow.
+    fn drop_reads(&mut self, is_useless: impl Fn(&Reading, Request) -> bool) {
+        for (request, pending) in
+            self.under_way.extract_if(.., |read| is_useless(&self.reading, read.0))
+        {
+            if self.reading.shards()[request.source()].is_slow {
+                pending.abandon();
+            }
+        }
     }
 
-    /// The first sound copy of the certificate: as it is stored, and as text.
-    pub fn certificate(&mut self) -> Option<(Vec<u8>, Vec<u8>)> {
-        let at = self.set.split.label_len() as u64;
-        let range = at..at + self.set.split.certificate_len as u64;
-        (0..self.set.shards.len()).find_map(|shard| {
-            let stored = self.read(shard, range.clone())?;
-            let text = certificate::unpack(self.set.split.id, &stored);
-            self.set.shards[shard].damage.head |= text.is_none();
-            Some((stored, text?))
-        })
+    /// Waits for the reads of the stripe at hand. It calls shards slow that lag far behind, if there
+    /// are enough others.
+    fn land(&mut self) {
+        self.drop_reads(|reading, request| !reading.awaits(request));
+        let start = Instant::now();
+        let (mut last_landing, mut glance) = (None, Duration::ZERO);
+        loop {
+            let mut laggards = Vec::new();
+            for (request, mut pending) in mem::take(&mut self.under_way) {
+                if self.reading.is_ahead(request) {
+                    self.under_way.push((request, pending));
+                } else if self.reading.awaits(request)
+                    && !pending.is_ready_within(mem::take(&mut glance))
+                {
+                    laggards.push(request.source());
+                    self.under_way.push((request, pending));
+                } else {
+                    self.finish(request, pending);
+                    last_landing = Some(Instant::now());
+                }
+            }
+            let (shards, since) = (self.reading.shards(), last_landing.unwrap_or(start));
+            let are_slow = laggards.iter().all(|&shard| shards[shard].is_slow);
+            if laggards.is_empty() || are_slow && last_landing.is_some() {
+                return;
+            }
+            // On a slow link all reads are slow, so the measure is the time that the others took.
+            let is_overdue = !are_slow && since.elapsed() > self.patience.max(2 * (since - start));
+            let others = shards.iter().enumerate().filter(|(index, shard)| {
+                !(shard.is_slow || shard.is_gone || shard.is_unlabelled || laggards.contains(index))
+            });
+            if is_overdue
+                && others.map(|(_, shard)| shard.node).dedup().count() >= self.set().split.shape.k
+            {
+                return laggards.into_iter().for_each(|shard| self.reading.slow(shard));
+            }
+            glance = GLANCE;
+        }
     }
 
-    fn start_bytes(&mut self, shard: usize, range: Range<u64>) -> Option<Box<dyn Pending>> {
-        let source = self.sources[shard].as_ref()?;
-        let range = self.set.shards[shard].find(range)?;
-        self.set.reads.add(range.end - range.start, 1);
-        Some(source.start(range))
-    }
-
-    fn note_error(&mut self, shard: usize, cause: &io::Error) {
-        self.set.shards[shard].damage.read_error = Some(cause.into());
-        self.sources[shard].take_if(|source| source.errors_are_final());
+    fn finish(&mut self, request: Request, pending: Box<dyn Pending>) {
+        let mut pending = Some(pending);
+        let landed = self
+            .reading
+            .land(request, &mut |buffers| pending.take().map_or(Ok(()), |x| x.finish(buffers)));
+        if landed.is_err_and(|cause| self.sources.note_error(request.source(), &cause)) {
+            self.reading.lose(request.source());
+        }
+        let share = request.range().end as f64 / self.set().geometry().shard_len() as f64;
+        self.progress.set_position(
+            self.progress.position().max((share * self.set().extent() as f64) as u64),
+        );
     }
 }

@@ -40,6 +40,7 @@ impl Departure {
         }
         let mut gone = gone.into_iter();
         set.shards.retain(|_| gone.next() != Some(true));
+        set.has_enough_cells &= before == 0;
         None
     }
 

@@ -10,10 +10,8 @@ use super::{
     trace::{Reason, Trace, Unknown},
 };
 use crate::{
-    format::{
-        Contents, Geometry, Label, NotALabel, Split,
-        file_name::{self, FALLBACK_STEM, Family},
-    },
+    file_name::{self, FALLBACK_STEM, Family},
+    format::{Contents, Geometry, Label, NotALabel, Split},
     place::Places,
 };
 
@@ -111,11 +109,7 @@ fn set_of(places: &Places, split: &Split, group: &Group) -> Set {
             ..Damage::default()
         };
         if let Some((contents, end)) = trailer.filter(|_| shard.damage.head) {
-            // Only within reason, so that the file's length stays bounded by its shards'.
-            let shard_len = Geometry::new(split, contents.len).shard_len();
-            if shard_len / 2 <= end {
-                shard.shift = end as i64 - shard_len as i64;
-            }
+            shard.shift = Geometry::new(split, contents.len).shift(end);
         }
         shard.is_borrowed = probe.is_compound() && !shard.has_shard_name();
         shard

@@ -15,16 +15,11 @@ use std::{cmp::Reverse, fmt};
 
 use itertools::Itertools;
 
-pub use self::{
-    probe::SEARCH_LEN,
-    shard::{Damage, Shard},
-};
+pub use self::shard::{Damage, Shard};
 use crate::{
     error::{Error, Result},
-    format::{
-        Contents, Geometry, Split,
-        file_name::{FALLBACK_STEM, Family},
-    },
+    file_name::{FALLBACK_STEM, Family},
+    format::{Contents, Ending, Geometry, Split},
     output::text,
     place::{Access, Tally},
 };
@@ -39,20 +34,10 @@ pub struct Set {
     pub unfinished: bool,
     /// Whether a place that could not be listed may hold more of it.
     pub may_have_more: bool,
+    /// Whether its last stripe follows from the cells that are left, though fewer than k shards are whole.
+    pub has_enough_cells: bool,
     /// All that has been asked of its shards.
     pub reads: Tally,
-}
-
-/// What is known of where the file ends.
-#[derive(Clone, Copy)]
-pub enum Ending {
-    Known(Contents),
-    /// The length is certain, but the digest is only that of what the shards give now.
-    Reckoned(Contents),
-    /// No trailer is left, but a sound cell shows the last stripe, and the identity the length.
-    Length(u64),
-    /// The sound cells go this far. The file may have gone on.
-    Reach(u64),
 }
 
 /// Why the shards at hand do not give the file back.
@@ -60,10 +45,12 @@ pub enum Ending {
 pub enum Loss {
     /// Fewer than k are long enough.
     Shards,
-    /// A stripe is sound in fewer than k.
+    /// A stripe is sound in fewer than k, and the others' cells do not make up for that.
     Stripe {
         stripe: u64,
         sound: usize,
+        /// Whether the shards that could not be read might.
+        is_in_doubt: bool,
     },
     Ending,
     Code,
@@ -73,7 +60,15 @@ pub enum Loss {
 impl Set {
     pub fn new(split: Split, contents: Option<Contents>, shards: Vec<Shard>) -> Set {
         let (ending, reads) = (Ending::Reach(0), Tally::default());
-        let mut set = Set { split, ending, shards, unfinished: false, may_have_more: false, reads };
+        let mut set = Set {
+            split,
+            ending,
+            shards,
+            unfinished: false,
+            may_have_more: false,
+            has_enough_cells: false,
+            reads,
+        };
         set.end_with(contents.map_or(ending, Ending::Known));
         set
     }
@@ -104,18 +99,12 @@ impl Set {
     }
 
     pub fn contents(&self) -> Option<Contents> {
-        match self.ending {
-            Ending::Known(contents) | Ending::Reckoned(contents) => Some(contents),
-            _ => None,
-        }
+        self.ending.contents()
     }
 
     /// The file's length, or as much of it as is known to have been there.
     pub fn extent(&self) -> u64 {
-        match self.ending {
-            Ending::Known(contents) | Ending::Reckoned(contents) => contents.len,
-            Ending::Length(len) | Ending::Reach(len) => len,
-        }
+        self.ending.extent()
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -147,17 +136,38 @@ impl Set {
         self.whole().map(|shard| shard.node).dedup().count()
     }
 
+    /// Whether fewer than k shards are whole, and yet k blocks' worth of the last stripe is left.
+    pub fn may_have_enough_cells(&self) -> bool {
+        let (k, geometry) = (self.split.shape.k, self.geometry());
+        let block = geometry.block(geometry.stripes().saturating_sub(1));
+        let left =
+            self.shards.iter().map(|shard| shard.end().clamp(block.start, block.end) - block.start);
+        self.whole_nodes() < k && left.sum::<u64>() >= k as u64 * (block.end - block.start)
+    }
+
+    /// Whether the shards are long enough to give the file.
+    fn is_long_enough(&self) -> bool {
+        self.has_enough_cells || self.whole_nodes() >= self.split.shape.k
+    }
+
     pub fn looks_recoverable(&self) -> bool {
-        self.contents().is_some() && self.whole_nodes() >= self.split.shape.k
+        self.contents().is_some() && self.is_long_enough()
     }
 
     /// What reading needs. The length is then bounded by that of k files that exist.
     pub fn readable(&self) -> Result<Contents> {
-        match (self.contents(), self.whole_nodes() >= self.split.shape.k) {
+        match (self.contents(), self.is_long_enough()) {
             (Some(contents), true) => Ok(contents),
             (None, true) => Err(self.lost(Loss::Ending)),
             (_, false) => Err(self.lost(Loss::Shards)),
         }
+    }
+
+    /// The nodes that may be there, and could not be read.
+    pub fn unread_nodes(&self) -> Vec<usize> {
+        let unread = self.shards.iter().filter(|shard| shard.damage.read_error.is_some());
+        let unseen = self.missing_nodes().into_iter().filter(|_| self.may_have_more);
+        unread.map(|shard| shard.node).chain(unseen).sorted().dedup().collect()
     }
 
     /// A verdict of loss, unless the shards that could not be read may make up for it.
@@ -169,8 +179,8 @@ impl Set {
                 let whole = self.whole_nodes();
                 (k - whole, format!("it needs {}, having {whole} of the {k} that it takes", needs(whole)))
             }
-            Loss::Stripe { stripe, sound } => (
-                k - sound,
+            Loss::Stripe { stripe, sound, is_in_doubt } => (
+                if is_in_doubt { 0 } else { usize::MAX },
                 format!(
                     "it needs {}, as stripe {stripe} is sound in {sound} of the {k} that it takes",
                     needs(sound)
@@ -183,10 +193,7 @@ impl Set {
                 "the shards pass their checksums, but what they give does not match the file's digest".into(),
             ),
         };
-        let missing = self.missing_nodes();
-        let unread = self.shards.iter().filter(|shard| shard.damage.read_error.is_some());
-        let unseen = missing.iter().copied().filter(|_| self.may_have_more);
-        let unknown = unread.map(|shard| shard.node).chain(unseen).sorted().dedup().collect_vec();
+        let (missing, unknown) = (self.missing_nodes(), self.unread_nodes());
         if unknown.len() >= lacking {
             return Error::Undecided(format!(
                 "cannot tell whether {self} can be recovered: {reason}; shards not read: {}",

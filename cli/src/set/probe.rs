@@ -8,12 +8,10 @@ use std::{
 
 use super::shard::ReadError;
 use crate::{
-    format::{Contents, Label, NotALabel, PROBE_LEN, Sighting, file_name::Family},
+    file_name::Family,
+    format::{Contents, Label, NotALabel, PROBE_LEN, SEARCH_LEN, Sighting},
     place::{self, Entry, Pending, Place, Tally},
 };
-
-/// How much of an end is searched for a label or trailer that is not where it should be.
-pub const SEARCH_LEN: u64 = 64 << 10;
 
 pub struct Probe {
     pub place: usize,

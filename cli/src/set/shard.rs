@@ -1,11 +1,11 @@
 //! One shard, and what is known to be wrong with it.
 
-use std::{collections::BTreeSet, io, ops::Range};
+use std::{collections::BTreeSet, io};
 
 use rustix::io::Errno;
 
 use crate::{
-    format::file_name::Family,
+    file_name::Family,
     output::text,
     place::{Entry, Places},
 };
@@ -78,12 +78,6 @@ impl Shard {
             shift: 0,
             is_borrowed: false,
         }
-    }
-
-    /// Where the file has some bytes of the shard, if it has them all.
-    pub fn find(&self, bytes: Range<u64>) -> Option<Range<u64>> {
-        let moved = |at: u64| at.checked_add_signed(self.shift).filter(|at| *at <= self.entry.len);
-        Some(moved(bytes.start)?..moved(bytes.end)?)
     }
 
     /// The place in the shard at which the file ends.

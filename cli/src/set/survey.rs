@@ -18,7 +18,7 @@ use super::{
     wanted::Sought,
 };
 use crate::{
-    format::file_name::{self, Family},
+    file_name::{self, Family},
     pipeline,
     place::{self, Entry, Listing, Place, Places},
 };

@@ -2,11 +2,7 @@
 
 use std::{ffi::OsString, fmt};
 
-use crate::{
-    error::Error,
-    format::{VERSION, file_name::Family},
-    output::text,
-};
+use crate::{error::Error, file_name::Family, format::VERSION, output::text};
 
 /// The files that are named as the shards of one set, or a single file under another name.
 pub struct Trace {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::{Set, Shard};
-use crate::format::file_name::Family;
+use crate::file_name::Family;
 
 /// For each of `sets`, which are in order of name: whether it has too few shards, and yet nothing
 /// is lost with it.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Set;
-use crate::format::file_name::{self, Family};
+use crate::file_name::{self, Family};
 
 /// A choice of sets, which a survey can look for.
 pub trait Sought: Copy {

@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 
 use crate::{
     error::{Error, Result},
-    format::{SetId, file_name::Family},
+    file_name::Family,
+    format::SetId,
     pipeline,
     place::{Place, Places},
     set::{

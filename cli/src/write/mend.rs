@@ -6,6 +6,7 @@
 
 use std::{ffi::OsString, mem, time::Duration};
 
+use hashtag_plus::object::{Request, Step, Task};
 use indicatif::ProgressBar;
 use itertools::Itertools;
 
@@ -14,9 +15,8 @@ use crate::{
     format::Shape,
     pipeline,
     place::{Entry, NewFile, Places, Tally},
-    read::{fetch::Fetcher, reader::Reader},
-    set::{Set, Shard, code::Code, survey::Survey},
-    stripe::Stripe,
+    read::fetch::Fetcher,
+    set::{Set, Shard, survey::Survey},
     write::{
         erase,
         spread::Room,
@@ -79,7 +79,6 @@ impl Outcome {
 /// The repair of one set.
 pub struct Mender<'m, 'a> {
     fetcher: &'m mut Fetcher<'a>,
-    code: &'m Code,
     places: &'m Places,
     survey: &'m Survey,
     room: Room,
@@ -89,20 +88,12 @@ pub struct Mender<'m, 'a> {
 impl<'m, 'a> Mender<'m, 'a> {
     pub fn new(
         fetcher: &'m mut Fetcher<'a>,
-        code: &'m Code,
         places: &'m Places,
         survey: &'m Survey,
         outcome: &'m mut Outcome,
     ) -> Self {
-        outcome.reed_solomon_bytes = fetcher.set.reads.bytes;
-        Mender {
-            room: Room::new(fetcher.set, places, survey),
-            fetcher,
-            code,
-            places,
-            survey,
-            outcome,
-        }
+        outcome.reed_solomon_bytes = fetcher.set().reads.bytes;
+        Mender { room: Room::new(fetcher.set(), places, survey), fetcher, places, survey, outcome }
     }
 
     pub fn mend(mut self, progress: impl Fn() -> ProgressBar) -> Result<()> {
@@ -116,7 +107,7 @@ impl<'m, 'a> Mender<'m, 'a> {
         while !targets.is_empty() {
             let mut refused = Vec::new();
             for pass in self.passes(targets) {
-                self.rebuild(pass, &mut refused, &progress())?;
+                self.rebuild(pass, &mut refused, progress())?;
             }
             refused.iter().for_each(|target: &Target| self.room.give_up_on(target.shard.place));
             targets = Vec::new();
@@ -130,7 +121,7 @@ impl<'m, 'a> Mender<'m, 'a> {
 
     /// Removes the new shards if all the others have gone, unless they give the file by themselves.
     fn withdraw_orphans(&mut self) -> Result<()> {
-        let (set, places, rebuilt) = (&*self.fetcher.set, self.places, &self.outcome.rebuilt);
+        let (set, places, rebuilt) = (self.fetcher.set(), self.places, &self.outcome.rebuilt);
         let is_kept = |index| rebuilt.iter().all(|target| target.replaces != Some(index));
         let mut kept = set.shards.iter().enumerate().filter(|(index, _)| is_kept(*index));
         if rebuilt.is_empty() || !kept.all(|(_, old)| old.is_borrowed || old.is_gone_from(places)) {
@@ -151,10 +142,12 @@ impl<'m, 'a> Mender<'m, 'a> {
     pub fn rehearse(mut self) -> Result<()> {
         let targets = self.targets();
         for pass in self.passes(targets) {
-            let mut reader = Reader::new(self.fetcher, &self.code.codec, nodes(pass.iter()));
-            let reads = reader.estimate()?;
-            self.outcome.reads.add(reads.bytes, reads.requests);
-            self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
+            let count =
+                |request: Request| self.outcome.reads.add(request.range().count() as u64, 1);
+            let rehearsed = self.fetcher.reading.rehearse(nodes(pass.iter()), count);
+            rehearsed.map_err(|cause| self.fetcher.explain(cause))?;
+            self.outcome.reed_solomon_bytes +=
+                mem::take(&mut self.fetcher.reading.reed_solomon_bytes);
             for target in &pass {
                 let requests =
                     self.places[target.shard.place].requests_to_write(&target.file(pass.len()));
@@ -166,7 +159,7 @@ impl<'m, 'a> Mender<'m, 'a> {
     }
 
     fn passes(&self, targets: Vec<Target>) -> Vec<Vec<Target>> {
-        let Shape { n, k, .. } = self.code.shape();
+        let Shape { n, k, .. } = self.fetcher.set().split.shape;
         targets
             .into_iter()
             .chunks(SHARDS_PER_PASS.max(n - k))
@@ -178,7 +171,7 @@ impl<'m, 'a> Mender<'m, 'a> {
     /// Damaged shards are replaced where they are. One that is out of reach may be sound, so it is
     /// left alone; if it is its node's only copy, the node gets another where there is room.
     fn targets(&mut self) -> Vec<Target> {
-        let set = &*self.fetcher.set;
+        let set = self.fetcher.set();
         let mut targets = Vec::new();
         for (index, old) in set.shards.iter().enumerate() {
             if old.is_damaged() && !old.is_borrowed && !old.is_out_of_reach() {
@@ -206,7 +199,7 @@ impl<'m, 'a> Mender<'m, 'a> {
                 Err(_) => self.outcome.errors.push(Error::Undecided(format!(
                     "shard {node} of {} could not be read, and is left as it is; try again later, \
                      or name a spare place as well",
-                    self.fetcher.set
+                    self.fetcher.set()
                 ))),
             }
         }
@@ -216,7 +209,7 @@ impl<'m, 'a> Mender<'m, 'a> {
 
     /// A shard for the best place that has room, under a name that nothing else has.
     fn newcomer(&mut self, node: usize, was: String) -> Result<Target> {
-        let set = &*self.fetcher.set;
+        let set = self.fetcher.set();
         let place = self.room.take(set, node, self.places)?;
         let listing = self.survey.listings[place].as_ref();
         let name = set
@@ -231,8 +224,9 @@ impl<'m, 'a> Mender<'m, 'a> {
     }
 
     fn new_shard(&self, node: usize, place: usize, name: OsString) -> Shard {
-        let (location, len) = (self.places[place].locate(&name), self.fetcher.geometry.shard_len());
-        Shard::new(node, place, Entry { name, len, access: self.fetcher.set.access() }, location)
+        let (location, len) =
+            (self.places[place].locate(&name), self.fetcher.set().geometry().shard_len());
+        Shard::new(node, place, Entry { name, len, access: self.fetcher.set().access() }, location)
     }
 
     /// Another place for a shard that was refused, unless its node is provided for.
@@ -241,7 +235,7 @@ impl<'m, 'a> Mender<'m, 'a> {
         let new = self.outcome.rebuilt.iter().chain(next).map(|target| &target.shard);
         let is_served = self
             .fetcher
-            .set
+            .set()
             .own()
             .chain(new)
             .any(|shard| shard.node == node && !shard.is_damaged());
@@ -258,42 +252,40 @@ impl<'m, 'a> Mender<'m, 'a> {
         &mut self,
         targets: Vec<Target>,
         refused: &mut Vec<Target>,
-        progress: &ProgressBar,
+        progress: ProgressBar,
     ) -> Result<()> {
-        let (split, geometry) = (self.fetcher.set.split.clone(), self.fetcher.geometry);
-        let (contents, places, code, among) =
-            (self.fetcher.set.readable()?, self.places, self.code, targets.len());
+        let (places, among) = (self.places, targets.len());
         let start = |target: &Target| {
             let place = &*places[target.shard.place];
             place.prepare().map_err(Error::io("write to", place))?;
-            let mut writer =
-                ShardWriter::create(&split, target.shard.node, place, &target.file(among))?;
-            writer.write_head(&code.certificate, geometry.has_full_stripe())?;
-            Ok(writer)
+            ShardWriter::create(place, &target.file(among))
         };
+        self.fetcher.set().readable()?;
         let mut writing: Vec<(Result<ShardWriter>, Target)> =
             targets.into_iter().map(|target| (start(&target), target)).collect();
 
         let started = writing.iter().filter(|(writer, _)| writer.is_ok());
-        let mut reader =
-            Reader::new(self.fetcher, &code.codec, nodes(started.map(|(_, target)| target)));
-        reader.patience = PATIENCE;
-        let mut stripe = Stripe::new(split.shape, geometry.sub_chunk_len(0));
-        while writing.iter().any(|(writer, _)| writer.is_ok()) && reader.read(&mut stripe)? {
-            for (writer, _) in &mut writing {
-                if let Ok(Err(error)) = writer.as_mut().map(|writer| writer.write_block(&stripe)) {
+        self.fetcher.patience = PATIENCE;
+        self.fetcher.start(Task::Repair(nodes(started.map(|(_, target)| target))), progress)?;
+        let write = |writing: &mut [(Result<ShardWriter>, Target)], step: Step| {
+            let Step::Shard { node, bytes } = step else { return };
+            for (writer, _) in writing.iter_mut().filter(|(_, target)| target.shard.node == node) {
+                if let Ok(Err(error)) = writer.as_mut().map(|writer| writer.write(bytes)) {
                     *writer = Err(error);
                 }
             }
-            progress.inc(geometry.data_len(stripe.index()) as u64);
-        }
-        self.outcome.reed_solomon_bytes += reader.reed_solomon_bytes;
+        };
+        while writing.iter().any(|(writer, _)| writer.is_ok())
+            && self.fetcher.next(|step| write(&mut writing, step))?
+        {}
+        self.fetcher.stop();
+        self.outcome.reed_solomon_bytes += mem::take(&mut self.fetcher.reading.reed_solomon_bytes);
 
         let sealed = pipeline::at_once(writing, |(writer, target)| {
-            (writer.and_then(|writer| writer.seal(contents)), target)
+            (writer.and_then(ShardWriter::seal), target)
         });
         // Files that are open can be read to the end after they have been removed.
-        let set = &*self.fetcher.set;
+        let set = self.fetcher.set();
         let best = set.own().min_set_by_key(|shard| shard.is_damaged());
         if !best.is_empty() && best.iter().all(|shard| shard.is_gone_from(places)) {
             return Err(Error::Io(format!("the shards of {set} went away during its repair")));

@@ -10,10 +10,8 @@ use itertools::Itertools;
 
 use crate::{
     error::{Error, Result},
-    format::{
-        SetId,
-        file_name::{self, Family},
-    },
+    file_name::{self, Family},
+    format::SetId,
     pipeline,
     place::{NewFile, Place, Places, interrupt},
     set::{
@@ -85,8 +83,10 @@ impl<'a> Predecessors<'a> {
     /// `sealed` holds the shards that `set` lists.
     pub fn replace_with(&self, set: &Set, sealed: Vec<SealedShard>) -> Result<Published> {
         // Its split never finished, but it may still be someone's only copy of other contents.
-        let is_precious =
-            |old: &&Set| old.whole_nodes() >= old.split.shape.k && old.contents() != set.contents();
+        let is_precious = |old: &&Set| {
+            (old.whole_nodes() >= old.split.shape.k || old.may_have_enough_cells())
+                && old.contents() != set.contents()
+        };
         if let Some(old) = self.sets.iter().copied().find(is_precious).filter(|_| !self.force) {
             return Err(taken(old));
         }

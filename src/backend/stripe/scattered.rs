@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 pub(crate) struct Scattered<'a> {
     /// The bytes in each.
     pub(super) len: usize,
-    /// The repair of any catalogue code needs no allocation here.
-    pub(super) starts: SmallVec<[*mut u8; 1024]>,
+    /// All the sub-chunks of a catalogue code fit without an allocation.
+    pub(super) starts: SmallVec<[*mut u8; 1152]>,
     pub(super) nodes: ArrayVec<Span, MAX_NODES>,
     borrows: PhantomData<&'a mut [u8]>,
 }

@@ -4,7 +4,8 @@ use alloc::sync::Arc;
 
 use lru::LruCache;
 
-use self::lock::Lock;
+#[cfg(feature = "std")]
+use super::lock::Lock;
 
 /// The values that were used last, each under a hash of its question.
 pub(crate) struct Cache<V> {
@@ -54,19 +55,14 @@ impl<V> Cache<V> {
     }
 }
 
-#[cfg(feature = "std")]
-#[path = "lock.rs"]
-mod lock;
+/// With no scheduler to wait on, a value that is in use is passed by.
+#[cfg(not(feature = "std"))]
+#[derive(Default)]
+struct Lock<T>(spin::Mutex<T>);
 
 #[cfg(not(feature = "std"))]
-mod lock {
-    /// With no scheduler to wait on, a value that is in use is passed by.
-    #[derive(Default)]
-    pub(super) struct Lock<T>(spin::Mutex<T>);
-
-    impl<T> Lock<T> {
-        pub(super) fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
-            self.0.try_lock().map(|mut value| work(&mut value))
-        }
+impl<T> Lock<T> {
+    fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+        self.0.try_lock().map(|mut value| work(&mut value))
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Lock<T: Default> {
     successor: OnceBox<Lock<T>>,
 }
 
-fn process() -> u32 {
+pub(crate) fn process() -> u32 {
     // Only Unix forks, and some other systems have no number to give.
     if cfg!(unix) { std::process::id() } else { 0 }
 }

@@ -2,6 +2,8 @@
 
 mod answer;
 mod cache;
+#[cfg(feature = "std")]
+mod lock;
 
 use alloc::{
     boxed::Box,
@@ -23,6 +25,8 @@ use itertools::Itertools;
 use once_cell::race::OnceBox;
 
 pub(crate) use self::answer::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Place, Runs};
+#[cfg(feature = "object")]
+pub(crate) use self::{cache::Cache, lock::process};
 use crate::{
     __v1::Generated,
     Error,
@@ -44,11 +48,20 @@ pub(crate) struct Planner {
     code: Result<Code, Error>,
     generator: OnceBox<Arc<Generator>>,
     columns: OnceBox<Columns>,
+    /// The certificate as sealed shards carry it.
+    #[cfg(feature = "object")]
+    pub(crate) deflated: OnceBox<Arc<[u8]>>,
 }
 
 impl Planner {
     pub(crate) fn new(code: Result<Code, Error>) -> Planner {
-        Planner { code, generator: OnceBox::new(), columns: OnceBox::new() }
+        Planner {
+            code,
+            generator: OnceBox::new(),
+            columns: OnceBox::new(),
+            #[cfg(feature = "object")]
+            deflated: OnceBox::new(),
+        }
     }
 
     pub(crate) fn of(generated: &Generated) -> Planner {

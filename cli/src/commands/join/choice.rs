@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::{
     commands::select::{Selection, nothing_found},
     error::{Error, Result},
-    format::file_name,
+    file_name,
     output::text,
     place::Places,
     set::{Set, trace::Trace, versions, wanted::Wanted},

@@ -5,8 +5,9 @@ mod destination;
 mod output;
 mod part;
 
-use std::{ops::Range, time::Duration};
+use std::{iter, ops::Range, time::Duration};
 
+use itertools::Itertools;
 use serde_json::json;
 
 use self::{choice::Choice, destination::Destination, output::Output, part::Part};
@@ -14,14 +15,15 @@ use crate::{
     args::Join,
     commands::select::Selection,
     error::{Error, Exit, Result},
+    format::Ending,
     output::{
         console::Console,
         report::{Checked, Report, Status},
         text,
     },
     place::{self, Places},
-    read::{codes::Codes, fetch::Fetcher, reader::Reader, salvage::Salvager},
-    set::{Ending, Loss, Set, Shard, departure::Departure, survey::Purpose},
+    read::{codes::Codes, fetch::Fetcher, sources::Sources},
+    set::{Loss, Set, Shard, departure::Departure, survey::Purpose},
 };
 
 /// How long stores get to answer: in the first attempt, and in the second. The third waits for all.
@@ -94,11 +96,9 @@ fn join(
     }
     let bytes = part.within(set)?;
     let outline = set.clone();
-    let mut fetcher = Fetcher::new(set, places);
-    let code = codes.of(&mut fetcher)?;
-    let mut reader = Reader::of_bytes(&mut fetcher, &code.codec, bytes.clone());
-    reader.stripes.start = reader.stripes.start.max(output.next_stripe);
-    output.pour(&outline, &bytes, console, |stripe| reader.read(stripe))?;
+    let mut fetcher = Fetcher::open(set, places, codes)?;
+    fetcher.reading.start_from(bytes.clone(), output.next_stripe, false);
+    output.pour(&outline, &bytes, console, |stripe| fetcher.read(stripe))?;
     if part.is_all_of(set) && !output.matches(set) {
         return Err(set.lost(Loss::Digest));
     }
@@ -122,16 +122,29 @@ fn salvage(
     console: &Console,
 ) -> Result<Option<Salvage>> {
     let (outline, bytes) = (set.clone(), part.within(set)?);
-    let mut fetcher = Fetcher::new(set, places);
-    let code = match codes.of(&mut fetcher) {
+    let mut sources = Sources::new(set, places);
+    let code = match codes.of(&mut sources) {
         Err(error) if !error.is_shortfall() => return Err(error),
         code => code,
     };
-    let mut salvager =
-        Salvager::new(&mut fetcher, code.as_ref().ok().map(|code| &code.codec), bytes.clone());
-    output.pour(&outline, &bytes, console, |stripe| salvager.read(stripe))?;
-    salvager.note_hole(bytes.start + output.len..bytes.end);
-    let Salvager { holes, cause, .. } = salvager;
+    let mut fetcher = Fetcher::new(sources, code.as_ref().ok());
+    fetcher.reading.start_from(bytes.clone(), 0, true);
+    let (mut holes, mut cause) = (Vec::new(), None);
+    output.pour(&outline, &bytes, console, |stripe| {
+        let is_filled = fetcher.read(stripe)?;
+        if let Some((lost, why)) = fetcher.reading.holes().filter(|_| is_filled) {
+            holes.extend(lost);
+            cause = Some(why);
+        }
+        Ok(is_filled)
+    })?;
+    let cause = cause.map(|cause| fetcher.explain(cause));
+    let holes = holes.into_iter().chain(iter::once(bytes.start + output.len..bytes.end));
+    let holes = holes.map(|hole| hole.start.max(bytes.start)..hole.end.min(bytes.end));
+    let join = |a: Range<u64>, b: Range<u64>| {
+        if a.end == b.start { Ok(a.start..b.end) } else { Err((a, b)) }
+    };
+    let holes = holes.filter(|hole| !hole.is_empty()).coalesce(join).collect_vec();
     let is_whole = match part.is_all_of(set) {
         true => output.matches(set),
         false => holes.is_empty() && part.ends_within(set),

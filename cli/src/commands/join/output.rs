@@ -5,11 +5,10 @@ use std::ops::Range;
 use super::destination::Destination;
 use crate::{
     error::{Error, Result},
-    format::SetId,
+    format::{SetId, Stripe},
     output::console::Console,
     pipeline,
     set::Set,
-    stripe::Stripe,
 };
 
 /// The file as far as it has been written, which a second attempt goes on from.
@@ -48,7 +47,7 @@ impl Output {
         let progress = console.progress("joining", &set.split.name, Some(bytes.end - bytes.start));
         progress.set_position(self.len);
         pipeline::overlap(
-            [(); 2].map(|()| Stripe::new(set.split.shape, geometry.sub_chunk_len(0))),
+            <[Stripe; 2]>::default(),
             // The digest is on this side because writing alone takes as long as all of it.
             |stripe| {
                 let is_filled = read(stripe)?;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use crate::{
     args::Join,
     error::{Error, Result},
+    format::Ending,
     output::text,
-    set::{Ending, Set},
+    set::Set,
 };
 
 #[derive(Clone, Copy)]

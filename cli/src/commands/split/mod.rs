@@ -11,10 +11,8 @@ use crate::{
     args,
     commands::leftovers::Leftovers,
     error::{Error, Result},
-    format::{
-        self, Contents, Geometry, MAX_NAME_LEN, SetId, Split,
-        file_name::{self, Family},
-    },
+    file_name::{self, Family},
+    format::{self, Code, Contents, Geometry, MAX_NAME_LEN, Sealer, SetId, Split, Stripe},
     output::{
         console::Console,
         report::{Checked, Report, Status},
@@ -23,12 +21,10 @@ use crate::{
     pipeline,
     place::{self, Access, Entry, NewFile, Places, interrupt},
     set::{
-        Set, Shard,
-        code::Code,
+        Set, Shard, code,
         survey::{Purpose, Survey},
         wanted::Names,
     },
-    stripe::Stripe,
     write::{
         aliases,
         publish::{self, Predecessors, Published},
@@ -43,9 +39,9 @@ pub fn run(args: &args::Split, console: &mut Console) -> Result<()> {
     let files = with_names(args)?;
     let places = place::for_writing(&args.to)?;
     let code = match (&args.certificate, args.code) {
-        (Some(path), _) => Code::from_file(path)?,
-        (None, Some(name)) => Code::from_catalogue(name)?,
-        (None, None) => Code::default_for(places.len())?,
+        (Some(path), _) => code::from_file(path)?,
+        (None, Some(name)) => code::from_catalogue(name)?,
+        (None, None) => code::default_for(places.len())?,
     };
     spread::check_spread(code.shape(), places.len())?;
     // Only the first stays open, for there may be more than a process can hold.
@@ -116,36 +112,29 @@ struct Job<'a> {
 
 fn store(
     Job { file, opened, name, predecessors }: Job,
-    mut code: Code,
+    code: Code,
     places: &Places,
     force: bool,
     console: &mut Console,
 ) -> Result<Published> {
     let (shape, mut input) = (code.shape(), opened.map_or_else(|| Input::open(file), Ok)?);
-    let id = SetId::new(predecessors.sets.iter().map(|old| old.split.id), input.exact_len())
-        .map_err(Error::io("draw", "an identity for the set"))?;
-    code.seal(id);
+    let id = SetId::new(predecessors.sets.iter().map(|old| old.split.id), input.exact_len());
     let family = Family { stem: file_name::stem(&name), set: id.short() };
     predecessors.check_removable(&family)?;
-    let split = Split {
-        name,
-        id,
-        shape,
-        fingerprint: code.fingerprint(),
-        sub_chunk_len: format::choose_sub_chunk_len(shape, input.stated_len()),
-        certificate_len: code.certificate.len(),
-    };
+    let sub_chunk_len = format::choose_sub_chunk_len(shape, input.stated_len(), 0);
+    let mut sealer = Sealer::new(code, name, id, sub_chunk_len);
+    let split = sealer.split().clone();
     let mut shards = new_shards(&split, &family, places, input.access);
     let expected_len = input.stated_len().map(|len| Geometry::new(&split, len).shard_len());
     let create = |shard: &Shard| {
         let Entry { name, access, .. } = shard.entry.clone();
         let file = NewFile { name, access, replaces: false, len: expected_len, among: shape.n };
-        ShardWriter::create(&split, shard.node, &*places[shard.place], &file)
+        ShardWriter::create(&*places[shard.place], &file)
     };
     let mut writers = shards.iter().map(create).collect::<Result<Vec<_>>>()?;
 
     let progress = console.progress("splitting", &split.name, input.stated_len());
-    let contents = encode(&mut input, &split, &code, &mut writers, &progress)?;
+    let contents = encode(&mut input, &mut sealer, &mut writers, &progress)?;
     input.confirm(contents)?;
     // A pipe whose writer has failed looks like one that had nothing to say.
     let is_empty = |set: &Set| set.contents().is_some_and(|contents| contents.len == 0);
@@ -159,7 +148,10 @@ fn store(
             input.shown
         )));
     }
-    let sealed = pipeline::at_once(writers, |writer| writer.seal(contents));
+    let sealed = pipeline::at_once(writers.into_iter().enumerate(), |(node, mut writer)| {
+        writer.write(&split.trailer(node, contents))?;
+        writer.seal()
+    });
     let sealed = sealed.into_iter().collect::<Result<Vec<_>>>()?;
     let shard_len = Geometry::new(&split, contents.len).shard_len();
     shards.iter_mut().for_each(|shard| shard.entry.len = shard_len);
@@ -251,36 +243,33 @@ fn new_shards(split: &Split, family: &Family, places: &Places, access: Access) -
 /// Writes all but the trailers.
 fn encode(
     input: &mut Input,
-    split: &Split,
-    code: &Code,
+    sealer: &mut Sealer,
     writers: &mut [ShardWriter],
     progress: &ProgressBar,
 ) -> Result<Contents> {
-    let full_len = split.stripe_data_len();
+    let (split, heads) = (sealer.split().clone(), sealer.heads());
+    let (full_len, mut len) = (split.stripe_data_len(), 0);
     let write_heads = |writers: &mut [ShardWriter], has_full_stripe| {
         writers
             .iter_mut()
-            .try_for_each(|writer| writer.write_head(&code.certificate, has_full_stripe))
+            .enumerate()
+            .try_for_each(|(node, writer)| writer.write(&heads(node, has_full_stripe)))
     };
-    let (mut digest, mut len) = (blake3::Hasher::new(), 0);
     pipeline::overlap(
-        [(); 2].map(|()| (Stripe::new(split.shape, split.sub_chunk_len), 0)),
+        <[(Stripe, usize); 2]>::default(),
         |(stripe, data_len)| {
             // A short stripe was the last, even if the input has more to give by now.
             if len % full_len as u64 != 0 {
                 return Ok(false);
             }
-            let index = len / full_len as u64;
-            stripe.reset(index, split.sub_chunk_len);
+            stripe.reset(split.shape, len / full_len as u64, split.sub_chunk_len);
             *data_len = input.fill(stripe.data_mut())?;
             if *data_len == 0 {
                 return Ok(false);
             }
             len += *data_len as u64;
-            digest.update(&stripe.data()[..*data_len]);
-            stripe.reset(index, format::last_sub_chunk_len(split.shape, *data_len));
-            stripe.data_mut()[*data_len..].fill(0);
-            stripe.encode(&code.codec)?;
+            sealer.absorb(&stripe.data()[..*data_len]);
+            sealer.seal(stripe, *data_len)?;
             Ok(true)
         },
         |(stripe, data_len)| {
@@ -288,11 +277,13 @@ fn encode(
                 write_heads(writers, *data_len == full_len)?;
             }
             progress.inc(*data_len as u64);
-            writers.iter_mut().try_for_each(|writer| writer.write_block(stripe))
+            writers.iter_mut().enumerate().try_for_each(|(node, writer)| {
+                writer.attempt(|sink| stripe.write_block(node, |cells| sink.write(cells)))
+            })
         },
     )?;
     if len == 0 {
         write_heads(writers, false)?;
     }
-    Ok(Contents { len, digest: digest.finalize().into() })
+    Ok(sealer.contents())
 }

@@ -4,38 +4,98 @@
 //! show where the last stripe is, which gives the length to within its padding. What is left of the
 //! trailers, or the note in the set's identity, must then settle it. It is never guessed.
 
-use std::ops::RangeInclusive;
+use std::{
+    ops::{Range, RangeInclusive},
+    vec::Vec,
+};
 
 use itertools::Itertools;
 
-use crate::{
-    error::Result,
+use super::{
+    Error, Step,
+    code::Code,
     format::{self, CHECKSUM_LEN, Contents, Geometry, Label, Split},
-    place::Places,
-    read::{codes::Codes, fetch::Fetcher, reader::Reader},
-    set::{Ending, SEARCH_LEN, Set, Shard},
-    stripe::Stripe,
+    reading::Reading,
+    shard::Shard,
 };
+
+/// How much of an end is searched for a label or trailer that is not where it should be.
+pub const SEARCH_LEN: u64 = 64 << 10;
 
 /// As many bytes of a digest or a checksum as do not agree by chance.
 const WITNESS_LEN: usize = 8;
 
-/// Leaves in the set the most that can be found out.
-pub fn find_ending(set: &mut Set, places: &Places, codes: &mut Codes) {
-    let mut fetcher = Fetcher::new(set, places);
-    let ending = match trailer_near_an_end(&mut fetcher) {
-        Some(contents) => Ending::Known(contents),
-        None => from_cells(&mut fetcher, codes),
-    };
-    set.end_with(ending);
+/// What is known of where the file ends.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// A trailer, or what is left of one, says so.
+    Known(Contents),
+    /// The length is certain, but the digest is only that of what the shards give now.
+    Reckoned(Contents),
+    /// No trailer is left, but a sound cell shows the last stripe, and the identity the length.
+    Length(u64),
+    /// The sound cells go this far. The file may have gone on.
+    Reach(u64),
 }
 
-fn trailer_near_an_end(fetcher: &mut Fetcher) -> Option<Contents> {
-    (0..fetcher.set.shards.len()).find_map(|shard| {
-        let start = fetcher.set.shards[shard].end().saturating_sub(SEARCH_LEN);
-        let bytes = fetcher.read_up_to(shard, start, SEARCH_LEN as usize);
-        trailer_in(&bytes, &fetcher.set.split)
-    })
+impl Ending {
+    /// The length and the digest, if both are known.
+    pub fn contents(self) -> Option<Contents> {
+        match self {
+            Ending::Known(contents) | Ending::Reckoned(contents) => Some(contents),
+            _ => None,
+        }
+    }
+
+    /// The file's length, or as much of it as is known to have been there.
+    pub fn extent(self) -> u64 {
+        match self {
+            Ending::Known(contents) | Ending::Reckoned(contents) => contents.len,
+            Ending::Length(len) | Ending::Reach(len) => len,
+        }
+    }
+}
+
+/// The shards of one split, and a way to read them.
+struct Search<'a> {
+    split: &'a Split,
+    code: Option<&'a Code>,
+    shards: &'a [Shard],
+    read: &'a mut dyn FnMut(usize, Range<u64>) -> Option<Vec<u8>>,
+}
+
+impl Search<'_> {
+    /// Each source that is a shard, with its node.
+    fn sources(&self) -> Vec<(usize, usize)> {
+        self.shards
+            .iter()
+            .enumerate()
+            .filter_map(|(source, shard)| Some((source, shard.node?)))
+            .collect()
+    }
+
+    /// As much of some bytes of a shard as its source has.
+    fn read_up_to(&mut self, source: usize, start: u64, len: usize) -> Vec<u8> {
+        let shard = &self.shards[source];
+        let bytes =
+            shard.find(start..shard.end().min(start + len as u64)).filter(|x| !x.is_empty());
+        bytes.and_then(|bytes| (self.read)(source, bytes)).unwrap_or_default()
+    }
+}
+
+/// The most that can be found out. `read` gives some bytes of a source.
+pub fn find_ending(
+    split: &Split,
+    code: Option<&Code>,
+    shards: &[Shard],
+    read: &mut dyn FnMut(usize, Range<u64>) -> Option<Vec<u8>>,
+) -> Ending {
+    let mut search = Search { split, code, shards, read };
+    let near_an_end = search.sources().into_iter().find_map(|(source, _)| {
+        let start = shards[source].end().saturating_sub(SEARCH_LEN);
+        trailer_in(&search.read_up_to(source, start, SEARCH_LEN as usize), split)
+    });
+    near_an_end.map_or_else(|| from_cells(&mut search), Ending::Known)
 }
 
 fn trailer_in(bytes: &[u8], split: &Split) -> Option<Contents> {
@@ -71,15 +131,16 @@ impl Remnant<'_> {
     }
 }
 
-fn from_cells(fetcher: &mut Fetcher, codes: &mut Codes) -> Ending {
-    let (split, lengths) = (&fetcher.set.split.clone(), lengths_by_cells(fetcher));
-    let (longest, count) = (*lengths.end(), fetcher.set.shards.len());
-    fetcher.geometry = Geometry::new(split, longest);
-    let remnant = |shard| {
-        let bytes = fetcher.read_up_to(shard, fetcher.geometry.trailer_at(), split.trailer_len());
-        Remnant { split, node: fetcher.set.shards[shard].node, bytes }
+fn from_cells(search: &mut Search<'_>) -> Ending {
+    let (split, lengths) = (search.split, lengths_by_cells(search));
+    let (longest, sources) = (*lengths.end(), search.sources());
+    let trailer_at = Geometry::new(split, longest).trailer_at();
+    let remnant = |(source, node)| Remnant {
+        split,
+        node,
+        bytes: search.read_up_to(source, trailer_at, split.trailer_len()),
     };
-    let remnants = (0..count).map(remnant).collect_vec();
+    let remnants = sources.into_iter().map(remnant).collect_vec();
     if let Some(contents) = remnants.iter().find_map(|remnant| trailer_in(&remnant.bytes, split)) {
         return Ending::Known(contents);
     }
@@ -89,7 +150,7 @@ fn from_cells(fetcher: &mut Fetcher, codes: &mut Codes) -> Ending {
         || remnants.iter().any(|remnant| remnant.after_label().is_some());
     let is_possible = |len: u64| is_last && split.id.allows_len(len) != Some(false);
     let is_stated = |len: u64| remnants.iter().any(|remnant| remnant.states(len));
-    let Ok(candidates) = candidates(fetcher, codes, &lengths) else {
+    let Ok(candidates) = candidates(search, &lengths) else {
         let len = lengths.filter(|&len| is_possible(len)).exactly_one();
         return len.map_or(Ending::Reach(longest), Ending::Length);
     };
@@ -110,15 +171,15 @@ fn from_cells(fetcher: &mut Fetcher, codes: &mut Codes) -> Ending {
 type CellReader<'a> = &'a dyn Fn(usize, u64, &[u8]) -> Option<usize>;
 
 /// The lengths that the file can have if the last stripe with a sound first cell is its last.
-fn lengths_by_cells(fetcher: &mut Fetcher) -> RangeInclusive<u64> {
-    let split = fetcher.set.split.clone();
+fn lengths_by_cells(search: &mut Search<'_>) -> RangeInclusive<u64> {
+    let (split, sources) = (search.split, search.sources());
     let (alpha, cell_len) = (split.shape.alpha as u64, split.sub_chunk_len + CHECKSUM_LEN);
-    let (head_len, block_len) = (format::head_len(&split, true) as u64, alpha * cell_len as u64);
-    let end = fetcher.set.shards.iter().map(Shard::end).max().unwrap_or_default();
+    let (head_len, block_len) = (format::head_len(split, true) as u64, alpha * cell_len as u64);
+    let end =
+        sources.iter().map(|&(source, _)| search.shards[source].end()).max().unwrap_or_default();
     let mut first_cell = |stripe: u64, at: u64, len_of: CellReader| {
-        (0..fetcher.set.shards.len()).find_map(|shard| {
-            let bytes = fetcher.read_up_to(shard, at, cell_len);
-            len_of(fetcher.set.shards[shard].node, stripe * alpha, &bytes)
+        sources.iter().find_map(|&(source, node)| {
+            len_of(node, stripe * alpha, &search.read_up_to(source, at, cell_len))
         })
     };
     let if_full = |node, position, bytes: &[u8]| {
@@ -133,7 +194,7 @@ fn lengths_by_cells(fetcher: &mut Fetcher) -> RangeInclusive<u64> {
     let last_full = stripes
         .rfind(|&stripe| first_cell(stripe, head_len + stripe * block_len, &if_full).is_some());
     let full = last_full.map_or(0, |stripe| stripe + 1);
-    let short_at = format::head_len(&split, full > 0) as u64 + full * block_len;
+    let short_at = format::head_len(split, full > 0) as u64 + full * block_len;
     let short = first_cell(full, short_at, &of_any_len).unwrap_or(0) as u64;
 
     let (cells, stripe_len) = (split.shape.k as u64 * alpha, split.stripe_data_len() as u64);
@@ -141,26 +202,37 @@ fn lengths_by_cells(fetcher: &mut Fetcher) -> RangeInclusive<u64> {
     // head with no padding, and so was found as a short one.
     let longest = full * stripe_len + (cells * short).min(stripe_len - 1);
     let shortest = (full * stripe_len + cells * short + 1).saturating_sub(2 * cells);
-    let has_padding = full > 0 && head_len != format::head_len(&split, false) as u64;
+    let has_padding = full > 0 && head_len != format::head_len(split, false) as u64;
     shortest.max(if has_padding { stripe_len } else { 0 })..=longest
 }
 
 /// Reads the whole file, and returns those of the `lengths` after which only zeros follow, each
 /// with the digest that the file then has.
 fn candidates(
-    fetcher: &mut Fetcher,
-    codes: &mut Codes,
+    search: &mut Search<'_>,
     lengths: &RangeInclusive<u64>,
-) -> Result<Vec<Contents>> {
-    let (code, geometry) = (codes.of(fetcher)?, fetcher.geometry);
-    let mut stripe = Stripe::new(code.shape(), geometry.sub_chunk_len(0));
-    let mut reader = Reader::of_data(fetcher, &code.codec);
+) -> Result<Vec<Contents>, Error> {
+    let (code, longest) = (search.code.ok_or(Error::NoCode)?, *lengths.end());
+    let mut reading = Reading::new(
+        search.split.clone(),
+        Ending::Reach(longest),
+        Some(code),
+        search.shards.to_vec(),
+    );
+    reading.start_from(0..longest, 0, false);
     let (mut digest, mut tail) = (blake3::Hasher::new(), Vec::<u8>::new());
-    while reader.read(&mut stripe)? {
-        let bytes = &stripe.data()[..geometry.data_len(stripe.index())];
-        let certain = (lengths.start() - digest.count()).min(bytes.len() as u64) as usize;
-        digest.update(&bytes[..certain]);
-        tail.extend(&bytes[certain..]);
+    loop {
+        match reading.step()? {
+            Step::Fetch(request) => {
+                reading.answer(request, (search.read)(request.source, request.range()).as_deref());
+            }
+            Step::Data(bytes) => {
+                let certain = (lengths.start() - digest.count()).min(bytes.len() as u64) as usize;
+                digest.update(&bytes[..certain]);
+                tail.extend(&bytes[certain..]);
+            }
+            _ => break,
+        }
     }
     let data_len = tail.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
     digest.update(&tail[..data_len]);

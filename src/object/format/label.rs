@@ -1,6 +1,6 @@
 //! The label at the start of a shard, and the trailer that repeats it at the end.
 
-use std::fmt;
+use std::{fmt, vec::Vec};
 
 use itertools::Itertools;
 
@@ -21,11 +21,11 @@ const FIXED_LEN: usize = 76;
 const ENDING_LEN: usize = 8 + 32 + 2 + CHECKSUM_LEN;
 
 const MAX_NODES: usize = 256;
-const MAX_STRIPE_LEN: u64 = 64 << 20;
+pub const MAX_STRIPE_LEN: usize = 64 << 20;
 const MAX_CERTIFICATE_LEN: usize = 8 << 20;
-const MAX_FILE_LEN: u64 = 1 << 60;
+pub const MAX_FILE_LEN: u64 = 1 << 60;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
     pub n: usize,
     pub k: usize,
@@ -99,7 +99,7 @@ impl Split {
             && alpha > 0
             && self.sub_chunk_len > 0
             && self.sub_chunk_len.is_multiple_of(2)
-            && (n * alpha) as u64 * cell_len <= MAX_STRIPE_LEN
+            && (n * alpha) as u64 * cell_len <= MAX_STRIPE_LEN as u64
             && self.certificate_len <= MAX_CERTIFICATE_LEN
             && (1..=MAX_NAME_LEN).contains(&self.name.len())
     }

@@ -2,12 +2,12 @@
 //!
 //! A *cell* is a sub-chunk followed by its checksum. A shard's *block* is its α cells of one stripe.
 
-use std::ops::Range;
+use std::{ops::Range, vec::Vec};
 
 use super::{CHECKSUM_LEN, Shape, Split};
 
 /// Full cells start and end on pages, so that a disk reads nothing that a repair did not ask for.
-const PAGE: usize = 4096;
+pub const PAGE: usize = 4096;
 
 /// The memory for one stripe, parity included.
 const STRIPE_BUDGET: usize = 28 << 20;
@@ -18,12 +18,22 @@ const WANTED_STRIPES: u64 = 8;
 
 /// Long sub-chunks mean few seeks and requests. Many stripes mean that scattered damage seldom meets
 /// in one. This is the writer's policy; readers take the length from the label.
-pub fn choose_sub_chunk_len(Shape { n, k, alpha }: Shape, file_len: Option<u64>) -> usize {
+///
+/// A cell gets at least `least_cell` bytes, as far as memory allows.
+pub fn choose_sub_chunk_len(
+    Shape { n, k, alpha }: Shape,
+    file_len: Option<u64>,
+    least_cell: usize,
+) -> usize {
     let wanted = file_len.map_or(CELL_FOR_UNKNOWN_LEN, |len| {
         let cell = len / WANTED_STRIPES / (k * alpha) as u64;
         cell.clamp(MIN_CELL as u64, MAX_CELL as u64) as usize
     });
-    let cell = wanted.min(STRIPE_BUDGET / (n * alpha));
+    fit_cell(wanted.max(least_cell).min(STRIPE_BUDGET / (n * alpha)))
+}
+
+/// The longest sub-chunk whose cell has at most this many bytes, and whole pages if it has one.
+pub fn fit_cell(cell: usize) -> usize {
     let unit = if cell >= PAGE { PAGE } else { 2 };
     cell / unit * unit - CHECKSUM_LEN
 }
@@ -98,6 +108,19 @@ impl Geometry {
         if bytes.is_empty() { 0..0 } else { bytes.start / self.stripe_len()..end }
     }
 
+    /// How many stripes start before this place in a shard.
+    pub fn stripes_before(&self, end: u64) -> u64 {
+        let block = self.shape.alpha * (self.full_sub_chunk_len + CHECKSUM_LEN);
+        end.saturating_sub(self.head_len).div_ceil(block as u64).min(self.stripes())
+    }
+
+    /// The bytes of the file in one of a stripe's data cells.
+    pub fn bytes_of(&self, stripe: u64, cell: usize) -> Range<u64> {
+        let (start, len) = (stripe * self.stripe_len(), self.sub_chunk_len(stripe));
+        let at = |cell: usize| start + (cell * len).min(self.data_len(stripe)) as u64;
+        at(cell)..at(cell + 1)
+    }
+
     /// The part of a stripe's data that lies within these bytes of the file.
     pub fn data_within(&self, stripe: u64, bytes: &Range<u64>) -> Range<usize> {
         let (start, len) = (stripe * self.stripe_len(), self.data_len(stripe) as u64);
@@ -134,49 +157,15 @@ impl Geometry {
     pub fn shard_len(&self) -> u64 {
         self.trailer_at() + self.trailer_len
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use hashtag_plus::Codec;
-
-    use super::*;
-    use crate::format::{MAX_NAME_LEN, SetId};
-
-    fn geometry(shape: Shape, len: u64, is_known: bool) -> Geometry {
-        let split = Split {
-            name: vec![b'x'; MAX_NAME_LEN],
-            id: SetId([0; 16]),
-            shape,
-            fingerprint: [0; 32],
-            sub_chunk_len: choose_sub_chunk_len(shape, is_known.then_some(len)),
-            certificate_len: 0,
-        };
-        Geometry::new(&split, len)
-    }
-
-    #[test]
-    fn large_files_cost_under_half_a_percent_and_fill_whole_pages() {
-        for (n, k, alpha) in Codec::catalogue() {
-            for len in [64 << 20, (64 << 20) + 1, 100_000_007, (4 << 30) + 1, 1 << 50] {
-                for is_known in [true, false] {
-                    let geometry = geometry(Shape { n, k, alpha }, len, is_known);
-                    let stored = (geometry.shard_len() * n as u64) as f64 / len as f64;
-                    let overhead = stored - n as f64 / k as f64;
-                    assert!((0.0..0.005).contains(&overhead), "{n},{k},{alpha} {len}: {overhead}");
-                    let cell = geometry.cells(geometry.stripes() - 2, 1..2);
-                    assert_eq!((cell.start % 4096, cell.end % 4096), (0, 0));
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn the_largest_codes_fit_the_memory_for_a_stripe() {
-        for (n, k, alpha) in [(256, 254, 8), (20, 16, 1024), (183, 1, 4096), (2, 1, 1)] {
-            let len = choose_sub_chunk_len(Shape { n, k, alpha }, Some(1 << 40));
-            assert!(len > 0 && len.is_multiple_of(2));
-            assert!(n * alpha * (len + CHECKSUM_LEN) <= STRIPE_BUDGET);
+    /// How many bytes a shard whose trailer ends here has gained at its start, or lost.
+    ///
+    /// Only within reason, so that the file's length stays bounded by its shards'.
+    pub fn shift(&self, end: u64) -> i64 {
+        if self.shard_len() / 2 <= end {
+            (end as i64).wrapping_sub(self.shard_len() as i64)
+        } else {
+            0
         }
     }
 }

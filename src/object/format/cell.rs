@@ -24,6 +24,7 @@ pub fn find_sub_chunk_len(set: SetId, node: usize, position: u64, bytes: &[u8]) 
     })
 }
 
-fn seeded(set: SetId, node: usize, position: u64) -> Digest {
+/// A cell's checksum, before any of its bytes.
+pub fn seeded(set: SetId, node: usize, position: u64) -> Digest {
     digest_of(&[&set.0, &(node as u16).to_le_bytes(), &position.to_le_bytes()])
 }

@@ -1,5 +1,7 @@
 //! The certificate that follows the label when the code is not in the catalogue.
 
+use std::vec::Vec;
+
 use miniz_oxide::{deflate::compress_to_vec, inflate::decompress_to_vec_with_limit};
 
 use super::{SetId, checksum::checksum};
@@ -15,11 +17,12 @@ pub fn seal(set: SetId, deflated: &mut Vec<u8>) {
     deflated.extend(checksum(&[&set.0, deflated]));
 }
 
-/// `None` if it is damaged.
-pub fn unpack(set: SetId, bytes: &[u8]) -> Option<Vec<u8>> {
+/// The deflated bytes, unless they are damaged.
+pub fn unseal(set: SetId, bytes: &[u8]) -> Option<&[u8]> {
     let (deflated, stored) = bytes.split_last_chunk()?;
-    if checksum(&[&set.0, deflated]) != *stored {
-        return None;
-    }
+    (checksum(&[&set.0, deflated]) == *stored).then_some(deflated)
+}
+
+pub fn inflate(deflated: &[u8]) -> Option<Vec<u8>> {
     decompress_to_vec_with_limit(deflated, MAX_TEXT_LEN).ok()
 }

@@ -1,12 +1,18 @@
 //! A set's identity, which also says which of two splits is the later.
 
 use std::{
-    fmt, io,
+    boxed::Box,
+    fmt,
+    hash::{BuildHasher, RandomState},
+    string::String,
+    sync::atomic::{AtomicU32, Ordering::Relaxed},
     time::{SystemTime, UNIX_EPOCH},
 };
 
-use super::checksum::checksum;
-use crate::output::text;
+use once_cell::race::OnceBox;
+
+use super::{checksum::checksum, hex};
+use crate::plan::planner::process;
 
 const MAX_TIME: u64 = (1 << 48) - 1;
 /// The file's length is noted modulo this. The value itself means that it was not known.
@@ -18,23 +24,25 @@ pub struct SetId(pub [u8; 16]);
 
 impl SetId {
     /// Dated now, or if the clock is behind, just after the latest of the sets that it `replaces`.
-    pub fn new(replaces: impl Iterator<Item = SetId>, file_len: Option<u64>) -> io::Result<SetId> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
+    pub fn new(replaces: impl Iterator<Item = SetId>, file_len: Option<u64>) -> SetId {
+        // A browser gives the standard library no clock.
+        let now = if cfg!(target_os = "unknown") { UNIX_EPOCH } else { SystemTime::now() };
+        let now = now.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
         let earliest = replaces.filter_map(SetId::time).max().map_or(0, |time| time + 1);
         let time = earliest.max(now as u64).min(MAX_TIME);
         let len = file_len.map_or(LEN_MODULUS, residue);
         let mut bytes = [0; 16];
-        getrandom::fill(&mut bytes[..4]).map_err(|cause| io::Error::other(cause.to_string()))?;
+        bytes[..4].copy_from_slice(&draw().to_le_bytes());
         bytes[4..10].copy_from_slice(&time.to_le_bytes()[..6]);
         bytes[10..12].copy_from_slice(&len.to_le_bytes());
         let check = checksum(&[&bytes[..12]]);
         bytes[12..].copy_from_slice(&check[..4]);
-        Ok(SetId(bytes))
+        SetId(bytes)
     }
 
     /// The start of it, which file names and messages carry.
     pub fn short(self) -> String {
-        text::hex(&self.0[..4])
+        hex(&self.0[..4])
     }
 
     fn is_dated(self) -> bool {
@@ -65,12 +73,22 @@ impl SetId {
     }
 }
 
+/// A number that is random between processes, and does not repeat within one. A store may seal
+/// many objects of one length in one millisecond.
+fn draw() -> u32 {
+    static SEED: OnceBox<RandomState> = OnceBox::new();
+    static DRAWN: AtomicU32 = AtomicU32::new(0);
+    let random = SEED.get_or_init(Box::default).hash_one(process());
+    let (start, odd_step) = (random as u32, (random >> 32) as u32 | 1);
+    start.wrapping_add(odd_step.wrapping_mul(DRAWN.fetch_add(1, Relaxed)))
+}
+
 fn residue(len: u64) -> u16 {
     (len % u64::from(LEN_MODULUS)) as u16
 }
 
 impl fmt::Display for SetId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&text::hex(&self.0))
+        f.write_str(&hex(&self.0))
     }
 }
