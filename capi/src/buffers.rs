@@ -36,7 +36,7 @@ fn span(name: Argument, bytes: *const c_void, len: usize) -> Result<Range<usize>
     }
 }
 
-fn item(name: &'static str, index: usize) -> Argument {
+pub(crate) fn item(name: &'static str, index: usize) -> Argument {
     Argument { name, index: Some(index) }
 }
 
@@ -111,6 +111,36 @@ pub(crate) unsafe fn outputs<'a>(
     }
     // SAFETY: each has passed `span`, and shares no byte with another slice of the call. The rest
     // is the caller's promise. Only an update reads its outputs, so the others' may be fresh.
+    let slice = |one: &Output| unsafe { slice::from_raw_parts_mut(one.bytes.cast(), one.len) };
+    Ok(items.iter().map(slice).collect())
+}
+
+/// The same for any number of buffers, which it sorts so as not to compare each with each.
+///
+/// # Safety
+/// As for [`outputs`].
+pub(crate) unsafe fn disjoint<'a>(
+    name: &'static str,
+    items: &[Output],
+    inputs: impl Iterator<Item = (Argument, &'a [u8])>,
+) -> Result<Vec<&'a mut [u8]>, Refusal> {
+    let mut spans = Vec::new();
+    for (index, one) in items.iter().enumerate() {
+        let own = span(item(name, index), one.bytes, one.len)?;
+        spans.extend((one.len > 0).then_some((own, item(name, index))));
+    }
+    spans.sort_by_key(|(span, _)| span.start);
+    if let Some(pair) = spans.windows(2).find(|pair| pair[1].0.start < pair[0].0.end) {
+        return Err(Refusal::Overlap(pair[1].1, pair[0].1));
+    }
+    for (other, slice) in inputs.filter(|input| !input.1.is_empty()) {
+        let start = slice.as_ptr().addr();
+        let next = spans.get(spans.partition_point(|(span, _)| span.end <= start));
+        if let Some(&(_, own)) = next.filter(|(span, _)| span.start < start + slice.len()) {
+            return Err(Refusal::Overlap(own, other));
+        }
+    }
+    // SAFETY: each has passed `span`, and shares no byte with another slice of the call.
     let slice = |one: &Output| unsafe { slice::from_raw_parts_mut(one.bytes.cast(), one.len) };
     Ok(items.iter().map(slice).collect())
 }

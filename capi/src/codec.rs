@@ -107,6 +107,22 @@ pub unsafe extern "C" fn hashtag_codec_with_costs(
     })
 }
 
+/// Opens the same code again, with a new cache of plans that holds at most this many bytes.
+///
+/// The default is 128 MiB, taken only as plans are made. After an error `*limited` is null.
+#[unsafe(no_mangle)]
+pub extern "C" fn hashtag_codec_with_cache_limit(
+    codec: Option<&Codec>,
+    bytes: usize,
+    limited: Option<&mut MaybeUninit<*mut Codec>>,
+) -> Status {
+    guard(|| {
+        create("limited", limited, || {
+            Codec::new(required("codec", codec)?.inner.with_cache_limit(bytes))
+        })
+    })
+}
+
 /// Frees a codec, or does nothing with null. Other codecs and all plans go on working.
 #[unsafe(no_mangle)]
 pub extern "C" fn hashtag_codec_free(codec: Option<Box<Codec>>) {

@@ -9,7 +9,8 @@
 //! aligned and points to as many live items as its count or length says. A handle came from this
 //! library and has not been freed. While a call runs, nothing else writes what it reads or touches
 //! what it writes. A result (a count, a length, a flag, a handle or a plan's list) shares no memory
-//! with another argument. All the rest is checked.
+//! with another argument. A writer or an object is used by one call at a time, and its callbacks do
+//! what their structs say. All the rest is checked.
 
 #![allow(unsafe_code)]
 #![expect(clippy::missing_safety_doc, reason = "one contract, above, covers every function")]
@@ -17,11 +18,17 @@
 mod buffers;
 mod catalogue;
 mod codec;
+mod object;
 mod plan;
 mod pointers;
 mod read;
+mod recovery;
 mod refusal;
+mod seal;
 mod status;
 mod stripe;
 
-pub use crate::{buffers::*, catalogue::*, codec::*, plan::*, read::*, status::*, stripe::*};
+pub use crate::{
+    buffers::*, catalogue::*, codec::*, object::*, plan::*, read::*, recovery::*, seal::*,
+    status::*, stripe::*,
+};

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use hashtag_plus::Error;
+use hashtag_plus::{Error, object};
 use hashtag_plus_spec::limits::MAX_NODES;
 
-use crate::Status;
+use crate::{Status, pointers::MAX_ITEMS};
 
 /// A parameter, or one item of it, by its name in the header.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,12 @@ pub(crate) enum Refusal {
     Null(Argument),
     #[error("{0} has {1} items, but no code has more than {MAX_NODES} nodes")]
     TooMany(&'static str, usize),
+    #[error("{0} has {1} items, and the limit is {MAX_ITEMS}")]
+    TooLong(&'static str, usize),
+    #[error("payload has room for {found} bytes, but {needed} are needed")]
+    ShortPayload { found: usize, needed: usize },
+    #[error("this writer has been finished")]
+    Finished,
     #[error("{name} has room for {capacity} items, but {needed} are needed")]
     NoRoom { name: &'static str, capacity: usize, needed: usize },
     #[error("{0} has a length of {1} bytes, which no buffer can have")]
@@ -45,23 +51,49 @@ pub(crate) enum Refusal {
     Bug(String),
     #[error(transparent)]
     Library(#[from] Error),
+    #[error(transparent)]
+    Object(object::Error),
+}
+
+impl From<object::Error> for Refusal {
+    fn from(error: object::Error) -> Self {
+        match error {
+            object::Error::Codec(error) => Refusal::Library(error),
+            other => Refusal::Object(other),
+        }
+    }
 }
 
 impl Refusal {
     pub(crate) fn status(&self) -> Status {
         match self {
             Refusal::Null(_) => Status::ErrorNull,
-            Refusal::TooMany(..) | Refusal::NoRoom { .. } => Status::ErrorCount,
-            Refusal::Impossible(..) => Status::ErrorLength,
+            Refusal::TooMany(..) | Refusal::TooLong(..) | Refusal::NoRoom { .. } => {
+                Status::ErrorCount
+            }
+            Refusal::Finished => Status::ErrorFinished,
+            Refusal::Impossible(..) | Refusal::ShortPayload { .. } => Status::ErrorLength,
             Refusal::Overlap(..) => Status::ErrorOverlap,
             Refusal::NotAHelper(_) => Status::ErrorNode,
             Refusal::Bug(_) => Status::ErrorInternal,
+            Refusal::Object(error) => match error {
+                object::Error::TooFewShards { .. } => Status::ErrorTooFewShards,
+                object::Error::OutOfRange { .. }
+                | object::Error::Options(_)
+                | object::Error::PayloadLen { .. } => Status::ErrorLength,
+                object::Error::Sink { .. } | object::Error::Output(_) => Status::ErrorSink,
+                _ => Status::ErrorUnrecoverable,
+            },
             Refusal::Library(error) => match error {
+                Error::BeyondReach { .. } => Status::ErrorBeyondReach,
+                Error::Overlap(_) => Status::ErrorOverlap,
+                Error::TooManyRanges { .. } | Error::TooEntangled => Status::ErrorCount,
                 Error::InputCount { .. } | Error::OutputCount { .. } | Error::CostCount { .. } => {
                     Status::ErrorCount
                 }
                 Error::ShardLength { .. }
                 | Error::BufferLength { .. }
+                | Error::MissingPiece(_)
                 | Error::PayloadTooLong(_)
                 | Error::PayloadPastShards { .. }
                 | Error::ReadOutOfRange { .. }

@@ -36,6 +36,14 @@ pub enum Status {
     ErrorRefuted = 10,
     /// A bug in this library. Outputs may have been partly written.
     ErrorInternal = 11,
+    /// What is left of a stripe does not determine some wanted bytes. `hashtag_last_lost` lists them.
+    ErrorBeyondReach = 12,
+    /// The sources are not the sealed shards of one object, or are too damaged to give what is wanted.
+    ErrorUnrecoverable = 13,
+    /// A sink returned false.
+    ErrorSink = 14,
+    /// The writer has been finished.
+    ErrorFinished = 15,
 }
 
 const MESSAGE_BYTES: usize = 1024;
