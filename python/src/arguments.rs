@@ -49,6 +49,16 @@ pub(crate) fn each<'py, T>(
     iterable: &Any<'py>,
     convert: impl Fn(&dyn Display, &Any<'py>) -> PyResult<T>,
 ) -> PyResult<Vec<T>> {
+    each_up_to(MAX_NODES, name, iterable, convert)
+}
+
+/// The same, with another limit.
+pub(crate) fn each_up_to<'py, T>(
+    most: usize,
+    name: &str,
+    iterable: &Any<'py>,
+    convert: impl Fn(&dyn Display, &Any<'py>) -> PyResult<T>,
+) -> PyResult<Vec<T>> {
     let items = iterable.try_iter().map_err(|error| {
         match error.is_instance_of::<PyTypeError>(iterable.py()) {
             true => wrong_type(name, "a list or another iterable", iterable),
@@ -57,9 +67,11 @@ pub(crate) fn each<'py, T>(
     })?;
     let mut converted = Vec::new();
     for (index, item) in items.enumerate() {
-        if index == MAX_NODES {
-            let text = format!("{name} has too many items: no code has over {MAX_NODES} nodes");
-            return Err(Error::new_err(text));
+        if index == most {
+            return Err(Error::new_err(match most {
+                MAX_NODES => format!("{name} has too many items: no code has over {most} nodes"),
+                _ => format!("{name} has too many items: the limit is {most}"),
+            }));
         }
         converted.push(convert(&format_args!("{name}[{index}]"), &item?)?);
     }

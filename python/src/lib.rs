@@ -9,24 +9,28 @@
 mod arguments;
 mod codec;
 mod error;
+mod files;
 #[allow(unsafe_code)]
 mod input;
 mod interrupt;
 mod lengths;
+mod object;
 #[allow(unsafe_code)]
 mod output;
 mod plan;
 mod read;
-mod verbs;
+mod recovery;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
         codec::Codec,
-        error::{Error, TooFewShardsError},
+        error::{BeyondReachError, Error, TooFewShardsError},
+        object::{Object, Writer, unseal},
         plan::{Helper, RepairPlan},
         read::ReadPlan,
+        recovery::{RecoveryPlan, UpdatePlan},
     };
 
     #[pymodule_export]

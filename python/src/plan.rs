@@ -1,7 +1,5 @@
 //! Repair plans and their helpers.
 
-use std::ops::Range;
-
 use pyo3::{
     prelude::*,
     types::{PyBytes, PyRange},
@@ -69,8 +67,7 @@ impl RepairPlan {
         let helpers = self.inner.helpers().map(|helper| Ok((helper.node(), helper.len(len)?)));
         check_fetched(&helpers.collect::<Result<Vec<_>, _>>().map_err(exception)?, &fetched)?;
         create(py, vec![len; self.inner.lost().len()], |outputs| {
-            let mut shards: Vec<_> = outputs.iter_mut().map(|output| output.rest(&[])).collect();
-            self.inner.repair(&fetched, &mut shards)
+            self.inner.repair(&fetched, outputs)
         })
     }
 
@@ -91,10 +88,6 @@ impl Helper {
     fn inner(&self) -> hashtag_plus::Helper<'_> {
         self.plan.get().inner.helpers().nth(self.index).expect("the plan numbered its helpers")
     }
-
-    fn byte_ranges(&self, shard_len: usize) -> PyResult<impl Iterator<Item = Range<usize>>> {
-        self.inner().ranges(shard_len).map_err(exception)
-    }
 }
 
 #[pymethods]
@@ -113,7 +106,10 @@ impl Helper {
 
     /// The byte ranges to read from a shard of `shard_len` bytes, in rising order.
     fn ranges<'py>(&self, shard_len: &Any<'py>) -> PyResult<Vec<Bound<'py, PyRange>>> {
-        python_ranges(shard_len.py(), self.byte_ranges(size("shard_len", shard_len)?)?)
+        python_ranges(
+            shard_len.py(),
+            self.inner().ranges(size("shard_len", shard_len)?).map_err(exception)?,
+        )
     }
 
     /// The number of bytes in those ranges.
@@ -124,12 +120,9 @@ impl Helper {
     /// Returns those ranges of this node's whole shard, one after another.
     fn gather<'py>(&self, shard: &Any<'py>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, shard) = (shard.py(), Input::new("shard", shard)?);
-        let ranges = Vec::from_iter(self.byte_ranges(shard.len())?);
-        create_one(py, ranges.iter().map(Range::len).sum(), |output| {
-            for range in ranges {
-                output.next(range.len(), &shard.as_ref()[range]);
-            }
-            Ok(())
+        let (helper, shard) = (self.inner(), shard.as_ref());
+        create_one(py, helper.len(shard.len()).map_err(exception)?, |output| {
+            helper.gather_into(shard, output)
         })
     }
 

@@ -44,7 +44,7 @@ impl ReadPlan {
         let sent = |node| self.inner.ranges(node).map(|at| at.len()).fold(0, usize::saturating_add);
         let helpers = Vec::from_iter(self.inner.helpers().map(|node| (node, sent(node))));
         check_fetched(&helpers, &fetched)?;
-        create_one(py, self.len, |output| self.inner.read(&fetched, output.rest(&[])))
+        create_one(py, self.len, |output| self.inner.read(&fetched, output))
     }
 
     fn __repr__(&self) -> String {

@@ -1,9 +1,7 @@
 """Splitting, rebuilding and joining."""
 
 import itertools
-import json
 import random
-import subprocess
 
 import pytest
 from support import ROOT, noise, without
@@ -65,21 +63,3 @@ def test_a_stripe_that_the_first_release_stored(field: str) -> None:
     assert codec.verify(shards[:4], shards[4:])
     assert not codec.verify(shards[:4], shards[:3:-1])
     assert codec.join(without(shards, [0, 3]), 4 * length - 1) == stripe[: 4 * length - 1]
-
-
-@pytest.fixture(scope="module")
-def rust_verbs() -> str:
-    command = ["cargo", "build", "--locked", "--example=rust_verbs", "--message-format=json"]
-    messages = subprocess.check_output(command, cwd=ROOT / "python").splitlines()
-    (program,) = filter(None, (json.loads(line).get("executable") for line in messages))
-    return str(program)
-
-
-@pytest.mark.parametrize("length", [0, 1, 10_240, 300_007])
-@pytest.mark.parametrize(("k", "r"), [(2, 1), (4, 2), (10, 4), (17, 3)])
-def test_the_bytes_are_the_rust_verbs(rust_verbs: str, k: int, r: int, length: int) -> None:
-    codec, payload = Codec.for_shards(k, r), noise(length)
-    shards = codec.split(payload)
-    gathered = [helper.gather(shards[helper.node]) for helper in codec.repair_plan(0).helpers]
-    ours = b"".join([*shards, *gathered, codec.join(without(shards, [0]), length)])
-    assert ours == subprocess.check_output([rust_verbs, str(k), str(r)], input=payload)

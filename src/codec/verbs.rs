@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use crate::{
     Codec, Error, Shard,
-    layout::{check_inputs, check_len},
+    layout::{check_inputs, check_len, check_outputs},
 };
 
 /// The shards that are there, each with its node: at least k, and of one valid length.
@@ -19,6 +19,9 @@ impl Codec {
     /// Each has the [`fast_shard_len`](Self::fast_shard_len) of the payload. Data shard j holds the
     /// payload from j times that length on, and zeros after its end. So keep the payload's length:
     /// [`join`](Self::join) needs it.
+    ///
+    /// These are raw shards, with no label and no checksum. One cannot be sliced, appended to or
+    /// padded, since its length says where its sub-chunks lie. `seal` makes shards that check themselves.
     ///
     /// ```
     /// let codec = hashtag_plus::Codec::for_shards(17, 3)?;
@@ -63,23 +66,67 @@ impl Codec {
         shards: &[Option<impl AsRef<[u8]>>],
         payload_len: usize,
     ) -> Result<Vec<u8>, Error> {
-        let present = self.present(shards)?;
-        let capacity = present.len.saturating_mul(self.k());
-        if payload_len > capacity {
-            return Err(Error::PayloadPastShards { payload_len, capacity });
+        self.joined_shard_len(shards, payload_len)?;
+        let mut payload = vec![0; payload_len];
+        self.join_into(shards, &mut payload).map(|()| payload)
+    }
+
+    /// For the Python package: [`split`](Self::split), into n buffers of zeros.
+    #[doc(hidden)]
+    pub fn split_into(&self, payload: &[u8], shards: &mut [&mut [u8]]) -> Result<(), Error> {
+        check_outputs(self.n(), shards.len())?;
+        let (len, (data, parity)) =
+            (self.fast_shard_len(payload.len())?, shards.split_at_mut(self.k()));
+        for (node, (shard, piece)) in data.iter_mut().zip(payload.chunks(len.max(1))).enumerate() {
+            check_len(node, len, shard.len())?;
+            shard[..piece.len()].copy_from_slice(piece);
         }
-        let len = present.len.max(1);
-        let mut payload = vec![0; payload_len.next_multiple_of(len)];
+        self.encode(data, parity)
+    }
+
+    /// For the Python package: the checks of [`join`](Self::join), and the length of a shard.
+    #[doc(hidden)]
+    pub fn joined_shard_len(
+        &self,
+        shards: &[Option<impl AsRef<[u8]>>],
+        payload_len: usize,
+    ) -> Result<usize, Error> {
+        let len = self.present(shards)?.len;
+        match len.saturating_mul(self.k()) {
+            capacity if payload_len > capacity => {
+                Err(Error::PayloadPastShards { payload_len, capacity })
+            }
+            _ => Ok(len),
+        }
+    }
+
+    /// For the Python package: [`join`](Self::join), into a buffer of the payload's length.
+    #[doc(hidden)]
+    pub fn join_into(
+        &self,
+        shards: &[Option<impl AsRef<[u8]>>],
+        payload: &mut [u8],
+    ) -> Result<(), Error> {
+        let len = self.joined_shard_len(shards, payload.len())?.max(1);
+        // A missing shard is decoded in its place. If the payload ends within it, it has no room there.
+        let (whole, end) = payload.split_at_mut(payload.len() / len * len);
+        let last = shards.get(whole.len() / len).filter(|_| !end.is_empty());
+        let mut spare = vec![0; if matches!(last, Some(None)) { len } else { 0 }];
         let mut missing = Vec::new();
-        for (node, (piece, shard)) in payload.chunks_mut(len).zip(shards).enumerate() {
+        for (node, (piece, shard)) in
+            whole.chunks_mut(len).chain([&mut spare[..]]).zip(shards).enumerate()
+        {
             match shard {
+                _ if piece.is_empty() => {}
                 Some(shard) => piece.copy_from_slice(shard.as_ref()),
                 None => missing.push((node, piece)),
             }
         }
-        self.fill(&present, &mut missing)?;
-        payload.truncate(payload_len);
-        Ok(payload)
+        self.fill(&self.present(shards)?, &mut missing)?;
+        end.copy_from_slice(
+            &last.and_then(Option::as_ref).map_or(&spare[..], AsRef::as_ref)[..end.len()],
+        );
+        Ok(())
     }
 
     fn present<'a>(&self, stripe: &'a [Option<impl AsRef<[u8]>>]) -> Result<Present<'a>, Error> {

@@ -23,7 +23,7 @@ use hashtag_plus_spec::limits::MAX_NODES;
 use crate::{
     Error,
     backend::{Engine, Stripe},
-    layout::{Layout, check_inputs, check_outputs},
+    layout::{Layout, check_inputs, check_len, check_outputs},
     routine::Routine,
 };
 
@@ -120,8 +120,18 @@ impl<'a> Helper<'a> {
     /// Those ranges of this node's shard, one after another, as [`RepairPlan::repair`] takes them.
     #[cfg(feature = "alloc")]
     pub fn gather(&self, shard: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::with_capacity(self.len(shard.len())?);
-        self.ranges(shard.len())?.for_each(|range| bytes.extend_from_slice(&shard[range]));
-        Ok(bytes)
+        let mut bytes = alloc::vec![0; self.len(shard.len())?];
+        self.gather_into(shard, &mut bytes).map(|()| bytes)
+    }
+
+    /// For the Python package: the same, into a buffer of [`len`](Self::len) bytes.
+    #[doc(hidden)]
+    pub fn gather_into(&self, shard: &[u8], bytes: &mut [u8]) -> Result<(), Error> {
+        check_len(self.node, self.len(shard.len())?, bytes.len())?;
+        self.ranges(shard.len())?.fold(0, |done, range| {
+            bytes[done..][..range.len()].copy_from_slice(&shard[range.clone()]);
+            done + range.len()
+        });
+        Ok(())
     }
 }
