@@ -1,7 +1,9 @@
 //! What the library allocates.
 
+use std::io::{self, Write};
+
 use allocation_counter::measure;
-use hashtag_plus::Codec;
+use hashtag_plus::{Codec, object::Options};
 use itertools::Itertools;
 
 #[test]
@@ -58,15 +60,49 @@ fn warm_cheapest_plans_and_degraded_reads_allocate_nothing() {
 }
 
 #[test]
-fn memory_levels_off_when_every_loss_is_decoded() {
-    let codec = Codec::new(12, 8, 16).unwrap();
-    let mut losses = (0..12).combinations(4);
-    let mut retained_by = |count| {
-        let plan = |lost: Vec<usize>| {
-            codec.plan(&lost, &(0..12).filter(|x| !lost.contains(x)).collect_vec()).unwrap();
-        };
-        measure(|| losses.by_ref().take(count).for_each(plan)).bytes_current
+fn the_cache_keeps_to_its_limit() {
+    const LIMIT: usize = 1 << 20;
+    let codec = Codec::new(12, 8, 16).unwrap().with_cache_limit(LIMIT);
+    let plan = |lost: Vec<usize>| _ = codec.plan(&lost, &others(12, &lost)).unwrap();
+    let kept = measure(|| (0..12).combinations(4).take(200).for_each(plan)).bytes_current as usize;
+    assert!((LIMIT / 2..=LIMIT).contains(&kept), "{kept}");
+}
+
+fn others(n: usize, gone: &[usize]) -> Vec<usize> {
+    (0..n).filter(|node| !gone.contains(node)).collect()
+}
+
+#[test]
+fn an_outage_with_rotated_placement_is_planned_once() {
+    let codec = Codec::for_shards(12, 4).unwrap();
+    let losses =
+        (0..16).map(|first| [first, (first + 5) % 16]).map(|gone| (gone, others(16, &gone)));
+    let losses = losses.collect_vec();
+    let plan_all = || {
+        for (gone, available) in &losses {
+            codec.plan(gone, available).unwrap();
+            for (&node, sub_chunk) in gone.iter().cartesian_product(0..16) {
+                codec.read_plan(node, (sub_chunk << 16) + 5, 4096, 1 << 20, available).unwrap();
+            }
+        }
     };
-    let (first, rest) = (retained_by(50), retained_by(445));
-    assert!(first > 0 && rest < first / 2, "{first} bytes, and then {rest} more");
+    // There are 136 losses of one or two nodes, and the default limit is 128 MiB.
+    assert!(measure(plan_all).bytes_current / 16 * 136 < 128 << 20);
+    assert_eq!(measure(plan_all).count_total, 0);
+}
+
+#[test]
+fn a_writer_keeps_to_its_memory_and_allocates_nothing_for_a_stripe() {
+    const LIMIT: usize = 1 << 20;
+    let (codec, bytes) = (Codec::for_shards(10, 4).unwrap(), vec![1; LIMIT]);
+    codec.seal(&bytes).unwrap();
+    let mut writer = None;
+    let first = measure(|| {
+        let made = codec.writer(vec![io::sink(); 14], Options::default().memory_limit(LIMIT));
+        writer.insert(made.unwrap()).write_all(&bytes).unwrap();
+    });
+    assert!(first.bytes_max as usize <= LIMIT + LIMIT / 8, "{first:?}");
+    let later =
+        measure(|| (0..4).for_each(|_| writer.as_mut().unwrap().write_all(&bytes).unwrap()));
+    assert_eq!(later.count_total, 0);
 }

@@ -27,7 +27,7 @@ fn bytes(plan: &ReadPlan) -> usize {
     plan.helpers().flat_map(|node| plan.ranges(node)).map(|range| range.len()).sum()
 }
 
-fn subject(codec: Codec) -> Subject {
+pub fn subject(codec: Codec) -> Subject {
     Subject { code: code_file::read(codec.certificate().as_bytes()).unwrap(), codec }
 }
 

@@ -75,7 +75,7 @@ fn verify_notices_a_flipped_bit_in_every_part_of_a_shard() {
 }
 
 #[test]
-fn a_bad_helper_costs_one_stripe_and_is_reported() {
+fn a_bad_helper_costs_a_few_cells_and_is_reported() {
     let (sandbox, _) = Sandbox::with_split(7 * STRIPE);
     let (shards, before) = (sandbox.files("s"), sandbox.snapshot("s"));
     remove(&shards[0]);
@@ -88,8 +88,8 @@ fn a_bad_helper_costs_one_stripe_and_is_reported() {
     let repair = sandbox.run("repair s --json").exits(1);
     assert!(fs::read(&shards[0]).unwrap() == before.0[&shards[0]]);
     assert_eq!(repair.json()["files"][0]["shards"][2]["damage"][0], "bad data in stripe 3");
-    // The other halves of the four sound helpers.
-    assert_eq!(repair.number("bytes_read") - clean, 4 * BLOCK / 2);
+    // One more row of k cells, and not the rest of k shards.
+    assert_eq!(repair.number("bytes_read") - clean, 4 * CELL);
 
     remove(&shards[0]);
     sandbox.run("repair s").exits(1).says(name_of(&shards[2])).says("--scrub");

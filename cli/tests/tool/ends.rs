@@ -155,6 +155,8 @@ fn a_salvage_gives_what_survives_and_lists_the_holes() {
 
     sandbox.restore("s", &sound);
     shards[1..4].iter().for_each(|shard| flip(shard, HEAD + BLOCK + 2 * CELL));
+    assert!(sandbox.run("join s -o - --salvage").exits(0).stdout == data);
+    shards[4..].iter().for_each(remove);
     let holes = [1, 2, 3].map(|node| (STRIPE + node * NODE + 2 * SUB_CHUNK, Some(SUB_CHUNK)));
     assert_eq!(salvaged_holes(&sandbox, &data), holes);
     sandbox

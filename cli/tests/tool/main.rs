@@ -1,6 +1,9 @@
 //! The `hashtag` binary, run as its users run it.
 
+mod cells;
 mod damage;
+#[path = "../../../spec/tests/support/dense.rs"]
+mod dense;
 mod ends;
 mod faults;
 mod forge;

@@ -1,6 +1,12 @@
 //! Uploads in parts. Every endpoint is on loopback, and every key a dummy.
 
-use std::{collections::HashSet, os::unix::process::ExitStatusExt, thread, time::Duration};
+use std::{
+    collections::HashSet,
+    os::unix::process::ExitStatusExt,
+    process::{Command, Stdio},
+    thread,
+    time::Duration,
+};
 
 use crate::{s3_server::*, support::*};
 
@@ -65,7 +71,15 @@ fn a_signal_aborts_the_open_uploads_and_replaces_nothing() {
             }
             _ => Fate::Served,
         });
-        let mut child = sandbox.command(SPLIT.split(' ').chain(["--force"])).spawn().unwrap();
+        // A job in the background of a script would pass on that it ignores SIGINT.
+        let mut split = Command::new("/usr/bin/env");
+        split
+            .args(["--default-signal", TOOL])
+            .current_dir(sandbox.path("."))
+            .env_clear()
+            .envs(&sandbox.env);
+        let mut child =
+            split.args(SPLIT.split(' ')).arg("--force").stderr(Stdio::null()).spawn().unwrap();
         while server.count(&[step]) < 2 {
             assert_eq!(child.try_wait().unwrap(), None);
             thread::sleep(Duration::from_millis(5));

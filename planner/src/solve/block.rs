@@ -18,13 +18,15 @@ use super::{matching::Matching, system::System};
 use crate::lower::MAX_SUMS;
 
 type Step = Vec<Assignment>;
+/// A sparse matrix, as rows, columns and entries. The first gives only its size.
+type Terms = Vec<(usize, usize, Element)>;
 
 /// Every list of rows here is sorted.
 pub(super) struct Solver<'a> {
     system: &'a System,
     matching: &'a Matching,
     /// The inverse of each matrix met so far, by its terms. Rows and instances often share them.
-    inverses: BTreeMap<Vec<(usize, usize, Element)>, Option<Rc<Matrix>>>,
+    inverses: BTreeMap<Terms, Option<Rc<Matrix>>>,
 }
 
 impl<'a> Solver<'a> {
@@ -162,7 +164,7 @@ impl<'a> Solver<'a> {
                 terms.extend(column.map(|column| (row, column, c)));
             }
         }
-        let invert = |terms: &Vec<(usize, usize, Element)>| {
+        let invert = |terms: &Terms| {
             let mut matrix = Matrix::zero(self.system.field, places.len(), places.len());
             terms[1..].iter().for_each(|&(row, column, c)| matrix[(row, column)] = c);
             matrix.inverse().map(Rc::new)

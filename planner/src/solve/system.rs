@@ -62,7 +62,8 @@ impl System {
                     let weight = code.pairing()?.inverse_weight(a, v);
                     sum.extend([(stored(x), weight), (base(y), weight)]);
                 }
-                Some(y) if !is_read[stored(x)] && !(is_read[stored(y)] && is_wanted(x)) => {
+                // No stored pair gives this base parity. A wanted sub-chunk is mixed from both of its own.
+                Some(y) if !(is_read[stored(x)] || is_read[stored(y)] && is_wanted(x)) => {
                     sum.push((base(x), 1));
                     if is_wanted(x) {
                         let weight = transform::weight(code.theta()?, a, v);
