@@ -145,7 +145,7 @@ pub unsafe extern "C" fn hashtag_object_read(
         let object = &mut required("object", object)?.inner;
         // SAFETY: the contract promises the buffer, and the call holds no other.
         let room = unsafe { outputs("output", &output, 1, iter::empty()) }?.swap_remove(0);
-        Ok(object.read_into(offset..offset.saturating_add(room.len() as u64), room)?)
+        Ok(object.fill(offset..offset.saturating_add(room.len() as u64), room)?)
     })
 }
 

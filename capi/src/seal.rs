@@ -131,16 +131,14 @@ pub unsafe extern "C" fn hashtag_unseal(
         // SAFETY: the contract promises the buffer, and `shards` has every other slice.
         let room =
             unsafe { outputs("payload", &payload, 1, named("shards", &shards)) }?.swap_remove(0);
-        let claimed = object::Object::open(shards.iter().map(Cursor::new))?.len();
-        // A length that the shards cannot hold is left for `unseal` to refuse.
-        let is_possible = claimed <= shards.iter().map(|shard| shard.len() as u64).sum();
-        if is_possible && claimed > room.len() as u64 {
-            return Err(Refusal::ShortPayload {
-                found: room.len(),
-                needed: *payload_len.write(claimed as usize),
-            });
+        let mut object = object::Object::open(shards.iter().map(Cursor::new))?;
+        let (all, found) = (0..object.len(), room.len());
+        // A length that the shards cannot hold is left for the read to refuse.
+        let needed = object.room_for(&all);
+        if needed as u64 == all.end && needed > found {
+            return Err(Refusal::ShortPayload { found, needed: *payload_len.write(needed) });
         }
-        let bytes = hashtag_plus::unseal(&shards)?;
+        let bytes = object.read(all)?;
         room[..*payload_len.write(bytes.len())].copy_from_slice(&bytes);
         Ok(())
     })

@@ -1,5 +1,4 @@
-// Sealed shards. With `seal FOLDER` it writes those of standard input, and with
-// `read OFFSET LENGTH SHARD...` it prints a range, for the tests of other languages.
+// Sealed shards, in memory and in files.
 
 #include "support.h"
 
@@ -85,44 +84,12 @@ static void in_files(const hashtag_codec *codec, const uint8_t *payload) {
     for (size_t node = 0; node < 6; node++) fclose(sinks[node].context);
 }
 
-static void seal_input(const hashtag_codec *codec, const char *folder) {
-    hashtag_sink sinks[6];
-    char text[4096];
-    for (size_t node = 0; node < 6; node++) {
-        snprintf(text, sizeof text, "%s/%zu", folder, node);
-        sinks[node] = (hashtag_sink){fopen(text, "wb"), write_file};
-    }
-    hashtag_writer *writer;
-    OK(hashtag_writer_new(codec, sinks, 6, NULL, &writer));
-    for (size_t len; (len = fread(text, 1, sizeof text, stdin));) OK(hashtag_writer_write(writer, text, len));
-    OK(hashtag_writer_finish(writer));
-    for (size_t node = 0; node < 6; node++) EXPECT(!fclose(sinks[node].context));
-}
-
-static void print_range(uint64_t offset, size_t len, size_t count, char **paths) {
-    hashtag_source sources[MAX_N];
-    EXPECT(count <= MAX_N);
-    for (size_t i = 0; i < count; i++) sources[i] = source_of(fopen(paths[i], "rb"));
-    hashtag_object *object;
-    hashtag_output output = {malloc(len), len};
-    OK(hashtag_object_open(sources, count, &object));
-    OK(hashtag_object_read(object, offset, output));
-    EXPECT(write_file(stdout, output.bytes, len));
-}
-
-int main(int count, char **words) {
+int main(void) {
     hashtag_codec *codec;
     OK(hashtag_codec_for_shards(4, 2, &codec));
-    if (count == 3 && !strcmp(words[1], "seal")) {
-        seal_input(codec, words[2]);
-    } else if (count > 4 && !strcmp(words[1], "read")) {
-        print_range(strtoull(words[2], NULL, 10), strtoull(words[3], NULL, 10), count - 4, words + 4);
-    } else {
-        EXPECT(count == 1);
-        stripe s = encoded(codec, 4 * LEN);
-        in_memory(codec, s.shards[0]);
-        in_files(codec, s.shards[0]);
-        discard(&s);
-    }
+    stripe s = encoded(codec, 4 * LEN);
+    in_memory(codec, s.shards[0]);
+    in_files(codec, s.shards[0]);
+    discard(&s);
     hashtag_codec_free(codec);
 }

@@ -1,25 +1,12 @@
-//! Any bytes as a shard: its label, its certificate and its trailer.
+//! Any bytes as a shard: its label, its certificate, its trailer, and the reading that follows.
 
 #![no_main]
 
 use crc_fast::CrcAlgorithm::Crc64Nvme;
-
-use self::format::{CHECKSUM_LEN, Contents, Geometry, Label, PROBE_LEN, certificate};
-
-// The file tool is a program, and exports none of this.
-#[path = "../../cli/src/format/mod.rs"]
-#[allow(dead_code, unused_imports)]
-#[rustfmt::skip]
-mod format;
-
-/// All that `format` takes from the rest of the tool.
-mod output {
-    pub mod text {
-        pub fn hex(bytes: &[u8]) -> String {
-            bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-        }
-    }
-}
+use hashtag_plus::{
+    object::__tool::{CHECKSUM_LEN, Contents, Geometry, Label, PROBE_LEN, certificate},
+    unseal,
+};
 
 /// Where a label has its length.
 const LEN_AT: usize = 10;
@@ -33,7 +20,25 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     seal_label(&mut sealed);
     seal_trailer(&mut sealed);
     read(&sealed);
+    if let Some(shards) = with_siblings(&sealed) {
+        let held: usize = shards.iter().map(Vec::len).sum();
+        assert!(unseal(&shards).map_or(true, |payload| payload.len() <= held));
+    }
 });
+
+/// The same bytes under the label and trailer of each of k nodes, which gets them past the opening.
+fn with_siblings(bytes: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let Label { split, .. } = Label::from_start(bytes).ok()?;
+    let sibling = |node| {
+        let mut shard = [&split.label(node), &bytes[split.label_len()..]].concat();
+        if let Some((label, contents)) = Label::from_end(bytes) {
+            shard.truncate(bytes.len() - label.split.trailer_len());
+            shard.extend(label.split.trailer(node, contents));
+        }
+        shard
+    };
+    Some((0..split.shape.k).map(sibling).collect())
+}
 
 fn read(bytes: &[u8]) {
     let probe = bytes.len().min(PROBE_LEN as usize);
@@ -45,9 +50,8 @@ fn read(bytes: &[u8]) {
         if let Some(stored) = bytes[split.label_len()..].get(..split.certificate_len) {
             let mut sealed = stored[..stored.len().saturating_sub(CHECKSUM_LEN)].to_vec();
             certificate::seal(split.id, &mut sealed);
-            assert!(
-                certificate::unpack(split.id, &sealed).is_none_or(|text| text.len() <= 8 << 20)
-            );
+            let text = certificate::unseal(split.id, &sealed).and_then(certificate::inflate);
+            assert!(text.is_none_or(|text| text.len() <= certificate::MAX_TEXT_LEN));
         }
     }
     if let Some((label, contents)) = &last {

@@ -1,8 +1,8 @@
 //! Sealed objects: `unseal`, the writer, and what `hashtag_plus.open` is built on.
 
-use std::mem;
+use std::{io::Cursor, mem, ops::Range};
 
-use hashtag_plus::object::{self, Fault};
+use hashtag_plus::object::{self, Fault, Source};
 use pyo3::{prelude::*, types::PyBytes};
 
 use crate::{
@@ -11,6 +11,7 @@ use crate::{
     error::{Error, run},
     files::File,
     input::Input,
+    output::create_one,
 };
 
 /// The most sources of one object, with its duplicates and any strangers.
@@ -26,8 +27,17 @@ pub(crate) fn unseal<'py>(shards: &Any<'py>) -> PyResult<Bound<'py, PyBytes>> {
         (!shard.is_none()).then(|| Input::new(name, shard)).transpose()
     };
     let (py, shards) = (shards.py(), each_up_to(MAX_SOURCES, "shards", shards, given)?);
-    let shards = Vec::from_iter(shards.into_iter().flatten());
-    Ok(PyBytes::new(py, &run(py, || hashtag_plus::unseal(&shards))?))
+    let mut object = run(py, || object::Object::open(shards.iter().flatten().map(Cursor::new)))?;
+    let all = 0..object.len();
+    read(py, &mut object, all)
+}
+
+fn read<'py>(
+    py: Python<'py>,
+    object: &mut object::Object<impl Source + Send>,
+    bytes: Range<u64>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    create_one(py, object.room_for(&bytes), |room| object.fill(bytes, room))
 }
 
 /// Seals a stream into n binary files. `Codec.writer` makes one.
@@ -125,7 +135,7 @@ impl Object {
 
     fn read<'py>(&mut self, start: &Any<'py>, end: &Any<'py>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, bytes) = (start.py(), size("start", start)? as u64..size("end", end)? as u64);
-        Ok(PyBytes::new(py, &run(py, || self.0.read(bytes))?))
+        read(py, &mut self.0, bytes)
     }
 
     fn verify(&mut self, py: Python<'_>) -> PyResult<()> {

@@ -2,15 +2,16 @@
 
 use std::slice;
 
+use hashtag_plus::object;
 use pyo3::{ffi, prelude::*, types::PyBytes};
 
 use crate::error::run;
 
 /// Makes a `bytes` of zeros of each length, and has `work` write them without the GIL.
-pub(crate) fn create<'py>(
+pub(crate) fn create<'py, E: Into<object::Error> + Send>(
     py: Python<'py>,
     lens: impl IntoIterator<Item = usize>,
-    work: impl FnOnce(&mut [&mut [u8]]) -> Result<(), hashtag_plus::Error> + Send,
+    work: impl FnOnce(&mut [&mut [u8]]) -> Result<(), E> + Send,
 ) -> PyResult<Vec<Bound<'py, PyBytes>>> {
     let (mut objects, mut outputs) = (Vec::new(), Vec::new());
     for len in lens {
@@ -31,10 +32,10 @@ pub(crate) fn create<'py>(
 }
 
 /// The same for one `bytes`.
-pub(crate) fn create_one<'py>(
+pub(crate) fn create_one<'py, E: Into<object::Error> + Send>(
     py: Python<'py>,
     len: usize,
-    work: impl FnOnce(&mut [u8]) -> Result<(), hashtag_plus::Error> + Send,
+    work: impl FnOnce(&mut [u8]) -> Result<(), E> + Send,
 ) -> PyResult<Bound<'py, PyBytes>> {
     Ok(create(py, [len], |outputs| work(outputs[0]))?.remove(0))
 }

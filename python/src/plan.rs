@@ -64,7 +64,8 @@ impl RepairPlan {
             Some(len) => size("shard_len", len)?,
             None => self.implied_shard_len(&fetched),
         };
-        let helpers = self.inner.helpers().map(|helper| Ok((helper.node(), helper.len(len)?)));
+        let helpers =
+            self.inner.helpers().map(|helper| helper.len(len).map(|len| (helper.node(), len)));
         check_fetched(&helpers.collect::<Result<Vec<_>, _>>().map_err(exception)?, &fetched)?;
         create(py, vec![len; self.inner.lost().len()], |outputs| {
             self.inner.repair(&fetched, outputs)

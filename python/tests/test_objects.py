@@ -55,10 +55,16 @@ def test_the_tools_stored_shards_open() -> None:
 def test_an_object_is_a_file_that_reports_its_damage_and_repairs_it(tmp_path: Path) -> None:
     shards, paths = striped(), [tmp_path / str(node) for node in range(6)]
     for node in range(1, 6):
-        paths[node].write_bytes(flipped(shards[node], HEAD + 2 * CELL) if node == 1 else shards[node])
+        paths[node].write_bytes(
+            flipped(shards[node], HEAD + 2 * CELL) if node == 1 else shards[node]
+        )
     with hashtag_plus.open(reversed(paths)) as stored:
         assert (stored.size, stored.name, stored.codec.k) == (len(PAYLOAD), "notes", 4)
-        assert (stored.seek(9000), stored.read(2000), stored.tell()) == (9000, PAYLOAD[9000:11000], 11000)
+        assert (stored.seek(9000), stored.read(2000), stored.tell()) == (
+            9000,
+            PAYLOAD[9000:11000],
+            11000,
+        )
         expected = [Damage(4, 1, "cells", range(2, 3)), Damage(5, None, "unreadable", range(0))]
         assert stored.damage == stored.verify() == expected
         assert (stored.seek(-3, 2), stored.read(10), stored.read()) == (99_997, PAYLOAD[-3:], b"")
@@ -66,7 +72,9 @@ def test_an_object_is_a_file_that_reports_its_damage_and_repairs_it(tmp_path: Pa
         assert list(stored) == list(io.BytesIO(PAYLOAD))
         files = {node: io.BytesIO() for node in stored.nodes_to_repair}
         stored.repair(files)
-        assert {node: file.getvalue() for node, file in files.items()} == dict(enumerate(shards[:2]))
+        assert {node: file.getvalue() for node, file in files.items()} == dict(
+            enumerate(shards[:2])
+        )
     with pytest.raises(ValueError, match="closed"):
         stored.read()
 

@@ -93,7 +93,9 @@ def test_what_is_beyond_reach_is_named() -> None:
 def test_an_overwrite_patches_just_the_planned_bytes() -> None:
     old, plan = SHARDS[2][100:105], CODEC.update_plan(2, 100, 5, LEN)
     parity = CODEC.update(2, 100, old, b"hello", SHARDS[10:])
-    assert CODEC.verify([*SHARDS[:2], SHARDS[2][:100] + b"hello" + SHARDS[2][105:], *SHARDS[3:10]], parity)
+    assert CODEC.verify(
+        [*SHARDS[:2], SHARDS[2][:100] + b"hello" + SHARDS[2][105:], *SHARDS[3:10]], parity
+    )
     pieces = [(node, at, SHARDS[node][at : at + length]) for node, at, length in plan.extents]
     expected = [(node, at, parity[node - 10][at : at + 5]) for node, at, _ in pieces]
     assert plan.patch(old, b"hello", pieces) == expected

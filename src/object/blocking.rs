@@ -65,11 +65,7 @@ impl<T: Read + Seek> Source for T {
 /// The result has been checked against the payload's digest.
 pub fn unseal(shards: &[impl AsRef<[u8]>]) -> Result<Vec<u8>, Error> {
     let mut object = Object::open(shards.iter().map(|shard| Cursor::new(shard.as_ref())))?;
-    match object.read(0..object.len()) {
-        // A verification can tell which shard has wrong bytes under sound checksums.
-        Err(Error::Digest) => object.verify().and_then(|()| object.read(0..object.len())),
-        payload => payload,
-    }
+    object.read(0..object.len())
 }
 
 /// A sealed object, in sources that are read one request at a time.
@@ -153,13 +149,41 @@ impl<S: Source> Object<S> {
 
     /// Some bytes of the payload. If they are all of it, they are checked against its digest too.
     pub fn read(&mut self, bytes: Range<u64>) -> Result<Vec<u8>, Error> {
+        let mut payload = Vec::new();
+        let reserved = payload.try_reserve_exact(self.room_for(&bytes));
+        reserved.map_err(|cause| Error::Output(cause.into()))?;
+        self.persist(|object| {
+            payload.clear();
+            object.read_into(bytes.clone(), &mut payload)
+        })?;
+        Ok(payload)
+    }
+
+    /// For C and Python: [`read`](Self::read), into a buffer of the caller's.
+    #[doc(hidden)]
+    pub fn fill(&mut self, bytes: Range<u64>, buffer: &mut [u8]) -> Result<(), Error> {
+        self.persist(|object| object.read_into(bytes.clone(), &mut *buffer))
+    }
+
+    /// For C and Python: the length of a range, unless a read of it is bound to fail before its end.
+    #[doc(hidden)]
+    pub fn room_for(&self, bytes: &Range<u64>) -> usize {
         // A trailer can claim any length, but no payload is longer than its shards.
         let most = self.reading.shards().iter().fold(0, |sum, shard| shard.len.saturating_add(sum));
         let len = bytes.end.min(self.len()).saturating_sub(bytes.start).min(most);
-        let mut payload = Vec::new();
-        let reserved = payload.try_reserve_exact(len.try_into().unwrap_or(usize::MAX));
-        reserved.map_err(|cause| Error::Output(cause.into()))?;
-        self.read_into(bytes, &mut payload).map(|()| payload)
+        len.try_into().unwrap_or(usize::MAX)
+    }
+
+    /// A verification can tell which shard has wrong bytes under sound checksums, so a read that
+    /// fails the digest gets a second try after one.
+    fn persist(
+        &mut self,
+        mut read: impl FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        match read(self) {
+            Err(Error::Digest) => self.verify().and_then(|()| read(self)),
+            outcome => outcome,
+        }
     }
 
     /// The same into a sink, a stripe at a time. After an error it holds only a part of the bytes.

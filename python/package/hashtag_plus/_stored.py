@@ -125,7 +125,9 @@ class Stored(io.BufferedIOBase):
         A damaged shard's sound cells are used too, so write its new copy to another file.
         """
         if not isinstance(files, Mapping):
-            raise TypeError(f"files must map nodes to binary files, not be a {type(files).__name__}")
+            raise TypeError(
+                f"files must map nodes to binary files, not be a {type(files).__name__}"
+            )
         self._opened().repair(files.keys(), files.values())
 
     @property
