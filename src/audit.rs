@@ -3,6 +3,7 @@
 use alloc::{sync::Arc, vec, vec::Vec};
 
 use hashtag_plus_planner::{
+    instance::Instance,
     lower::Lowered,
     question::{Effort, Role},
 };
@@ -12,14 +13,20 @@ use hashtag_plus_spec::{
     mds::LossPattern,
 };
 
+pub use crate::backend::{Cut, Word};
 use crate::{
     Backend, Codec, Error,
     backend::Engine,
-    check::{Columns, Interpreted},
+    check::{Columns, Interpreted, request},
     layout::Layout,
     plan::planner::{Loaded, NoAnswer, Planner, Runs},
     routine::Routine,
 };
+
+/// For planted faults: makes a codec remember its last two routines each under the other's request.
+pub fn confuse_cache(codec: &Codec) {
+    codec.answers().confuse();
+}
 
 /// Plans and checks a code's routines as a codec does before their first use, and keeps none.
 ///
@@ -62,6 +69,7 @@ impl Audit {
         let runs = Runs::of_loss(loss, self.layout.shape.alpha(), |_| role);
         let answer = self.planner.search(&runs, Effort::Thorough, &|_| None);
         let routine = answer.map_err(NoAnswer::of_whole_nodes)?.routine;
+        request::of_loss(self.layout, &routine, loss)?;
         routine.loops(self.engine)?;
         Ok(routine)
     }
@@ -73,8 +81,24 @@ impl Audit {
 
     /// For planted faults: checks loops that are to compute the sorted `writes` from the sorted `reads`.
     pub fn loops(&self, loops: &Lowered, reads: &[Symbol], writes: &[Symbol]) -> Result<(), Error> {
-        let routine = Interpreted::new(self.planner.generator()?.clone(), loops, reads, writes);
-        routine.checked(self.engine).map(drop)
+        let generator = self.planner.generator()?.clone();
+        Interpreted::new(generator, loops, &[], reads, writes).checked(self.engine).map(drop)
+    }
+
+    /// The same with instances' steps beside the loops. Where the fastest back end has no room for
+    /// those, the portable one checks them.
+    pub fn instances(
+        &self,
+        (loops, instances): (&Lowered, &[Instance]),
+        reads: &[Symbol],
+        writes: &[Symbol],
+    ) -> Result<(), Error> {
+        let engine = match self.engine.roomy() {
+            Some(_) => self.engine,
+            None => self.engine.with_backend(Backend::Portable)?,
+        };
+        let generator = self.planner.generator()?.clone();
+        Interpreted::new(generator, loops, instances, reads, writes).checked(engine).map(drop)
     }
 
     /// For planted faults: a codec that takes these loops for its repair of node 0.
@@ -82,7 +106,8 @@ impl Audit {
         let code = self.planner.code()?;
         Codec::loaded(code.clone(), |planner| {
             let writes = Vec::from_iter(code.symbols(0));
-            let routine = Interpreted::new(planner.generator()?.clone(), loops, reads, &writes);
+            let routine =
+                Interpreted::new(planner.generator()?.clone(), loops, &[], reads, &writes);
             let routine = Routine::Interpreted(Arc::new(routine));
             Ok(Loaded {
                 fingerprint: code.fingerprint(),

@@ -1,5 +1,7 @@
 //! The rules that callers' counts, lengths and node numbers must follow.
 
+use core::hint;
+
 use hashtag_plus_spec::{limits::MAX_NODES, params::Shape};
 
 use crate::{Error, Field};
@@ -17,6 +19,7 @@ impl Layout {
         self.shape.alpha() * self.field.unit_bytes()
     }
 
+    #[inline]
     pub(crate) fn sub_chunk_len(self, shard_len: usize) -> Result<usize, Error> {
         if !shard_len.is_multiple_of(self.multiple()) {
             return Err(Error::ShardLength { found: shard_len, multiple: self.multiple() });
@@ -35,56 +38,55 @@ impl Layout {
     }
 
     /// The two sets of nodes, if every node exists and is named once, and k are available.
+    #[inline]
     pub(crate) fn loss(
         self,
         lost: impl Iterator<Item = usize>,
         available: impl Iterator<Item = usize>,
     ) -> Result<Loss, Error> {
-        let (lost, available) = self.sets(lost, available)?;
-        match available.len() {
-            found if found < self.shape.k() => {
-                Err(Error::TooFewShards { needed: self.shape.k(), found })
-            }
-            _ => Ok(Loss { lost, available }),
+        let (available, found) = self.nodes(available, NodeSet::default())?;
+        let (lost, _) = self.nodes(lost, available)?;
+        match found < self.shape.k() {
+            true => Err(Error::TooFewShards { needed: self.shape.k(), found }),
+            false => Ok(Loss { lost, available }),
         }
     }
 
-    /// The two sets of nodes, if every node exists and is named once.
-    pub(crate) fn sets(
+    /// The set of some nodes and their number, if each exists and has not been `named` before.
+    #[inline(always)]
+    pub(crate) fn nodes(
         self,
-        lost: impl Iterator<Item = usize>,
-        available: impl Iterator<Item = usize>,
-    ) -> Result<(NodeSet, NodeSet), Error> {
-        let mut named = NodeSet::default();
-        let mut collect = |nodes: &mut dyn Iterator<Item = usize>| {
-            let mut set = NodeSet::default();
-            for node in nodes {
-                check_node(node, self.shape.n())?;
-                if named.contains(node) {
-                    return Err(Error::DuplicateNode(node));
-                }
-                named.insert(node);
-                set.insert(node);
+        nodes: impl Iterator<Item = usize>,
+        named: NodeSet,
+    ) -> Result<(NodeSet, usize), Error> {
+        let (mut set, mut count) = (NodeSet::default(), 0);
+        for node in nodes {
+            check_node(node, self.shape.n())?;
+            if named.contains(node) || set.contains(node) {
+                return Err(Error::DuplicateNode(node));
             }
-            Ok(set)
-        };
-        let (available, lost) = (collect(&mut { available })?, collect(&mut { lost })?);
-        Ok((lost, available))
+            (set, count) = (set.with(node), count + 1);
+        }
+        Ok((set, count))
     }
 }
 
+#[inline]
 pub(crate) fn check_node(node: usize, nodes: usize) -> Result<(), Error> {
     if node < nodes { Ok(()) } else { Err(Error::NodeOutOfRange { node, nodes }) }
 }
 
+#[inline]
 pub(crate) fn check_inputs(expected: usize, found: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::InputCount { expected, found }) }
 }
 
+#[inline]
 pub(crate) fn check_outputs(expected: usize, found: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::OutputCount { expected, found }) }
 }
 
+#[inline]
 pub(crate) fn check_len(node: usize, expected: usize, found: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::BufferLength { node, expected, found }) }
 }
@@ -100,17 +102,45 @@ pub(crate) struct Loss {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct NodeSet([u64; MAX_NODES / 64]);
 
+// No word is picked by a variable index, so a set stays in registers. The first word comes first.
 impl NodeSet {
-    fn insert(&mut self, node: usize) {
-        self.0[node / 64] |= 1 << (node % 64);
+    #[inline(always)]
+    fn with(self, node: usize) -> NodeSet {
+        let [a, b, c, d] = self.0;
+        if node < 64 {
+            return NodeSet([a | 1 << node, b, c, d]);
+        }
+        hint::cold_path();
+        let bit = |word: usize| u64::from(node / 64 == word) << (node % 64);
+        NodeSet([a, b | bit(1), c | bit(2), d | bit(3)])
     }
 
+    #[inline(always)]
     pub(crate) fn contains(self, node: usize) -> bool {
-        self.0[node / 64] >> (node % 64) & 1 == 1
+        let [a, b, c, d] = self.0;
+        if node < 64 {
+            return a >> node & 1 == 1;
+        }
+        hint::cold_path();
+        [b, c, d].get(node / 64 - 1).is_some_and(|word| word >> (node % 64) & 1 == 1)
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn len(self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Its lowest node.
+    #[inline]
+    fn least(self) -> Option<usize> {
+        let (word, bits) = self.0.into_iter().enumerate().find(|word| word.1 != 0)?;
+        Some(64 * word + bits.trailing_zeros() as usize)
+    }
+
+    /// Its node, if it has exactly one.
+    #[inline]
+    pub(crate) fn only(self) -> Option<usize> {
+        self.least().filter(|&node| self == NodeSet::default().with(node))
     }
 
     /// Its `count` lowest nodes.
@@ -119,17 +149,17 @@ impl NodeSet {
         self.iter().take(count).collect()
     }
 
-    pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
-        let end = self.0.iter().rposition(|&word| word != 0);
-        let end = end.map_or(0, |at| 64 * (at + 1) - self.0[at].leading_zeros() as usize);
-        (0..end).filter(move |&node| self.contains(node))
+    #[cfg(feature = "alloc")]
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = usize> {
+        core::iter::from_fn(move || {
+            self.least().inspect(|node| self.0[node / 64] ^= 1 << (node % 64))
+        })
     }
 }
 
 impl FromIterator<usize> for NodeSet {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = usize>>(nodes: I) -> NodeSet {
-        let mut set = NodeSet::default();
-        nodes.into_iter().for_each(|node| set.insert(node));
-        set
+        nodes.into_iter().fold(NodeSet::default(), NodeSet::with)
     }
 }

@@ -68,6 +68,9 @@ pub mod __audit;
 #[doc(hidden)]
 #[path = "v1.rs"]
 pub mod __v1;
+#[doc(hidden)]
+#[path = "v2.rs"]
+pub mod __v2;
 
 pub use hashtag_plus_macros::codec;
 pub use hashtag_plus_spec::field::Field;

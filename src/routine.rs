@@ -6,18 +6,30 @@ use alloc::{sync::Arc, vec::Vec};
 #[cfg(feature = "alloc")]
 use hashtag_plus_spec::code::Symbol;
 
-#[cfg(feature = "alloc")]
-use crate::check::Interpreted;
 use crate::{
     Error,
-    backend::{Engine, Loops, Step},
+    backend::{Engine, InstanceStep, Instances, Loops, Rows, Step},
 };
+#[cfg(feature = "alloc")]
+use crate::{
+    check::Interpreted,
+    layout::{Layout, NodeSet},
+};
+
+/// A node and one of its sub-chunks.
+#[cfg(feature = "alloc")]
+pub(crate) type Place = (u16, u16);
 
 /// Some loops, and the sub-chunks that they read. A clone is cheap.
 #[derive(Clone)]
 pub(crate) enum Routine {
     /// Part of a generated codec, which was proved when it was generated.
-    Unrolled { reads: &'static [(u16, &'static [u16])], steps: &'static [Step] },
+    Unrolled {
+        reads: &'static [(u16, &'static [u16])],
+        steps: &'static [Step],
+        /// The same work in the other form, or nothing.
+        instances: &'static [InstanceStep],
+    },
     /// Made at run time, and checked before its first use.
     #[cfg(feature = "alloc")]
     Interpreted(Arc<Interpreted>),
@@ -40,6 +52,27 @@ impl Routine {
         })
     }
 
+    /// The nodes that a repair or a decoding writes, if it writes each whole.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn whole_nodes(&self, layout: Layout) -> Option<NodeSet> {
+        match self {
+            Routine::Unrolled { steps, .. } => Some(repaired(layout, steps).into_iter().collect()),
+            Routine::Interpreted(routine) => routine.whole_nodes(),
+        }
+    }
+
+    /// The sub-chunks that a repair or a decoding writes, in rising order.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn writes(&self, layout: Layout) -> impl Iterator<Item = Place> + Clone {
+        let (listed, node) = match self {
+            Routine::Unrolled { steps, .. } => (&[][..], repaired(layout, steps)),
+            Routine::Interpreted(routine) => (routine.writes(), None),
+        };
+        let whole = 0..node.map_or(0, |_| layout.shape.alpha() as u16);
+        listed.iter().copied().chain(whole.map(move |at| (node.unwrap_or(0) as u16, at)))
+    }
+
     /// Whether it is known to treat each byte apart, even in gf65536.
     #[cfg(feature = "alloc")]
     pub(crate) fn is_bytewise(&self) -> bool {
@@ -60,12 +93,23 @@ impl Routine {
     }
 
     /// Its loops, unless they fail their check on this back end.
-    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
+    #[inline]
     pub(crate) fn loops(&self, engine: Engine) -> Result<Loops<'_>, Error> {
         match self {
-            Routine::Unrolled { steps, .. } => Ok(Loops::Unrolled(steps)),
+            Routine::Unrolled { steps, instances, .. } => Ok(Loops {
+                rows: Rows::Unrolled(steps),
+                instances: (engine.roomy().filter(|_| !instances.is_empty()))
+                    .map(|engine| (engine, Instances::Unrolled(instances))),
+            }),
             #[cfg(feature = "alloc")]
-            Routine::Interpreted(routine) => routine.checked(engine).map(Loops::Interpreted),
+            Routine::Interpreted(routine) => routine.checked(engine),
         }
     }
+}
+
+/// The node of a generated repair, which was proved to write one whole node and else only temporaries.
+#[cfg(feature = "alloc")]
+fn repaired(layout: Layout, steps: &[Step]) -> Option<usize> {
+    let outputs = steps.iter().rev().flat_map(|step| step.outputs);
+    outputs.map(|output| usize::from(output.0)).find(|&node| node < layout.shape.n())
 }

@@ -1,7 +1,7 @@
 //! What generated codecs are written against, in its first version. Not for use by hand.
 //!
 //! Codecs that users have stored name these items, so they keep their meaning for ever. A generator
-//! that needs something else gets a `__v2` beside this module.
+//! that needs something else gets a module beside this one, as `__v2` is.
 //!
 //! A table of [`Step`]s runs in order, at every offset of a sub-chunk. A step binds a [`Kernel`] to
 //! operands `(node, index)`. `lane.load(i)` reads input i and `lane.store(i, value)` writes output i,
@@ -57,6 +57,6 @@ pub const fn shape(n: usize, k: usize, alpha: usize) -> Shape {
 impl Generated {
     /// The codec, on the fastest back end.
     pub fn codec(&'static self) -> Codec {
-        Codec::generated(self)
+        Codec::generated(self, &[])
     }
 }

@@ -11,22 +11,21 @@ use plotters::{
 
 use crate::ops::Op;
 
-const COLOURS: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(0, 158, 115),
-    RGBColor(86, 180, 233),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(213, 94, 0),
+const OPS: [(Op, RGBColor); 4] = [
+    (Op::Encode, RGBColor(0, 114, 178)),
+    (Op::Repair, RGBColor(0, 158, 115)),
+    (Op::TwoLost, RGBColor(230, 159, 0)),
+    (Op::RLost, RGBColor(213, 94, 0)),
 ];
 
 /// A group of bars for each code, and in it a bar for each operation that has a ratio.
 pub fn draw(path: &Path, codes: &[&str], ratio: impl Fn(&str, Op) -> Option<f64>) -> Result<()> {
-    let all = codes.iter().cartesian_product(Op::CODING);
+    let all = codes.iter().cartesian_product(OPS.map(|op| op.0));
     let top = all.filter_map(|(code, op)| ratio(code, op)).fold(1.0, f64::max);
     let area = SVGBackend::new(path, (880, 380)).into_drawing_area();
     area.fill(&WHITE)?;
-    let caption = "Speed beside ISA-L (= 1): default build, 64 KiB and 1 MiB shards, hot and cold";
+    let caption =
+        "Speed beside ISA-L (= 1): default build, GFNI, 64 KiB and 1 MiB shards from split";
     let right = codes.len() as f64 - 0.5;
     let mut chart = ChartBuilder::on(&area)
         .caption(caption, ("sans-serif", 20))
@@ -40,13 +39,12 @@ pub fn draw(path: &Path, codes: &[&str], ratio: impl Fn(&str, Op) -> Option<f64>
     mesh.disable_mesh().label_style(("sans-serif", 16)).y_labels(6);
     mesh.x_labels(codes.len()).x_label_formatter(&code_at).draw()?;
     let above = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Center, VPos::Bottom));
-    for (place, (op, colour)) in Op::CODING.into_iter().zip(COLOURS).enumerate() {
-        let middle = |at: usize| at as f64 + 0.15 * (place as f64 - 2.5);
+    for (place, (op, colour)) in OPS.into_iter().enumerate() {
+        let middle = |at: usize| at as f64 + 0.2 * (place as f64 - 1.5);
         let bars =
             codes.iter().enumerate().filter_map(|(at, code)| Some((middle(at), ratio(code, op)?)));
-        let bar = |(x, y): (f64, f64)| {
-            Rectangle::new([(x - 0.065, 0.0), (x + 0.065, y)], colour.filled())
-        };
+        let bar =
+            |(x, y): (f64, f64)| Rectangle::new([(x - 0.09, 0.0), (x + 0.09, y)], colour.filled());
         chart
             .draw_series(bars.clone().map(bar))?
             .label(op.title())

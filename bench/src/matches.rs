@@ -2,15 +2,14 @@
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::ValueEnum;
 use hashtag_plus::{Backend, Codec, Error, RepairPlan};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    beyond_default,
-    buffer::{Placement, Start},
+    buffer::{Layout, Placement},
     coders::{
         Coder, Task, Work,
         clay::Clay,
@@ -21,6 +20,7 @@ use crate::{
     },
     ops::Op,
     timing::{self, Heat},
+    variants,
 };
 
 /// The least that a cold call walks: several times the last level of cache.
@@ -33,16 +33,8 @@ const READ_BYTES: usize = 4 << 10;
 pub enum Peer {
     /// ISA-L's fastest path
     IsaL,
-    /// Both sides on AVX2 without GFNI, where that is not the fastest anyway
+    /// Both sides on AVX2 without GFNI
     IsaLAvx2,
-    /// Both sides with shards of `fast_shard_len`
-    IsaLFastLen,
-    /// Both sides with buffers that start on a page
-    IsaLAligned,
-    /// Both sides with buffers that start 16 bytes past a page
-    IsaLSkewed,
-    /// Our generated code, against the same code loaded from its certificate
-    Loaded,
     ClayCodes,
     ReedSolomonSimd,
     /// A copy that touches as many bytes
@@ -52,11 +44,6 @@ pub enum Peer {
 }
 
 impl Peer {
-    /// Whether it is measured in the library's default build. The others need `beyond-default`.
-    pub fn in_default_build(self) -> bool {
-        !matches!(self, Peer::Loaded | Peer::OneThread)
-    }
-
     /// Whether it can walk many stripes.
     pub fn runs_cold(self) -> bool {
         !matches!(self, Peer::ClayCodes | Peer::ReedSolomonSimd | Peer::Memcpy)
@@ -67,7 +54,9 @@ impl Peer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Match {
     pub peer: Peer,
-    /// The payload's share of a shard. `shard_len` may add a few bytes.
+    /// Our shards.
+    pub layout: Layout,
+    /// The payload's share of a shard. The layout may add some bytes.
     pub nominal_bytes: usize,
     pub heat: Heat,
 }
@@ -96,7 +85,7 @@ pub struct Outcome {
     pub shard_bytes: usize,
     /// The peer's time over ours.
     pub ratio: f64,
-    /// For one stripe.
+    /// For one stripe of `shard_bytes`.
     pub our_seconds: f64,
     pub peer_seconds: f64,
     pub backend: String,
@@ -105,7 +94,7 @@ pub struct Outcome {
 impl Match {
     /// For each operation, the trial with the middle ratio. Where the pages of a hot stripe happen
     /// to lie can move its time by a third. A match that cannot run here gives no results.
-    pub fn run(self, codec: &Codec, ops: &[Op], effort: Effort) -> Result<Vec<Outcome>> {
+    pub fn run(self, codec: &'static Codec, ops: &[Op], effort: Effort) -> Result<Vec<Outcome>> {
         let varies = self.heat == Heat::Hot && self.nominal_bytes <= 1 << 20;
         let trials = if varies { effort.trials.into() } else { 1 };
         let all = (0..trials).map(|_| self.trial(codec, ops, effort));
@@ -114,81 +103,84 @@ impl Match {
         Ok(all.into_iter().skip(trials / 2).step_by(trials).collect())
     }
 
-    fn placement(self, codec: &Codec) -> Result<Placement> {
+    fn placement(self, codec: &'static Codec, layout: Layout) -> Result<Placement> {
         let payload = codec.k() * self.nominal_bytes;
-        let shard_bytes = match self.peer {
-            Peer::IsaLFastLen => codec.fast_shard_len(payload)?,
+        let shard_bytes = match layout {
+            Layout::Split => codec.fast_shard_len(payload)?,
             _ => codec.shard_len(payload)?,
-        };
-        let start = match self.peer {
-            Peer::IsaLAligned => Start::PastPage(0),
-            Peer::IsaLSkewed => Start::PastPage(16),
-            _ => Start::Plain,
         };
         let stripes = match self.heat {
             Heat::Hot => 1,
             Heat::Cold => COLD_BYTES.div_ceil(codec.n() * shard_bytes),
         };
-        Ok(Placement { shard_bytes, start, stripes })
+        Ok(Placement { codec, layout, shard_bytes, stripes })
     }
 
-    /// Our codec and its opponent.
-    fn sides(self, codec: &Codec, at: Placement) -> Result<Option<(Codec, Box<dyn Coder>)>> {
-        let (n, k) = (codec.n(), codec.k());
-        let ours = match self.peer {
-            Peer::IsaLAvx2 if codec.backend() == Backend::Avx2 => None,
+    /// Our codec, unless this processor cannot run the match.
+    fn ours(self, codec: &Codec) -> Result<Option<Codec>> {
+        Ok(match self.peer {
             Peer::IsaLAvx2 => codec.with_backend(Backend::Avx2).ok(),
-            Peer::Loaded => beyond_default::generated(codec)?,
-            Peer::OneThread => Some(beyond_default::in_parallel(codec)?),
+            Peer::OneThread => Some(variants::in_parallel(codec)?),
             _ => Some(codec.clone()),
-        };
-        let Some(ours) = ours else { return Ok(None) };
-        let theirs: Box<dyn Coder> = match self.peer {
-            Peer::ClayCodes => Box::new(Clay::new(n, k, at)?),
-            Peer::ReedSolomonSimd => Box::new(RsSimd::new(n, k, at)?),
-            Peer::Memcpy => Box::new(MemoryCopy(codec.clone(), at)),
-            Peer::Loaded => Box::new(HashTag::new(loaded(codec)?, at)?),
-            Peer::OneThread => Box::new(HashTag::new(codec.clone(), at)?),
-            Peer::IsaLAvx2 => match Path::avx2() {
-                Some(avx2) => Box::new(IsaL::new(n, k, avx2, at)?),
-                None => return Ok(None),
-            },
-            _ => Box::new(IsaL::new(n, k, Path::FASTEST, at)?),
-        };
-        Ok(Some((ours, theirs)))
+        })
     }
 
-    fn trial(self, codec: &Codec, ops: &[Op], effort: Effort) -> Result<Vec<Outcome>> {
+    /// The peer in each layout that it may choose from.
+    fn opponents(self, codec: &'static Codec) -> Result<Vec<(Box<dyn Coder>, Placement)>> {
+        let (n, k) = (codec.n(), codec.k());
+        let layouts = match self.peer {
+            Peer::IsaL | Peer::IsaLAvx2 => vec![Layout::Split, Layout::Plain],
+            Peer::ClayCodes | Peer::ReedSolomonSimd => vec![Layout::Plain],
+            Peer::Memcpy | Peer::OneThread => vec![self.layout],
+        };
+        let opponent = |layout| {
+            let at = self.placement(codec, layout)?;
+            let coder: Box<dyn Coder> = match self.peer {
+                Peer::IsaL => Box::new(IsaL::new(n, k, Path::FASTEST, at)?),
+                Peer::IsaLAvx2 => Box::new(IsaL::new(n, k, Path::avx2().context("no AVX2")?, at)?),
+                Peer::ClayCodes => Box::new(Clay::new(n, k, at)?),
+                Peer::ReedSolomonSimd => Box::new(RsSimd::new(n, k, at)?),
+                Peer::Memcpy => Box::new(MemoryCopy(codec.clone(), at)),
+                Peer::OneThread => Box::new(HashTag::new(codec.clone(), at)?),
+            };
+            Ok((coder, at))
+        };
+        layouts.into_iter().map(opponent).collect()
+    }
+
+    fn trial(self, codec: &'static Codec, ops: &[Op], effort: Effort) -> Result<Vec<Outcome>> {
         let (n, k, rounds) = (codec.n(), codec.k(), effort.rounds.into());
-        let placement = self.placement(codec)?;
-        let Some((ours, theirs)) = self.sides(codec, placement)? else { return Ok(Vec::new()) };
-        let backend = ours.backend().to_string();
-        let ours = HashTag::new(ours, placement)?;
+        let placement = self.placement(codec, self.layout)?;
+        let Some(ours) = self.ours(codec)? else { return Ok(Vec::new()) };
+        let (coder, opponents) = (HashTag::new(ours.clone(), placement)?, self.opponents(codec)?);
+        // From a walk over some stripes, the time that one of ours would take at that speed.
+        let scaled = |walk: f64, at: Placement| {
+            walk * placement.shard_bytes as f64 / (at.stripes * at.shard_bytes) as f64
+        };
         let mut outcomes = Vec::new();
         let is_plain = self.peer == Peer::IsaL && self.heat == Heat::Hot;
         for &op in ops.iter().filter(|&&op| op != Op::Read || is_plain) {
+            let variant = match op {
+                Op::EncodeInterpreted => Some(variants::loaded(codec)?),
+                Op::EncodeUnrolled => variants::generated(codec),
+                _ => Some(ours.clone()),
+            };
+            let Some(variant) = variant else { continue };
+            let variant = variant.with_backend(ours.backend())?;
             let race = |work: &Work| -> Result<[f64; 2]> {
-                let short;
-                let tasks = match op {
+                let mut tasks = vec![match op {
                     Op::Plan => return plan(codec, Codec::plan, work, rounds),
                     Op::Search => return plan(codec, Codec::cheapest_plan, work, rounds),
-                    Op::CheapTwoLost | Op::CheapDataAbsent => {
-                        [ours.cheapest(work)?, theirs.prepare(work)?]
-                    }
-                    Op::Read => {
-                        // Reed-Solomon reads the same range of k shards, so they might as well end there.
-                        short = IsaL::new(
-                            n,
-                            k,
-                            Path::FASTEST,
-                            Placement { shard_bytes: READ_BYTES, ..placement },
-                        )?;
-                        [ours.read(work, READ_BYTES)?, short.prepare(work)?]
-                    }
-                    _ => [ours.prepare(work)?, theirs.prepare(work)?],
-                };
+                    Op::Read => return read(&coder, placement, work, rounds),
+                    Op::CheapTwoLost | Op::CheapDataAbsent => coder.cheapest(work)?,
+                    _ => coder.by(&variant, work)?,
+                }];
+                for (opponent, _) in &opponents {
+                    tasks.push(opponent.prepare(work)?);
+                }
                 let walks = timing::medians(tasks, rounds, self.heat)?;
-                Ok(walks.map(|walk| walk / placement.stripes as f64))
+                let theirs = walks[1..].iter().zip(&opponents).map(|(&walk, x)| scaled(walk, x.1));
+                Ok([scaled(walks[0], placement), theirs.fold(f64::INFINITY, f64::min)])
             };
             let times: Vec<_> =
                 op.works(n, k, effort.losses.into()).iter().map(race).try_collect()?;
@@ -202,16 +194,20 @@ impl Match {
                 ratio: peer_seconds / our_seconds,
                 our_seconds,
                 peer_seconds,
-                backend: backend.clone(),
+                backend: ours.backend().to_string(),
             }));
         }
         Ok(outcomes)
     }
 }
 
-/// The same code, with no generated routine and no cached plan.
-fn loaded(codec: &Codec) -> Result<Codec> {
-    Ok(Codec::from_certificate(codec.certificate())?)
+/// Both sides' times for a degraded read.
+fn read(ours: &HashTag, at: Placement, work: &Work, rounds: usize) -> Result<[f64; 2]> {
+    // Reed-Solomon reads the same range of k shards, so they might as well end there.
+    let short = Placement { layout: Layout::Plain, shard_bytes: READ_BYTES, ..at };
+    let theirs = IsaL::new(at.codec.n(), at.codec.k(), Path::FASTEST, short)?;
+    let tasks = vec![ours.read(work, READ_BYTES)?, theirs.prepare(work)?];
+    timing::medians(tasks, rounds, Heat::Hot).map(|times| [times[0], times[1]])
 }
 
 type Planning = fn(&Codec, &[usize], &[usize]) -> Result<RepairPlan, Error>;
@@ -220,10 +216,10 @@ type Planning = fn(&Codec, &[usize], &[usize]) -> Result<RepairPlan, Error>;
 fn plan(codec: &Codec, planning: Planning, work: &Work, rounds: usize) -> Result<[f64; 2]> {
     let (n, k) = (codec.n(), codec.k());
     let product: Task<'_> = Box::new(|_| Product::new(n, k, Path::FASTEST, work).map(drop));
-    let [theirs] = timing::medians([product], rounds, Heat::Hot)?;
+    let theirs = timing::medians(vec![product], rounds, Heat::Hot)?[0];
     let available = work.available(n, k);
     let lost = (0..n).filter(|node| !available.contains(node)).collect_vec();
-    let fresh = loaded(codec)?;
+    let fresh = variants::loaded(codec)?;
     let start = Instant::now();
     planning(&fresh, &lost, &available)?;
     Ok([start.elapsed().as_secs_f64(), theirs])

@@ -12,6 +12,10 @@ use crate::coders::Work;
 #[serde(rename_all = "kebab-case")]
 pub enum Op {
     Encode,
+    /// The same by a codec that was loaded from its certificate
+    EncodeInterpreted,
+    /// The same by generated code, for 8+3, 10+4 and 16+4
+    EncodeUnrolled,
     /// One shard lost, and all the others available
     Repair,
     /// One data shard lost, and a parity node absent
@@ -35,16 +39,20 @@ pub enum Op {
 }
 
 impl Op {
-    /// The operations that move bytes.
-    pub const CODING: [Op; 6] =
-        [Op::Encode, Op::Repair, Op::ParityAbsent, Op::DataAbsent, Op::TwoLost, Op::RLost];
+    /// The operations that are timed unless others are named.
+    pub const MAIN: [Op; 6] =
+        [Op::Encode, Op::EncodeInterpreted, Op::EncodeUnrolled, Op::Repair, Op::TwoLost, Op::RLost];
 
-    /// The operations of the cheapest plans and of degraded reads.
-    pub const SEARCHED: [Op; 4] = [Op::Search, Op::CheapTwoLost, Op::CheapDataAbsent, Op::Read];
+    /// Whether only its ratio is shown, and not its times.
+    pub fn is_coding(self) -> bool {
+        self < Op::Plan
+    }
 
     pub fn title(self) -> &'static str {
         match self {
             Op::Encode => "encode",
+            Op::EncodeInterpreted => "encode, interpreted",
+            Op::EncodeUnrolled => "encode, unrolled",
             Op::Repair => "repair one shard",
             Op::ParityAbsent => "one lost, a parity absent",
             Op::DataAbsent => "one lost, a data node absent",
@@ -63,7 +71,7 @@ impl Op {
         let lost = |lost| Work::Rebuild { lost, absent: None };
         let one_lost = |(lost, absent)| Work::Rebuild { lost: vec![lost], absent: Some(absent) };
         let all = match self {
-            Op::Encode => vec![Work::Encode],
+            Op::Encode | Op::EncodeInterpreted | Op::EncodeUnrolled => vec![Work::Encode],
             Op::Repair => (0..n).map(|node| lost(vec![node])).collect(),
             Op::ParityAbsent => (0..k).cartesian_product(k..n).map(one_lost).collect(),
             Op::Read => (0..k).map(|node| lost(vec![node])).collect(),

@@ -6,7 +6,6 @@ use crate::{
     KIB, MIB,
     matches::{Match, Outcome, Peer},
     name,
-    ops::Op,
 };
 
 pub struct Results(pub Vec<Outcome>);
@@ -20,80 +19,67 @@ impl Results {
         self.0.iter().filter(|outcome| keep(outcome)).collect()
     }
 
-    /// Every cell of the chosen matches with one peer, and then each operation's summary.
-    pub fn cells(&self, peer: Peer, chosen: impl Fn(Match) -> bool) -> String {
-        let all = self.select(|o| o.of.peer == peer && chosen(o.of) && Op::CODING.contains(&o.op));
-        let ops = all.iter().map(|o| o.op).sorted().dedup().collect_vec();
-        let line = |label: String, of: fn(&[&Outcome]) -> Option<f64>, among: &[&Outcome]| {
-            let of_op = |&op| among.iter().copied().filter(|o| o.op == op).collect_vec();
-            row(label, ops.iter().map(|op| figure(of(&of_op(op)))))
-        };
-        let mut text = head("code and shards", ops.iter().map(|op| op.title().into()));
-        for (code, of) in all.iter().map(|o| (&o.code, o.of)).unique() {
-            let among = all.iter().copied().filter(|o| (&o.code, o.of) == (code, of));
-            text += &line(format!("({code}), {}", shards(of)), mean, &among.collect_vec());
-        }
-        text += &line("**geometric mean**".into(), mean, &all);
-        text + &line("**worst cell**".into(), worst, &all)
+    /// Every cell of the matches with one peer.
+    pub fn cells(&self, peer: Peer) -> String {
+        self.table(peer, "code and shards", |o| format!("({}), {}", o.code, shards(o.of)))
     }
 
-    /// A line for each group of matches: the mean and the worst of its cells, for each operation.
-    pub fn summary(&self, title: &str, ops: &[Op], groups: &[(String, Vec<Match>)]) -> String {
+    /// The same, as means over the codes and heats. Small shards have a line to themselves.
+    pub fn means(&self, peer: Peer) -> String {
+        let all = self.select(|o| o.of.peer == peer);
+        let sizes = |small: bool| {
+            let sizes = all.iter().filter(|o| is_small(o.of) == small).map(|o| o.of.nominal_bytes);
+            sizes.unique().map(size).join(" and ")
+        };
+        let layouts = all.iter().map(|o| format!("`{}`", name(o.of.layout))).unique().join(" and ");
+        self.table(peer, "shards", |o| match is_small(o.of) {
+            true => format!("{}, {layouts}", sizes(true)),
+            false => format!("{}, `{}`", sizes(false), name(o.of.layout)),
+        })
+    }
+
+    /// A line for each label, with each operation's mean over the outcomes that have it.
+    fn table(&self, peer: Peer, title: &str, label: impl Fn(&Outcome) -> String) -> String {
+        let all = self.select(|o| o.of.peer == peer && o.op.is_coding());
+        let ops = all.iter().map(|o| o.op).sorted().dedup().collect_vec();
         let mut text = head(title, ops.iter().map(|op| op.title().into()));
-        for (label, matches) in groups {
-            let cell = |&op| match &self.select(|o| o.op == op && matches.contains(&o.of))[..] {
-                [] => figure(None),
-                cells => format!("{} ({})", figure(mean(cells)), figure(worst(cells))),
+        for line in all.iter().sorted_by_key(|o| is_small(o.of)).map(|o| label(o)).unique() {
+            let cell = |&op| {
+                let among = all.iter().copied().filter(|o| o.op == op && label(o) == line);
+                figure(mean(&among.collect_vec()))
             };
-            if self.0.iter().any(|o| matches.contains(&o.of)) {
-                text += &row(label.clone(), ops.iter().map(cell));
-            }
+            text += &row(line.clone(), ops.iter().map(cell));
         }
         text
     }
 
-    /// Both sides' times for the cheapest plans and degraded reads, in one match.
-    pub fn searched(&self, of: Match) -> String {
-        let codes = self.codes();
+    /// Both sides' times for planning, the cheapest plans and degraded reads, in one match.
+    pub fn times(&self, of: Match) -> String {
+        let (codes, all) = (self.codes(), self.select(|o| o.of == of && !o.op.is_coding()));
         let title = format!("µs, ours / `{}`, {}", name(of.peer), shards(of));
         let mut text = head(&title, codes.iter().map(|code| format!("({code})")));
-        for op in Op::SEARCHED {
+        for op in all.iter().map(|o| o.op).unique() {
             let micros = |seconds: f64| figure(Some(seconds * 1e6));
             let both =
-                |o: &Outcome| format!("{} / {}", micros(o.our_seconds), micros(o.peer_seconds));
+                |o: &&Outcome| format!("{} / {}", micros(o.our_seconds), micros(o.peer_seconds));
             let times = |&code: &&str| {
-                let found = self.0.iter().find(|o| (&*o.code, o.op, o.of) == (code, op, of));
-                found.map_or(figure(None), both)
+                all.iter().find(|o| (&*o.code, o.op) == (code, op)).map_or(figure(None), both)
             };
             text += &row(op.title().into(), codes.iter().map(times));
         }
         text
     }
+}
 
-    /// Our own times in one match.
-    pub fn times(&self, of: Match) -> String {
-        let codes = self.codes();
-        let title = format!("our time, {}", shards(of));
-        let mut text = head(&title, codes.iter().map(|code| format!("({code})")));
-        for op in [Op::Encode, Op::Repair, Op::RLost, Op::Plan] {
-            let time = |&code: &&str| {
-                let found = self.0.iter().find(|o| (&*o.code, o.op, o.of) == (code, op, of));
-                found.map_or(figure(None), |o| format!("{:.0} µs", o.our_seconds * 1e6))
-            };
-            text += &row(op.title().into(), codes.iter().map(time));
-        }
-        text
-    }
+/// Whether the shards are so short that a call's fixed costs show.
+pub fn is_small(of: Match) -> bool {
+    of.nominal_bytes < 64 * KIB
 }
 
 /// The geometric mean of the ratios.
 pub fn mean(cells: &[&Outcome]) -> Option<f64> {
     let logs: f64 = cells.iter().map(|cell| cell.ratio.ln()).sum();
     (!cells.is_empty()).then(|| (logs / cells.len() as f64).exp())
-}
-
-fn worst(cells: &[&Outcome]) -> Option<f64> {
-    cells.iter().map(|cell| cell.ratio).min_by(f64::total_cmp)
 }
 
 fn figure(ratio: Option<f64>) -> String {
@@ -104,12 +90,15 @@ fn figure(ratio: Option<f64>) -> String {
     }
 }
 
-/// Such as "64 KiB hot".
-pub fn shards(of: Match) -> String {
-    let (bytes, heat) = (of.nominal_bytes, name(of.heat));
+/// Such as "split, 64 KiB hot".
+fn shards(of: Match) -> String {
+    format!("{}, {} {}", name(of.layout), size(of.nominal_bytes), name(of.heat))
+}
+
+fn size(bytes: usize) -> String {
     match bytes % MIB {
-        0 => format!("{} MiB {heat}", bytes / MIB),
-        _ => format!("{} KiB {heat}", bytes / KIB),
+        0 => format!("{} MiB", bytes / MIB),
+        _ => format!("{} KiB", bytes / KIB),
     }
 }
 

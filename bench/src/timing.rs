@@ -1,4 +1,4 @@
-//! Timing two tasks by turns.
+//! Timing tasks by turns.
 
 use std::time::{Duration, Instant};
 
@@ -26,13 +26,9 @@ pub enum Heat {
 }
 
 /// The median seconds of a call of each task. Each output is checked before and after.
-pub fn medians<const N: usize>(
-    mut tasks: [Task<'_>; N],
-    rounds: usize,
-    heat: Heat,
-) -> Result<[f64; N]> {
+pub fn medians(mut tasks: Vec<Task<'_>>, rounds: usize, heat: Heat) -> Result<Vec<f64>> {
     tasks.iter_mut().try_for_each(|task| task(Mode::Checked))?;
-    let mut samples = [const { Vec::new() }; N];
+    let mut samples = vec![Vec::new(); tasks.len()];
     for _ in 0..rounds {
         for (task, samples) in tasks.iter_mut().zip(&mut samples) {
             let (warm, start) = (heat == Heat::Hot, Instant::now());
@@ -48,8 +44,9 @@ pub fn medians<const N: usize>(
         }
     }
     tasks.iter_mut().try_for_each(|task| task(Mode::Checked))?;
-    Ok(samples.map(|mut samples| {
+    let median = |mut samples: Vec<f64>| {
         samples.sort_by(f64::total_cmp);
         samples[samples.len() / 2]
-    }))
+    };
+    Ok(samples.into_iter().map(median).collect())
 }

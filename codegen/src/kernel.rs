@@ -30,9 +30,19 @@ pub(crate) fn items(name: &Ident, table: &Ident, field: Field, kernel: &Dataflow
         format!(" First used by `{table}`. From its inputs x0, x1, … it computes:"),
         String::new(),
     ];
-    let purpose = head.into_iter().chain(formulas(field, kernel));
-    let (statements, field) = (body.statements, field_name(field));
-    let (inputs, outputs) = (number(kernel.inputs), number(kernel.outputs.len()));
+    let purpose = head.into_iter().chain(formulas(field, kernel)).collect();
+    implementation(name, purpose, field, [kernel.inputs, kernel.outputs.len()], &body.statements)
+}
+
+/// The same, given the lines of its comment, its numbers of inputs and outputs, and its statements.
+pub(crate) fn implementation(
+    name: &Ident,
+    purpose: Vec<String>,
+    field: Field,
+    operands: [usize; 2],
+    statements: &[TokenStream],
+) -> TokenStream {
+    let (field, [inputs, outputs]) = (field_name(field), operands.map(number));
     quote! {
         #(#[doc = #purpose])*
         struct #name;
@@ -65,6 +75,11 @@ fn formulas(field: Field, kernel: &Dataflow) -> Vec<String> {
     kernel.outputs.iter().enumerate().map(formula).collect()
 }
 
+pub(crate) fn product(x: &Ident, coefficient: Element) -> TokenStream {
+    let c = number(coefficient);
+    if coefficient == 1 { quote!(#x) } else { quote!(#x.mul::<#c>()) }
+}
+
 pub(crate) fn number(value: impl Into<usize>) -> Literal {
     Literal::usize_unsuffixed(value.into())
 }
@@ -93,8 +108,7 @@ impl Body<'_> {
         let mut finished = Vec::new();
         for (at, sum) in kernel.sums.iter().enumerate() {
             for &(_, coefficient) in sum.iter().filter(|term| term.0 == value) {
-                let (y, c) = (self.name(kernel.inputs + at), number(coefficient));
-                let term = if coefficient == 1 { quote!(#x) } else { quote!(#x.mul::<#c>()) };
+                let (y, term) = (self.name(kernel.inputs + at), product(&x, coefficient));
                 self.statements.push(match self.added[at] {
                     0 => quote!(let #y = #term;),
                     _ => quote!(let #y = #y ^ #term;),

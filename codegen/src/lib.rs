@@ -2,8 +2,9 @@
 //!
 //! Each program is lowered to loops, and each loop's arithmetic goes through the passes of
 //! `optimise`. Loops of one shape share a kernel, which `kernel` writes as straight-line code with
-//! constant coefficients. `tables` binds the kernels to sub-chunks. The output is safe Rust: the
-//! library's `__v1` module supplies the vectors and the loops around the kernels.
+//! constant coefficients. Where a whole instance fits in registers, `instance` writes the encoding a
+//! second time. `tables` binds the kernels to sub-chunks. The output is safe Rust: the library's
+//! `__v1` or `__v2` module supplies the vectors and the loops around the kernels.
 //!
 //! Neither of its users takes its word: [`proved_source`] and [`expand`] hand out only text that the
 //! [`prover`] has read back and proved.
@@ -11,6 +12,7 @@
 //! This crate serves the verifier and the `codec!` macro, which pin its exact version.
 
 mod expansion;
+mod instance;
 mod kernel;
 mod optimise;
 mod proved;

@@ -1,7 +1,8 @@
 //! The limit on a codec's size, which is applied before any of it is written.
 //!
 //! The generator holds the tokens of the whole codec, and then the syntax tree of one item. So its memory
-//! follows from a count of tokens, which the loops give at a small part of the cost.
+//! follows from a count of tokens, which the loops give at a small part of the cost. Instances' kernels
+//! are left out, since there are at most four, and only small codes have them.
 
 use std::{collections::BTreeSet, iter};
 

@@ -6,6 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::{
+    instance::{self, InstanceLoop},
     kernel::{self, field_name, number},
     optimise::{self, Dataflow, Loop},
 };
@@ -14,6 +15,8 @@ use crate::{
 pub(crate) struct Codec<'a> {
     proved: &'a ProvedCode,
     encode: Vec<Loop>,
+    /// The encoding again, if its instances fit in registers.
+    instances: Vec<InstanceLoop>,
     repairs: Vec<Vec<Loop>>,
 }
 
@@ -26,6 +29,7 @@ impl<'a> Codec<'a> {
         Codec {
             proved,
             encode: optimise::loops(field, proved.encode().clone()),
+            instances: instance::loops(proved.code()),
             repairs: repairs.collect(),
         }
     }
@@ -56,7 +60,29 @@ impl<'a> Codec<'a> {
         for (at, (kernel, table)) in kernels.0.iter().enumerate() {
             items.push(kernel::items(&kernel_name(at), table, field, kernel));
         }
+        if !self.instances.is_empty() {
+            items.extend(self.instance_items(kernels.0.len()));
+        }
         items
+    }
+
+    /// The second table of the encoding, and its kernels, which are numbered from `first` on.
+    fn instance_items(&self, first: usize) -> impl Iterator<Item = TokenStream> {
+        let named = move || (first..).map(kernel_name).zip(&self.instances);
+        let steps = slice(named().map(|(kernel, step)| {
+            let [inputs, outputs] =
+                [&step.inputs, &step.outputs].map(|x| operands(x.iter().copied()));
+            quote!(InstanceStep::new(&#kernel, #inputs, #outputs))
+        }));
+        let doc = " Encoding again, for back ends that can keep a whole instance in registers.";
+        let table = quote!(#[doc = #doc] static INSTANCES: &[InstanceStep] = #steps;);
+        let kernels = named().map(|(name, step)| {
+            let purpose = " One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.";
+            let (field, counts) =
+                (self.proved.code().field(), [step.inputs.len(), step.outputs.len()]);
+            kernel::implementation(&name, vec![purpose.into()], field, counts, &step.statements)
+        });
+        [table].into_iter().chain(kernels)
     }
 
     fn head(&self) -> Vec<TokenStream> {
@@ -77,15 +103,22 @@ impl<'a> Codec<'a> {
             quote!(Repair { reads: #reads, steps: #steps })
         }));
         let doc = format!(" The {shape} codec over {}, on the fastest back end.", code.field());
+        // A codec asks for no later runtime than it needs.
+        let (runtime, more, open) = match self.instances.is_empty() {
+            true => (quote!(__v1), quote!(), quote!(codec())),
+            false => (quote!(__v2), quote!(InstanceStep,), quote!(codec_with(INSTANCES))),
+        };
         vec![
             quote! {
-                use ::hashtag_plus::__v1::{Generated, #field, Kernel, Lane, Repair, Step, Symbols, shape};
+                use ::hashtag_plus::#runtime::{
+                    Generated, #field, #more Kernel, Lane, Repair, Step, Symbols, shape
+                };
             },
             quote! {
                 #[doc = #doc]
                 #[must_use]
                 pub fn codec() -> ::hashtag_plus::Codec {
-                    CODE.codec()
+                    CODE.#open
                 }
             },
             quote! {
@@ -110,15 +143,10 @@ impl<'a> Codec<'a> {
         kernels: &mut Kernels<'k>,
     ) -> TokenStream {
         let n = self.proved.code().shape().n();
-        let operands = |slots: &[Slot]| {
-            slice(slots.iter().map(|slot| {
-                let [node, index] = slot.operand(n).map(number);
-                quote!((#node, #index))
-            }))
-        };
+        let slots = |slots: &[Slot]| operands(slots.iter().map(|slot| slot.operand(n)));
         let steps = slice(loops.iter().map(|step| {
             let kernel = kernels.name(&step.kernel, name);
-            let (inputs, outputs) = (operands(&step.inputs), operands(&step.outputs));
+            let (inputs, outputs) = (slots(&step.inputs), slots(&step.outputs));
             quote!(Step::new(&#kernel, #inputs, #outputs))
         }));
         quote!(#[doc = #doc] static #name: &[Step] = #steps;)
@@ -141,6 +169,10 @@ impl<'a> Kernels<'a> {
 
 fn kernel_name(at: usize) -> Ident {
     format_ident!("Kernel{at}")
+}
+
+fn operands(all: impl Iterator<Item = [usize; 2]>) -> TokenStream {
+    slice(all.map(|operand| operand.map(number)).map(|[node, index]| quote!((#node, #index))))
 }
 
 /// `(node, &[sub-chunks])`, for reads of one node.

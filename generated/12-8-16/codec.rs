@@ -6,12 +6,14 @@
 // encode       360 multiplications and 592 XORs for 128 data symbols
 // repair       reads [56, 56, 56, 56, 56, 56, 56, 56, 44, 44, 44, 44] symbols
 
-use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
+use ::hashtag_plus::__v2::{
+    Generated, Gf256, InstanceStep, Kernel, Lane, Repair, Step, Symbols, shape,
+};
 
 /// The (12,8,16) codec over gf256, on the fastest back end.
 #[must_use]
 pub fn codec() -> ::hashtag_plus::Codec {
-    CODE.codec()
+    CODE.codec_with(INSTANCES)
 }
 
 static CODE: Generated = Generated {
@@ -5201,5 +5203,957 @@ impl Kernel for Kernel39 {
         lane.store(1, y2);
         lane.store(2, y4);
         lane.store(3, y6);
+    }
+}
+
+/// Encoding again, for back ends that can keep a whole instance in registers.
+static INSTANCES: &[InstanceStep] = &[
+    InstanceStep::new(
+        &Kernel40,
+        &[
+            (0, 0),
+            (0, 1),
+            (0, 2),
+            (0, 3),
+            (1, 0),
+            (1, 1),
+            (1, 2),
+            (1, 3),
+            (2, 0),
+            (2, 1),
+            (2, 2),
+            (2, 3),
+            (3, 0),
+            (3, 1),
+            (3, 2),
+            (3, 3),
+            (4, 0),
+            (4, 1),
+            (4, 2),
+            (4, 3),
+            (5, 0),
+            (5, 1),
+            (5, 2),
+            (5, 3),
+            (6, 0),
+            (6, 1),
+            (6, 2),
+            (6, 3),
+            (7, 0),
+            (7, 1),
+            (7, 2),
+            (7, 3),
+        ],
+        &[
+            (8, 0),
+            (8, 1),
+            (8, 2),
+            (8, 3),
+            (9, 0),
+            (9, 1),
+            (9, 2),
+            (9, 3),
+            (10, 0),
+            (10, 1),
+            (10, 2),
+            (10, 3),
+            (11, 0),
+            (11, 1),
+            (11, 2),
+            (11, 3),
+        ],
+    ),
+    InstanceStep::new(
+        &Kernel41,
+        &[
+            (0, 4),
+            (0, 5),
+            (0, 6),
+            (0, 7),
+            (1, 4),
+            (1, 5),
+            (1, 6),
+            (1, 7),
+            (2, 4),
+            (2, 5),
+            (2, 6),
+            (2, 7),
+            (3, 4),
+            (3, 5),
+            (3, 6),
+            (3, 7),
+            (4, 4),
+            (4, 5),
+            (4, 6),
+            (4, 7),
+            (5, 4),
+            (5, 5),
+            (5, 6),
+            (5, 7),
+            (6, 4),
+            (6, 5),
+            (6, 6),
+            (6, 7),
+            (7, 4),
+            (7, 5),
+            (7, 6),
+            (7, 7),
+            (9, 0),
+            (9, 1),
+            (9, 2),
+            (9, 3),
+        ],
+        &[
+            (8, 4),
+            (8, 5),
+            (8, 6),
+            (8, 7),
+            (9, 0),
+            (9, 1),
+            (9, 2),
+            (9, 3),
+            (9, 4),
+            (9, 5),
+            (9, 6),
+            (9, 7),
+            (10, 4),
+            (10, 5),
+            (10, 6),
+            (10, 7),
+            (11, 4),
+            (11, 5),
+            (11, 6),
+            (11, 7),
+        ],
+    ),
+    InstanceStep::new(
+        &Kernel42,
+        &[
+            (0, 8),
+            (0, 9),
+            (0, 10),
+            (0, 11),
+            (1, 8),
+            (1, 9),
+            (1, 10),
+            (1, 11),
+            (2, 8),
+            (2, 9),
+            (2, 10),
+            (2, 11),
+            (3, 8),
+            (3, 9),
+            (3, 10),
+            (3, 11),
+            (4, 8),
+            (4, 9),
+            (4, 10),
+            (4, 11),
+            (5, 8),
+            (5, 9),
+            (5, 10),
+            (5, 11),
+            (6, 8),
+            (6, 9),
+            (6, 10),
+            (6, 11),
+            (7, 8),
+            (7, 9),
+            (7, 10),
+            (7, 11),
+            (10, 0),
+            (10, 1),
+            (10, 2),
+            (10, 3),
+            (10, 4),
+            (10, 5),
+            (10, 6),
+            (10, 7),
+        ],
+        &[
+            (8, 8),
+            (8, 9),
+            (8, 10),
+            (8, 11),
+            (9, 8),
+            (9, 9),
+            (9, 10),
+            (9, 11),
+            (10, 0),
+            (10, 1),
+            (10, 2),
+            (10, 3),
+            (10, 4),
+            (10, 5),
+            (10, 6),
+            (10, 7),
+            (10, 8),
+            (10, 9),
+            (10, 10),
+            (10, 11),
+            (11, 8),
+            (11, 9),
+            (11, 10),
+            (11, 11),
+        ],
+    ),
+    InstanceStep::new(
+        &Kernel43,
+        &[
+            (0, 12),
+            (0, 13),
+            (0, 14),
+            (0, 15),
+            (1, 12),
+            (1, 13),
+            (1, 14),
+            (1, 15),
+            (2, 12),
+            (2, 13),
+            (2, 14),
+            (2, 15),
+            (3, 12),
+            (3, 13),
+            (3, 14),
+            (3, 15),
+            (4, 12),
+            (4, 13),
+            (4, 14),
+            (4, 15),
+            (5, 12),
+            (5, 13),
+            (5, 14),
+            (5, 15),
+            (6, 12),
+            (6, 13),
+            (6, 14),
+            (6, 15),
+            (7, 12),
+            (7, 13),
+            (7, 14),
+            (7, 15),
+            (11, 0),
+            (11, 1),
+            (11, 2),
+            (11, 3),
+            (11, 4),
+            (11, 5),
+            (11, 6),
+            (11, 7),
+            (11, 8),
+            (11, 9),
+            (11, 10),
+            (11, 11),
+        ],
+        &[
+            (8, 12),
+            (8, 13),
+            (8, 14),
+            (8, 15),
+            (9, 12),
+            (9, 13),
+            (9, 14),
+            (9, 15),
+            (10, 12),
+            (10, 13),
+            (10, 14),
+            (10, 15),
+            (11, 0),
+            (11, 1),
+            (11, 2),
+            (11, 3),
+            (11, 4),
+            (11, 5),
+            (11, 6),
+            (11, 7),
+            (11, 8),
+            (11, 9),
+            (11, 10),
+            (11, 11),
+            (11, 12),
+            (11, 13),
+            (11, 14),
+            (11, 15),
+        ],
+    ),
+];
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel40;
+impl Kernel for Kernel40 {
+    type Field = Gf256;
+    const INPUTS: usize = 32;
+    const OUTPUTS: usize = 16;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4.mul::<64>()).settled();
+        let y1_1 = x0;
+        let y2_0 = (x0 ^ x4.mul::<107>()).settled();
+        let y3_0 = (x0 ^ x4.mul::<241>()).settled();
+        let y3_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5.mul::<64>()).settled();
+        let y2_1 = (x1 ^ x5.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x1 ^ x5.mul::<241>()).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y1_2 = (x2 ^ x6.mul::<64>()).settled();
+        let y2_2 = (x2 ^ x6.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x2).settled();
+        let y3_2 = (x2 ^ x6.mul::<241>()).settled();
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_3 = (x3 ^ x7.mul::<64>()).settled();
+        let y2_1 = (y2_1 ^ x3 ^ x7).settled();
+        let y2_3 = (x3 ^ x7.mul::<107>()).settled();
+        let y3_3 = (x3 ^ x7.mul::<241>()).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<106>() ^ x12.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x8.mul::<215>() ^ x12.mul::<255>()).settled();
+        let y2_2 = (y2_2 ^ x8).settled();
+        let y3_0 = (y3_0 ^ x8.mul::<79>() ^ x12.mul::<211>()).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<106>() ^ x13.mul::<245>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let y2_1 = (y2_1 ^ x9.mul::<215>() ^ x13.mul::<255>()).settled();
+        let y3_0 = (y3_0 ^ x13).settled();
+        let y3_1 = (y3_1 ^ x9.mul::<79>() ^ x13.mul::<211>()).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_0 = (y1_0 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<106>() ^ x14.mul::<245>()).settled();
+        let y2_2 = (y2_2 ^ x10.mul::<215>() ^ x14.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x10.mul::<79>() ^ x14.mul::<211>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<106>() ^ x15.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x15).settled();
+        let y2_3 = (y2_3 ^ x11.mul::<215>() ^ x15.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x11).settled();
+        let y3_3 = (y3_3 ^ x11.mul::<79>() ^ x15.mul::<211>()).settled();
+        let x16 = lane.load(16);
+        let x20 = lane.load(20);
+        let y0_0 = (y0_0 ^ x16 ^ x20).settled();
+        let y1_0 = (y1_0 ^ x16.mul::<231>() ^ x20.mul::<207>()).settled();
+        let y2_0 = (y2_0 ^ x16.mul::<137>() ^ x20.mul::<56>()).settled();
+        let y2_2 = (y2_2 ^ x16).settled();
+        let y3_0 = (y3_0 ^ x16.mul::<9>() ^ x20.mul::<167>()).settled();
+        let y3_3 = (y3_3 ^ x20).settled();
+        let x17 = lane.load(17);
+        let x21 = lane.load(21);
+        let y0_1 = (y0_1 ^ x17 ^ x21).settled();
+        let y1_1 = (y1_1 ^ x17.mul::<231>() ^ x21.mul::<207>()).settled();
+        let y1_2 = (y1_2 ^ x17).settled();
+        let y1_3 = (y1_3 ^ x21).settled();
+        let y2_1 = (y2_1 ^ x17.mul::<137>() ^ x21.mul::<56>()).settled();
+        let y3_1 = (y3_1 ^ x17.mul::<9>() ^ x21.mul::<167>()).settled();
+        let x18 = lane.load(18);
+        let x22 = lane.load(22);
+        let y0_2 = (y0_2 ^ x18 ^ x22).settled();
+        let y1_2 = (y1_2 ^ x18.mul::<231>() ^ x22.mul::<207>()).settled();
+        let y2_2 = (y2_2 ^ x18.mul::<137>() ^ x22.mul::<56>()).settled();
+        let y2_3 = (y2_3 ^ x22).settled();
+        let y3_2 = (y3_2 ^ x18.mul::<9>() ^ x22.mul::<167>()).settled();
+        let x19 = lane.load(19);
+        let x23 = lane.load(23);
+        let y0_3 = (y0_3 ^ x19 ^ x23).settled();
+        let y1_3 = (y1_3 ^ x19.mul::<231>() ^ x23.mul::<207>()).settled();
+        let y2_3 = (y2_3 ^ x19.mul::<137>() ^ x23.mul::<56>()).settled();
+        let y3_2 = (y3_2 ^ x19).settled();
+        let y3_3 = (y3_3 ^ x19.mul::<9>() ^ x23.mul::<167>()).settled();
+        let x24 = lane.load(24);
+        let x28 = lane.load(28);
+        let y0_0 = (y0_0 ^ x24 ^ x28).settled();
+        let y1_0 = (y1_0 ^ x24.mul::<237>() ^ x28.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x24.mul::<202>() ^ x28.mul::<132>()).settled();
+        let y3_0 = (y3_0 ^ x24.mul::<7>() ^ x28.mul::<222>()).settled();
+        let y3_3 = (y3_3 ^ x28).settled();
+        let x25 = lane.load(25);
+        let x29 = lane.load(29);
+        let y0_1 = (y0_1 ^ x25 ^ x29).settled();
+        let y1_0 = (y1_0 ^ x25).settled();
+        let y1_1 = (y1_1 ^ x25.mul::<237>() ^ x29.mul::<28>()).settled();
+        let y1_3 = (y1_3 ^ x29).settled();
+        let y2_1 = (y2_1 ^ x25.mul::<202>() ^ x29.mul::<132>()).settled();
+        let y3_1 = (y3_1 ^ x25.mul::<7>() ^ x29.mul::<222>()).settled();
+        let x26 = lane.load(26);
+        let x30 = lane.load(30);
+        let y0_2 = (y0_2 ^ x26 ^ x30).settled();
+        let y1_2 = (y1_2 ^ x26.mul::<237>() ^ x30.mul::<28>()).settled();
+        let y2_2 = (y2_2 ^ x26.mul::<202>() ^ x30.mul::<132>()).settled();
+        let y2_3 = (y2_3 ^ x30).settled();
+        let y3_0 = (y3_0 ^ x26).settled();
+        let y3_2 = (y3_2 ^ x26.mul::<7>() ^ x30.mul::<222>()).settled();
+        let x27 = lane.load(27);
+        let x31 = lane.load(31);
+        let y0_3 = (y0_3 ^ x27 ^ x31).settled();
+        let y1_3 = (y1_3 ^ x27.mul::<237>() ^ x31.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x27).settled();
+        let y2_3 = (y2_3 ^ x27.mul::<202>() ^ x31.mul::<132>()).settled();
+        let y3_3 = (y3_3 ^ x27.mul::<7>() ^ x31.mul::<222>()).settled();
+        lane.store(0, y0_0);
+        lane.store(4, y1_0);
+        lane.store(8, y2_0);
+        lane.store(12, y3_0);
+        lane.store(1, y0_1);
+        lane.store(5, y1_1);
+        lane.store(9, y2_1);
+        lane.store(13, y3_1);
+        lane.store(2, y0_2);
+        lane.store(6, y1_2);
+        lane.store(10, y2_2);
+        lane.store(14, y3_2);
+        lane.store(3, y0_3);
+        lane.store(7, y1_3);
+        lane.store(11, y2_3);
+        lane.store(15, y3_3);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel41;
+impl Kernel for Kernel41 {
+    type Field = Gf256;
+    const INPUTS: usize = 36;
+    const OUTPUTS: usize = 20;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4.mul::<64>()).settled();
+        let y1_1 = x0;
+        let y2_0 = (x0 ^ x4.mul::<107>()).settled();
+        let y3_0 = (x0 ^ x4.mul::<241>()).settled();
+        let y3_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5.mul::<64>()).settled();
+        let y2_1 = (x1 ^ x5.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x1 ^ x5.mul::<241>()).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y1_2 = (x2 ^ x6.mul::<64>()).settled();
+        let y2_2 = (x2 ^ x6.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x2).settled();
+        let y3_2 = (x2 ^ x6.mul::<241>()).settled();
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_3 = (x3 ^ x7.mul::<64>()).settled();
+        let y2_1 = (y2_1 ^ x3 ^ x7).settled();
+        let y2_3 = (x3 ^ x7.mul::<107>()).settled();
+        let y3_3 = (x3 ^ x7.mul::<241>()).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<106>() ^ x12.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x8.mul::<215>() ^ x12.mul::<255>()).settled();
+        let y2_2 = (y2_2 ^ x8).settled();
+        let y3_0 = (y3_0 ^ x8.mul::<79>() ^ x12.mul::<211>()).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<106>() ^ x13.mul::<245>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let y2_1 = (y2_1 ^ x9.mul::<215>() ^ x13.mul::<255>()).settled();
+        let y3_0 = (y3_0 ^ x13).settled();
+        let y3_1 = (y3_1 ^ x9.mul::<79>() ^ x13.mul::<211>()).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_0 = (y1_0 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<106>() ^ x14.mul::<245>()).settled();
+        let y2_2 = (y2_2 ^ x10.mul::<215>() ^ x14.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x10.mul::<79>() ^ x14.mul::<211>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<106>() ^ x15.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x15).settled();
+        let y2_3 = (y2_3 ^ x11.mul::<215>() ^ x15.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x11).settled();
+        let y3_3 = (y3_3 ^ x11.mul::<79>() ^ x15.mul::<211>()).settled();
+        let x16 = lane.load(16);
+        let x20 = lane.load(20);
+        let y0_0 = (y0_0 ^ x16 ^ x20).settled();
+        let y1_0 = (y1_0 ^ x16.mul::<231>() ^ x20.mul::<207>()).settled();
+        let y2_0 = (y2_0 ^ x16.mul::<137>() ^ x20.mul::<56>()).settled();
+        let y2_2 = (y2_2 ^ x16).settled();
+        let y3_0 = (y3_0 ^ x16.mul::<9>() ^ x20.mul::<167>()).settled();
+        let y3_3 = (y3_3 ^ x20).settled();
+        let x17 = lane.load(17);
+        let x21 = lane.load(21);
+        let y0_1 = (y0_1 ^ x17 ^ x21).settled();
+        let y1_1 = (y1_1 ^ x17.mul::<231>() ^ x21.mul::<207>()).settled();
+        let y1_2 = (y1_2 ^ x17).settled();
+        let y1_3 = (y1_3 ^ x21).settled();
+        let y2_1 = (y2_1 ^ x17.mul::<137>() ^ x21.mul::<56>()).settled();
+        let y3_1 = (y3_1 ^ x17.mul::<9>() ^ x21.mul::<167>()).settled();
+        let x18 = lane.load(18);
+        let x22 = lane.load(22);
+        let y0_2 = (y0_2 ^ x18 ^ x22).settled();
+        let y1_2 = (y1_2 ^ x18.mul::<231>() ^ x22.mul::<207>()).settled();
+        let y2_2 = (y2_2 ^ x18.mul::<137>() ^ x22.mul::<56>()).settled();
+        let y2_3 = (y2_3 ^ x22).settled();
+        let y3_2 = (y3_2 ^ x18.mul::<9>() ^ x22.mul::<167>()).settled();
+        let x19 = lane.load(19);
+        let x23 = lane.load(23);
+        let y0_3 = (y0_3 ^ x19 ^ x23).settled();
+        let y1_3 = (y1_3 ^ x19.mul::<231>() ^ x23.mul::<207>()).settled();
+        let y2_3 = (y2_3 ^ x19.mul::<137>() ^ x23.mul::<56>()).settled();
+        let y3_2 = (y3_2 ^ x19).settled();
+        let y3_3 = (y3_3 ^ x19.mul::<9>() ^ x23.mul::<167>()).settled();
+        let x24 = lane.load(24);
+        let x28 = lane.load(28);
+        let y0_0 = (y0_0 ^ x24 ^ x28).settled();
+        let y1_0 = (y1_0 ^ x24.mul::<237>() ^ x28.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x24.mul::<202>() ^ x28.mul::<132>()).settled();
+        let y3_0 = (y3_0 ^ x24.mul::<7>() ^ x28.mul::<222>()).settled();
+        let y3_3 = (y3_3 ^ x28).settled();
+        let x25 = lane.load(25);
+        let x29 = lane.load(29);
+        let y0_1 = (y0_1 ^ x25 ^ x29).settled();
+        let y1_0 = (y1_0 ^ x25).settled();
+        let y1_1 = (y1_1 ^ x25.mul::<237>() ^ x29.mul::<28>()).settled();
+        let y1_3 = (y1_3 ^ x29).settled();
+        let y2_1 = (y2_1 ^ x25.mul::<202>() ^ x29.mul::<132>()).settled();
+        let y3_1 = (y3_1 ^ x25.mul::<7>() ^ x29.mul::<222>()).settled();
+        let x26 = lane.load(26);
+        let x30 = lane.load(30);
+        let y0_2 = (y0_2 ^ x26 ^ x30).settled();
+        let y1_2 = (y1_2 ^ x26.mul::<237>() ^ x30.mul::<28>()).settled();
+        let y2_2 = (y2_2 ^ x26.mul::<202>() ^ x30.mul::<132>()).settled();
+        let y2_3 = (y2_3 ^ x30).settled();
+        let y3_0 = (y3_0 ^ x26).settled();
+        let y3_2 = (y3_2 ^ x26.mul::<7>() ^ x30.mul::<222>()).settled();
+        let x27 = lane.load(27);
+        let x31 = lane.load(31);
+        let y0_3 = (y0_3 ^ x27 ^ x31).settled();
+        let y1_3 = (y1_3 ^ x27.mul::<237>() ^ x31.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x27).settled();
+        let y2_3 = (y2_3 ^ x27.mul::<202>() ^ x31.mul::<132>()).settled();
+        let y3_3 = (y3_3 ^ x27.mul::<7>() ^ x31.mul::<222>()).settled();
+        lane.store(8, y0_0);
+        lane.store(12, y1_0);
+        lane.store(16, y2_0);
+        let x32 = lane.load(32);
+        let y3_0 = y3_0 ^ x32;
+        lane.store(0, y3_0);
+        let z0_0 = y3_0 ^ x32.mul::<254>();
+        lane.store(4, z0_0);
+        lane.store(9, y0_1);
+        lane.store(13, y1_1);
+        lane.store(17, y2_1);
+        let x33 = lane.load(33);
+        let y3_1 = y3_1 ^ x33;
+        lane.store(1, y3_1);
+        let z0_1 = y3_1 ^ x33.mul::<254>();
+        lane.store(5, z0_1);
+        lane.store(10, y0_2);
+        lane.store(14, y1_2);
+        lane.store(18, y2_2);
+        let x34 = lane.load(34);
+        let y3_2 = y3_2 ^ x34;
+        lane.store(2, y3_2);
+        let z0_2 = y3_2 ^ x34.mul::<254>();
+        lane.store(6, z0_2);
+        lane.store(11, y0_3);
+        lane.store(15, y1_3);
+        lane.store(19, y2_3);
+        let x35 = lane.load(35);
+        let y3_3 = y3_3 ^ x35;
+        lane.store(3, y3_3);
+        let z0_3 = y3_3 ^ x35.mul::<254>();
+        lane.store(7, z0_3);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel42;
+impl Kernel for Kernel42 {
+    type Field = Gf256;
+    const INPUTS: usize = 40;
+    const OUTPUTS: usize = 24;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4.mul::<64>()).settled();
+        let y1_1 = x0;
+        let y2_0 = (x0 ^ x4.mul::<107>()).settled();
+        let y3_0 = (x0 ^ x4.mul::<241>()).settled();
+        let y3_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5.mul::<64>()).settled();
+        let y2_1 = (x1 ^ x5.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x1 ^ x5.mul::<241>()).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y1_2 = (x2 ^ x6.mul::<64>()).settled();
+        let y2_2 = (x2 ^ x6.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x2).settled();
+        let y3_2 = (x2 ^ x6.mul::<241>()).settled();
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_3 = (x3 ^ x7.mul::<64>()).settled();
+        let y2_1 = (y2_1 ^ x3 ^ x7).settled();
+        let y2_3 = (x3 ^ x7.mul::<107>()).settled();
+        let y3_3 = (x3 ^ x7.mul::<241>()).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<106>() ^ x12.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x8.mul::<215>() ^ x12.mul::<255>()).settled();
+        let y2_2 = (y2_2 ^ x8).settled();
+        let y3_0 = (y3_0 ^ x8.mul::<79>() ^ x12.mul::<211>()).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<106>() ^ x13.mul::<245>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let y2_1 = (y2_1 ^ x9.mul::<215>() ^ x13.mul::<255>()).settled();
+        let y3_0 = (y3_0 ^ x13).settled();
+        let y3_1 = (y3_1 ^ x9.mul::<79>() ^ x13.mul::<211>()).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_0 = (y1_0 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<106>() ^ x14.mul::<245>()).settled();
+        let y2_2 = (y2_2 ^ x10.mul::<215>() ^ x14.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x10.mul::<79>() ^ x14.mul::<211>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<106>() ^ x15.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x15).settled();
+        let y2_3 = (y2_3 ^ x11.mul::<215>() ^ x15.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x11).settled();
+        let y3_3 = (y3_3 ^ x11.mul::<79>() ^ x15.mul::<211>()).settled();
+        let x16 = lane.load(16);
+        let x20 = lane.load(20);
+        let y0_0 = (y0_0 ^ x16 ^ x20).settled();
+        let y1_0 = (y1_0 ^ x16.mul::<231>() ^ x20.mul::<207>()).settled();
+        let y2_0 = (y2_0 ^ x16.mul::<137>() ^ x20.mul::<56>()).settled();
+        let y2_2 = (y2_2 ^ x16).settled();
+        let y3_0 = (y3_0 ^ x16.mul::<9>() ^ x20.mul::<167>()).settled();
+        let y3_3 = (y3_3 ^ x20).settled();
+        let x17 = lane.load(17);
+        let x21 = lane.load(21);
+        let y0_1 = (y0_1 ^ x17 ^ x21).settled();
+        let y1_1 = (y1_1 ^ x17.mul::<231>() ^ x21.mul::<207>()).settled();
+        let y1_2 = (y1_2 ^ x17).settled();
+        let y1_3 = (y1_3 ^ x21).settled();
+        let y2_1 = (y2_1 ^ x17.mul::<137>() ^ x21.mul::<56>()).settled();
+        let y3_1 = (y3_1 ^ x17.mul::<9>() ^ x21.mul::<167>()).settled();
+        let x18 = lane.load(18);
+        let x22 = lane.load(22);
+        let y0_2 = (y0_2 ^ x18 ^ x22).settled();
+        let y1_2 = (y1_2 ^ x18.mul::<231>() ^ x22.mul::<207>()).settled();
+        let y2_2 = (y2_2 ^ x18.mul::<137>() ^ x22.mul::<56>()).settled();
+        let y2_3 = (y2_3 ^ x22).settled();
+        let y3_2 = (y3_2 ^ x18.mul::<9>() ^ x22.mul::<167>()).settled();
+        let x19 = lane.load(19);
+        let x23 = lane.load(23);
+        let y0_3 = (y0_3 ^ x19 ^ x23).settled();
+        let y1_3 = (y1_3 ^ x19.mul::<231>() ^ x23.mul::<207>()).settled();
+        let y2_3 = (y2_3 ^ x19.mul::<137>() ^ x23.mul::<56>()).settled();
+        let y3_2 = (y3_2 ^ x19).settled();
+        let y3_3 = (y3_3 ^ x19.mul::<9>() ^ x23.mul::<167>()).settled();
+        let x24 = lane.load(24);
+        let x28 = lane.load(28);
+        let y0_0 = (y0_0 ^ x24 ^ x28).settled();
+        let y1_0 = (y1_0 ^ x24.mul::<237>() ^ x28.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x24.mul::<202>() ^ x28.mul::<132>()).settled();
+        let y3_0 = (y3_0 ^ x24.mul::<7>() ^ x28.mul::<222>()).settled();
+        let y3_3 = (y3_3 ^ x28).settled();
+        let x25 = lane.load(25);
+        let x29 = lane.load(29);
+        let y0_1 = (y0_1 ^ x25 ^ x29).settled();
+        let y1_0 = (y1_0 ^ x25).settled();
+        let y1_1 = (y1_1 ^ x25.mul::<237>() ^ x29.mul::<28>()).settled();
+        let y1_3 = (y1_3 ^ x29).settled();
+        let y2_1 = (y2_1 ^ x25.mul::<202>() ^ x29.mul::<132>()).settled();
+        let y3_1 = (y3_1 ^ x25.mul::<7>() ^ x29.mul::<222>()).settled();
+        let x26 = lane.load(26);
+        let x30 = lane.load(30);
+        let y0_2 = (y0_2 ^ x26 ^ x30).settled();
+        let y1_2 = (y1_2 ^ x26.mul::<237>() ^ x30.mul::<28>()).settled();
+        let y2_2 = (y2_2 ^ x26.mul::<202>() ^ x30.mul::<132>()).settled();
+        let y2_3 = (y2_3 ^ x30).settled();
+        let y3_0 = (y3_0 ^ x26).settled();
+        let y3_2 = (y3_2 ^ x26.mul::<7>() ^ x30.mul::<222>()).settled();
+        let x27 = lane.load(27);
+        let x31 = lane.load(31);
+        let y0_3 = (y0_3 ^ x27 ^ x31).settled();
+        let y1_3 = (y1_3 ^ x27.mul::<237>() ^ x31.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x27).settled();
+        let y2_3 = (y2_3 ^ x27.mul::<202>() ^ x31.mul::<132>()).settled();
+        let y3_3 = (y3_3 ^ x27.mul::<7>() ^ x31.mul::<222>()).settled();
+        lane.store(16, y0_0);
+        lane.store(20, y1_0);
+        let x32 = lane.load(32);
+        let y2_0 = y2_0 ^ x32;
+        lane.store(0, y2_0);
+        let x36 = lane.load(36);
+        let y3_0 = y3_0 ^ x36;
+        lane.store(4, y3_0);
+        let z0_0 = y2_0 ^ x32.mul::<254>();
+        lane.store(8, z0_0);
+        let z1_0 = y3_0 ^ x36.mul::<254>();
+        lane.store(12, z1_0);
+        lane.store(17, y0_1);
+        lane.store(21, y1_1);
+        let x33 = lane.load(33);
+        let y2_1 = y2_1 ^ x33;
+        lane.store(1, y2_1);
+        let x37 = lane.load(37);
+        let y3_1 = y3_1 ^ x37;
+        lane.store(5, y3_1);
+        let z0_1 = y2_1 ^ x33.mul::<254>();
+        lane.store(9, z0_1);
+        let z1_1 = y3_1 ^ x37.mul::<254>();
+        lane.store(13, z1_1);
+        lane.store(18, y0_2);
+        lane.store(22, y1_2);
+        let x34 = lane.load(34);
+        let y2_2 = y2_2 ^ x34;
+        lane.store(2, y2_2);
+        let x38 = lane.load(38);
+        let y3_2 = y3_2 ^ x38;
+        lane.store(6, y3_2);
+        let z0_2 = y2_2 ^ x34.mul::<254>();
+        lane.store(10, z0_2);
+        let z1_2 = y3_2 ^ x38.mul::<254>();
+        lane.store(14, z1_2);
+        lane.store(19, y0_3);
+        lane.store(23, y1_3);
+        let x35 = lane.load(35);
+        let y2_3 = y2_3 ^ x35;
+        lane.store(3, y2_3);
+        let x39 = lane.load(39);
+        let y3_3 = y3_3 ^ x39;
+        lane.store(7, y3_3);
+        let z0_3 = y2_3 ^ x35.mul::<254>();
+        lane.store(11, z0_3);
+        let z1_3 = y3_3 ^ x39.mul::<254>();
+        lane.store(15, z1_3);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel43;
+impl Kernel for Kernel43 {
+    type Field = Gf256;
+    const INPUTS: usize = 44;
+    const OUTPUTS: usize = 28;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4.mul::<64>()).settled();
+        let y1_1 = x0;
+        let y2_0 = (x0 ^ x4.mul::<107>()).settled();
+        let y3_0 = (x0 ^ x4.mul::<241>()).settled();
+        let y3_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5.mul::<64>()).settled();
+        let y2_1 = (x1 ^ x5.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x1 ^ x5.mul::<241>()).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y1_2 = (x2 ^ x6.mul::<64>()).settled();
+        let y2_2 = (x2 ^ x6.mul::<107>()).settled();
+        let y3_1 = (y3_1 ^ x2).settled();
+        let y3_2 = (x2 ^ x6.mul::<241>()).settled();
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_3 = (x3 ^ x7.mul::<64>()).settled();
+        let y2_1 = (y2_1 ^ x3 ^ x7).settled();
+        let y2_3 = (x3 ^ x7.mul::<107>()).settled();
+        let y3_3 = (x3 ^ x7.mul::<241>()).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<106>() ^ x12.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x8.mul::<215>() ^ x12.mul::<255>()).settled();
+        let y2_2 = (y2_2 ^ x8).settled();
+        let y3_0 = (y3_0 ^ x8.mul::<79>() ^ x12.mul::<211>()).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<106>() ^ x13.mul::<245>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let y2_1 = (y2_1 ^ x9.mul::<215>() ^ x13.mul::<255>()).settled();
+        let y3_0 = (y3_0 ^ x13).settled();
+        let y3_1 = (y3_1 ^ x9.mul::<79>() ^ x13.mul::<211>()).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_0 = (y1_0 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<106>() ^ x14.mul::<245>()).settled();
+        let y2_2 = (y2_2 ^ x10.mul::<215>() ^ x14.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x10.mul::<79>() ^ x14.mul::<211>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<106>() ^ x15.mul::<245>()).settled();
+        let y2_0 = (y2_0 ^ x15).settled();
+        let y2_3 = (y2_3 ^ x11.mul::<215>() ^ x15.mul::<255>()).settled();
+        let y3_2 = (y3_2 ^ x11).settled();
+        let y3_3 = (y3_3 ^ x11.mul::<79>() ^ x15.mul::<211>()).settled();
+        let x16 = lane.load(16);
+        let x20 = lane.load(20);
+        let y0_0 = (y0_0 ^ x16 ^ x20).settled();
+        let y1_0 = (y1_0 ^ x16.mul::<231>() ^ x20.mul::<207>()).settled();
+        let y2_0 = (y2_0 ^ x16.mul::<137>() ^ x20.mul::<56>()).settled();
+        let y2_2 = (y2_2 ^ x16).settled();
+        let y3_0 = (y3_0 ^ x16.mul::<9>() ^ x20.mul::<167>()).settled();
+        let y3_3 = (y3_3 ^ x20).settled();
+        let x17 = lane.load(17);
+        let x21 = lane.load(21);
+        let y0_1 = (y0_1 ^ x17 ^ x21).settled();
+        let y1_1 = (y1_1 ^ x17.mul::<231>() ^ x21.mul::<207>()).settled();
+        let y1_2 = (y1_2 ^ x17).settled();
+        let y1_3 = (y1_3 ^ x21).settled();
+        let y2_1 = (y2_1 ^ x17.mul::<137>() ^ x21.mul::<56>()).settled();
+        let y3_1 = (y3_1 ^ x17.mul::<9>() ^ x21.mul::<167>()).settled();
+        let x18 = lane.load(18);
+        let x22 = lane.load(22);
+        let y0_2 = (y0_2 ^ x18 ^ x22).settled();
+        let y1_2 = (y1_2 ^ x18.mul::<231>() ^ x22.mul::<207>()).settled();
+        let y2_2 = (y2_2 ^ x18.mul::<137>() ^ x22.mul::<56>()).settled();
+        let y2_3 = (y2_3 ^ x22).settled();
+        let y3_2 = (y3_2 ^ x18.mul::<9>() ^ x22.mul::<167>()).settled();
+        let x19 = lane.load(19);
+        let x23 = lane.load(23);
+        let y0_3 = (y0_3 ^ x19 ^ x23).settled();
+        let y1_3 = (y1_3 ^ x19.mul::<231>() ^ x23.mul::<207>()).settled();
+        let y2_3 = (y2_3 ^ x19.mul::<137>() ^ x23.mul::<56>()).settled();
+        let y3_2 = (y3_2 ^ x19).settled();
+        let y3_3 = (y3_3 ^ x19.mul::<9>() ^ x23.mul::<167>()).settled();
+        let x24 = lane.load(24);
+        let x28 = lane.load(28);
+        let y0_0 = (y0_0 ^ x24 ^ x28).settled();
+        let y1_0 = (y1_0 ^ x24.mul::<237>() ^ x28.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x24.mul::<202>() ^ x28.mul::<132>()).settled();
+        let y3_0 = (y3_0 ^ x24.mul::<7>() ^ x28.mul::<222>()).settled();
+        let y3_3 = (y3_3 ^ x28).settled();
+        let x25 = lane.load(25);
+        let x29 = lane.load(29);
+        let y0_1 = (y0_1 ^ x25 ^ x29).settled();
+        let y1_0 = (y1_0 ^ x25).settled();
+        let y1_1 = (y1_1 ^ x25.mul::<237>() ^ x29.mul::<28>()).settled();
+        let y1_3 = (y1_3 ^ x29).settled();
+        let y2_1 = (y2_1 ^ x25.mul::<202>() ^ x29.mul::<132>()).settled();
+        let y3_1 = (y3_1 ^ x25.mul::<7>() ^ x29.mul::<222>()).settled();
+        let x26 = lane.load(26);
+        let x30 = lane.load(30);
+        let y0_2 = (y0_2 ^ x26 ^ x30).settled();
+        let y1_2 = (y1_2 ^ x26.mul::<237>() ^ x30.mul::<28>()).settled();
+        let y2_2 = (y2_2 ^ x26.mul::<202>() ^ x30.mul::<132>()).settled();
+        let y2_3 = (y2_3 ^ x30).settled();
+        let y3_0 = (y3_0 ^ x26).settled();
+        let y3_2 = (y3_2 ^ x26.mul::<7>() ^ x30.mul::<222>()).settled();
+        let x27 = lane.load(27);
+        let x31 = lane.load(31);
+        let y0_3 = (y0_3 ^ x27 ^ x31).settled();
+        let y1_3 = (y1_3 ^ x27.mul::<237>() ^ x31.mul::<28>()).settled();
+        let y2_0 = (y2_0 ^ x27).settled();
+        let y2_3 = (y2_3 ^ x27.mul::<202>() ^ x31.mul::<132>()).settled();
+        let y3_3 = (y3_3 ^ x27.mul::<7>() ^ x31.mul::<222>()).settled();
+        lane.store(24, y0_0);
+        let x32 = lane.load(32);
+        let y1_0 = y1_0 ^ x32;
+        lane.store(0, y1_0);
+        let x36 = lane.load(36);
+        let y2_0 = y2_0 ^ x36;
+        lane.store(4, y2_0);
+        let x40 = lane.load(40);
+        let y3_0 = y3_0 ^ x40;
+        lane.store(8, y3_0);
+        let z0_0 = y1_0 ^ x32.mul::<254>();
+        lane.store(12, z0_0);
+        let z1_0 = y2_0 ^ x36.mul::<254>();
+        lane.store(16, z1_0);
+        let z2_0 = y3_0 ^ x40.mul::<254>();
+        lane.store(20, z2_0);
+        lane.store(25, y0_1);
+        let x33 = lane.load(33);
+        let y1_1 = y1_1 ^ x33;
+        lane.store(1, y1_1);
+        let x37 = lane.load(37);
+        let y2_1 = y2_1 ^ x37;
+        lane.store(5, y2_1);
+        let x41 = lane.load(41);
+        let y3_1 = y3_1 ^ x41;
+        lane.store(9, y3_1);
+        let z0_1 = y1_1 ^ x33.mul::<254>();
+        lane.store(13, z0_1);
+        let z1_1 = y2_1 ^ x37.mul::<254>();
+        lane.store(17, z1_1);
+        let z2_1 = y3_1 ^ x41.mul::<254>();
+        lane.store(21, z2_1);
+        lane.store(26, y0_2);
+        let x34 = lane.load(34);
+        let y1_2 = y1_2 ^ x34;
+        lane.store(2, y1_2);
+        let x38 = lane.load(38);
+        let y2_2 = y2_2 ^ x38;
+        lane.store(6, y2_2);
+        let x42 = lane.load(42);
+        let y3_2 = y3_2 ^ x42;
+        lane.store(10, y3_2);
+        let z0_2 = y1_2 ^ x34.mul::<254>();
+        lane.store(14, z0_2);
+        let z1_2 = y2_2 ^ x38.mul::<254>();
+        lane.store(18, z1_2);
+        let z2_2 = y3_2 ^ x42.mul::<254>();
+        lane.store(22, z2_2);
+        lane.store(27, y0_3);
+        let x35 = lane.load(35);
+        let y1_3 = y1_3 ^ x35;
+        lane.store(3, y1_3);
+        let x39 = lane.load(39);
+        let y2_3 = y2_3 ^ x39;
+        lane.store(7, y2_3);
+        let x43 = lane.load(43);
+        let y3_3 = y3_3 ^ x43;
+        lane.store(11, y3_3);
+        let z0_3 = y1_3 ^ x35.mul::<254>();
+        lane.store(15, z0_3);
+        let z1_3 = y2_3 ^ x39.mul::<254>();
+        lane.store(19, z1_3);
+        let z2_3 = y3_3 ^ x43.mul::<254>();
+        lane.store(23, z2_3);
     }
 }

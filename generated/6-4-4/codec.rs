@@ -6,12 +6,14 @@
 // encode       6 multiplications and 32 XORs for 16 data symbols
 // repair       reads [12, 12, 12, 12, 10, 10] symbols
 
-use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
+use ::hashtag_plus::__v2::{
+    Generated, Gf256, InstanceStep, Kernel, Lane, Repair, Step, Symbols, shape,
+};
 
 /// The (6,4,4) codec over gf256, on the fastest back end.
 #[must_use]
 pub fn codec() -> ::hashtag_plus::Codec {
-    CODE.codec()
+    CODE.codec_with(INSTANCES)
 }
 
 static CODE: Generated = Generated {
@@ -486,5 +488,108 @@ impl Kernel for Kernel7 {
         let y3 = y3 ^ y1.mul::<7>();
         lane.store(0, y0);
         lane.store(1, y3);
+    }
+}
+
+/// Encoding again, for back ends that can keep a whole instance in registers.
+static INSTANCES: &[InstanceStep] = &[
+    InstanceStep::new(
+        &Kernel8,
+        &[(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (2, 1), (3, 0), (3, 1)],
+        &[(4, 0), (4, 1), (5, 0), (5, 1)],
+    ),
+    InstanceStep::new(
+        &Kernel9,
+        &[
+            (0, 2),
+            (0, 3),
+            (1, 2),
+            (1, 3),
+            (2, 2),
+            (2, 3),
+            (3, 2),
+            (3, 3),
+            (5, 0),
+            (5, 1),
+        ],
+        &[(4, 2), (4, 3), (5, 0), (5, 1), (5, 2), (5, 3)],
+    ),
+];
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel8;
+impl Kernel for Kernel8 {
+    type Field = Gf256;
+    const INPUTS: usize = 8;
+    const OUTPUTS: usize = 4;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x2 = lane.load(2);
+        let y0_0 = (x0 ^ x2).settled();
+        let y1_0 = (x0 ^ x2).settled();
+        let y1_1 = x0;
+        let x1 = lane.load(1);
+        let x3 = lane.load(3);
+        let y0_1 = (x1 ^ x3).settled();
+        let y1_0 = (y1_0 ^ x3).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x3).settled();
+        let x4 = lane.load(4);
+        let x6 = lane.load(6);
+        let y0_0 = (y0_0 ^ x4 ^ x6).settled();
+        let y1_0 = (y1_0 ^ x4.mul::<6>() ^ x6.mul::<6>()).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let x5 = lane.load(5);
+        let x7 = lane.load(7);
+        let y0_1 = (y0_1 ^ x5 ^ x7).settled();
+        let y1_0 = (y1_0 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x5.mul::<6>() ^ x7.mul::<6>()).settled();
+        lane.store(0, y0_0);
+        lane.store(2, y1_0);
+        lane.store(1, y0_1);
+        lane.store(3, y1_1);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel9;
+impl Kernel for Kernel9 {
+    type Field = Gf256;
+    const INPUTS: usize = 10;
+    const OUTPUTS: usize = 6;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x2 = lane.load(2);
+        let y0_0 = (x0 ^ x2).settled();
+        let y1_0 = (x0 ^ x2).settled();
+        let y1_1 = x0;
+        let x1 = lane.load(1);
+        let x3 = lane.load(3);
+        let y0_1 = (x1 ^ x3).settled();
+        let y1_0 = (y1_0 ^ x3).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x3).settled();
+        let x4 = lane.load(4);
+        let x6 = lane.load(6);
+        let y0_0 = (y0_0 ^ x4 ^ x6).settled();
+        let y1_0 = (y1_0 ^ x4.mul::<6>() ^ x6.mul::<6>()).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let x5 = lane.load(5);
+        let x7 = lane.load(7);
+        let y0_1 = (y0_1 ^ x5 ^ x7).settled();
+        let y1_0 = (y1_0 ^ x5).settled();
+        let y1_1 = (y1_1 ^ x5.mul::<6>() ^ x7.mul::<6>()).settled();
+        lane.store(4, y0_0);
+        let x8 = lane.load(8);
+        let y1_0 = y1_0 ^ x8;
+        lane.store(0, y1_0);
+        let z0_0 = y1_0 ^ x8.mul::<7>();
+        lane.store(2, z0_0);
+        lane.store(5, y0_1);
+        let x9 = lane.load(9);
+        let y1_1 = y1_1 ^ x9;
+        lane.store(1, y1_1);
+        let z0_1 = y1_1 ^ x9.mul::<7>();
+        lane.store(3, z0_1);
     }
 }

@@ -6,12 +6,14 @@
 // encode       12 multiplications and 64 XORs for 32 data symbols
 // repair       reads [20, 20, 20, 20, 20, 20] symbols
 
-use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
+use ::hashtag_plus::__v2::{
+    Generated, Gf256, InstanceStep, Kernel, Lane, Repair, Step, Symbols, shape,
+};
 
 /// The (6,4,8) codec over gf256, on the fastest back end.
 #[must_use]
 pub fn codec() -> ::hashtag_plus::Codec {
-    CODE.codec()
+    CODE.codec_with(INSTANCES)
 }
 
 static CODE: Generated = Generated {
@@ -570,5 +572,204 @@ impl Kernel for Kernel7 {
         let y3 = y3 ^ y1.mul::<81>();
         lane.store(0, y0);
         lane.store(1, y3);
+    }
+}
+
+/// Encoding again, for back ends that can keep a whole instance in registers.
+static INSTANCES: &[InstanceStep] = &[
+    InstanceStep::new(
+        &Kernel8,
+        &[
+            (0, 0),
+            (0, 1),
+            (0, 2),
+            (0, 3),
+            (1, 0),
+            (1, 1),
+            (1, 2),
+            (1, 3),
+            (2, 0),
+            (2, 1),
+            (2, 2),
+            (2, 3),
+            (3, 0),
+            (3, 1),
+            (3, 2),
+            (3, 3),
+        ],
+        &[(4, 0), (4, 1), (4, 2), (4, 3), (5, 0), (5, 1), (5, 2), (5, 3)],
+    ),
+    InstanceStep::new(
+        &Kernel9,
+        &[
+            (0, 4),
+            (0, 5),
+            (0, 6),
+            (0, 7),
+            (1, 4),
+            (1, 5),
+            (1, 6),
+            (1, 7),
+            (2, 4),
+            (2, 5),
+            (2, 6),
+            (2, 7),
+            (3, 4),
+            (3, 5),
+            (3, 6),
+            (3, 7),
+            (5, 0),
+            (5, 1),
+            (5, 2),
+            (5, 3),
+        ],
+        &[
+            (4, 4),
+            (4, 5),
+            (4, 6),
+            (4, 7),
+            (5, 0),
+            (5, 1),
+            (5, 2),
+            (5, 3),
+            (5, 4),
+            (5, 5),
+            (5, 6),
+            (5, 7),
+        ],
+    ),
+];
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel8;
+impl Kernel for Kernel8 {
+    type Field = Gf256;
+    const INPUTS: usize = 16;
+    const OUTPUTS: usize = 8;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4).settled();
+        let y1_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_0 = (y1_0 ^ x1).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_2 = (x2 ^ x6).settled();
+        let y1_3 = x2;
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_2 = (y1_2 ^ x7).settled();
+        let y1_3 = (y1_3 ^ x3 ^ x7).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<80>() ^ x12.mul::<80>()).settled();
+        let y1_3 = (y1_3 ^ x8).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<80>() ^ x13.mul::<80>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_1 = (y1_1 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<80>() ^ x14.mul::<80>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_0 = (y1_0 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<80>() ^ x15.mul::<80>()).settled();
+        lane.store(0, y0_0);
+        lane.store(4, y1_0);
+        lane.store(1, y0_1);
+        lane.store(5, y1_1);
+        lane.store(2, y0_2);
+        lane.store(6, y1_2);
+        lane.store(3, y0_3);
+        lane.store(7, y1_3);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel9;
+impl Kernel for Kernel9 {
+    type Field = Gf256;
+    const INPUTS: usize = 20;
+    const OUTPUTS: usize = 12;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x4 = lane.load(4);
+        let y0_0 = (x0 ^ x4).settled();
+        let y1_0 = (x0 ^ x4).settled();
+        let y1_1 = x4;
+        let x1 = lane.load(1);
+        let x5 = lane.load(5);
+        let y0_1 = (x1 ^ x5).settled();
+        let y1_0 = (y1_0 ^ x1).settled();
+        let y1_1 = (y1_1 ^ x1 ^ x5).settled();
+        let x2 = lane.load(2);
+        let x6 = lane.load(6);
+        let y0_2 = (x2 ^ x6).settled();
+        let y1_2 = (x2 ^ x6).settled();
+        let y1_3 = x2;
+        let x3 = lane.load(3);
+        let x7 = lane.load(7);
+        let y0_3 = (x3 ^ x7).settled();
+        let y1_2 = (y1_2 ^ x7).settled();
+        let y1_3 = (y1_3 ^ x3 ^ x7).settled();
+        let x8 = lane.load(8);
+        let x12 = lane.load(12);
+        let y0_0 = (y0_0 ^ x8 ^ x12).settled();
+        let y1_0 = (y1_0 ^ x8.mul::<80>() ^ x12.mul::<80>()).settled();
+        let y1_3 = (y1_3 ^ x8).settled();
+        let x9 = lane.load(9);
+        let x13 = lane.load(13);
+        let y0_1 = (y0_1 ^ x9 ^ x13).settled();
+        let y1_1 = (y1_1 ^ x9.mul::<80>() ^ x13.mul::<80>()).settled();
+        let y1_2 = (y1_2 ^ x9).settled();
+        let x10 = lane.load(10);
+        let x14 = lane.load(14);
+        let y0_2 = (y0_2 ^ x10 ^ x14).settled();
+        let y1_1 = (y1_1 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x10.mul::<80>() ^ x14.mul::<80>()).settled();
+        let x11 = lane.load(11);
+        let x15 = lane.load(15);
+        let y0_3 = (y0_3 ^ x11 ^ x15).settled();
+        let y1_0 = (y1_0 ^ x15).settled();
+        let y1_3 = (y1_3 ^ x11.mul::<80>() ^ x15.mul::<80>()).settled();
+        lane.store(8, y0_0);
+        let x16 = lane.load(16);
+        let y1_0 = y1_0 ^ x16;
+        lane.store(0, y1_0);
+        let z0_0 = y1_0 ^ x16.mul::<81>();
+        lane.store(4, z0_0);
+        lane.store(9, y0_1);
+        let x17 = lane.load(17);
+        let y1_1 = y1_1 ^ x17;
+        lane.store(1, y1_1);
+        let z0_1 = y1_1 ^ x17.mul::<81>();
+        lane.store(5, z0_1);
+        lane.store(10, y0_2);
+        let x18 = lane.load(18);
+        let y1_2 = y1_2 ^ x18;
+        lane.store(2, y1_2);
+        let z0_2 = y1_2 ^ x18.mul::<81>();
+        lane.store(6, z0_2);
+        lane.store(11, y0_3);
+        let x19 = lane.load(19);
+        let y1_3 = y1_3 ^ x19;
+        lane.store(3, y1_3);
+        let z0_3 = y1_3 ^ x19.mul::<81>();
+        lane.store(7, z0_3);
     }
 }

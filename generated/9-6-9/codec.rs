@@ -6,12 +6,14 @@
 // encode       99 multiplications and 189 XORs for 54 data symbols
 // repair       reads [30, 30, 30, 30, 30, 30, 24, 24, 24] symbols
 
-use ::hashtag_plus::__v1::{Generated, Gf256, Kernel, Lane, Repair, Step, Symbols, shape};
+use ::hashtag_plus::__v2::{
+    Generated, Gf256, InstanceStep, Kernel, Lane, Repair, Step, Symbols, shape,
+};
 
 /// The (9,6,9) codec over gf256, on the fastest back end.
 #[must_use]
 pub fn codec() -> ::hashtag_plus::Codec {
-    CODE.codec()
+    CODE.codec_with(INSTANCES)
 }
 
 static CODE: Generated = Generated {
@@ -2253,5 +2255,386 @@ impl Kernel for Kernel23 {
         lane.store(0, y0);
         lane.store(1, y2);
         lane.store(2, y4);
+    }
+}
+
+/// Encoding again, for back ends that can keep a whole instance in registers.
+static INSTANCES: &[InstanceStep] = &[
+    InstanceStep::new(
+        &Kernel24,
+        &[
+            (0, 0),
+            (0, 1),
+            (0, 2),
+            (1, 0),
+            (1, 1),
+            (1, 2),
+            (2, 0),
+            (2, 1),
+            (2, 2),
+            (3, 0),
+            (3, 1),
+            (3, 2),
+            (4, 0),
+            (4, 1),
+            (4, 2),
+            (5, 0),
+            (5, 1),
+            (5, 2),
+        ],
+        &[(6, 0), (6, 1), (6, 2), (7, 0), (7, 1), (7, 2), (8, 0), (8, 1), (8, 2)],
+    ),
+    InstanceStep::new(
+        &Kernel25,
+        &[
+            (0, 3),
+            (0, 4),
+            (0, 5),
+            (1, 3),
+            (1, 4),
+            (1, 5),
+            (2, 3),
+            (2, 4),
+            (2, 5),
+            (3, 3),
+            (3, 4),
+            (3, 5),
+            (4, 3),
+            (4, 4),
+            (4, 5),
+            (5, 3),
+            (5, 4),
+            (5, 5),
+            (7, 0),
+            (7, 1),
+            (7, 2),
+        ],
+        &[
+            (6, 3),
+            (6, 4),
+            (6, 5),
+            (7, 0),
+            (7, 1),
+            (7, 2),
+            (7, 3),
+            (7, 4),
+            (7, 5),
+            (8, 3),
+            (8, 4),
+            (8, 5),
+        ],
+    ),
+    InstanceStep::new(
+        &Kernel26,
+        &[
+            (0, 6),
+            (0, 7),
+            (0, 8),
+            (1, 6),
+            (1, 7),
+            (1, 8),
+            (2, 6),
+            (2, 7),
+            (2, 8),
+            (3, 6),
+            (3, 7),
+            (3, 8),
+            (4, 6),
+            (4, 7),
+            (4, 8),
+            (5, 6),
+            (5, 7),
+            (5, 8),
+            (8, 0),
+            (8, 1),
+            (8, 2),
+            (8, 3),
+            (8, 4),
+            (8, 5),
+        ],
+        &[
+            (6, 6),
+            (6, 7),
+            (6, 8),
+            (7, 6),
+            (7, 7),
+            (7, 8),
+            (8, 0),
+            (8, 1),
+            (8, 2),
+            (8, 3),
+            (8, 4),
+            (8, 5),
+            (8, 6),
+            (8, 7),
+            (8, 8),
+        ],
+    ),
+];
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel24;
+impl Kernel for Kernel24 {
+    type Field = Gf256;
+    const INPUTS: usize = 18;
+    const OUTPUTS: usize = 9;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x3 = lane.load(3);
+        let y0_0 = (x0 ^ x3).settled();
+        let y1_0 = (x0 ^ x3.mul::<231>()).settled();
+        let y1_2 = x0;
+        let y2_0 = (x0 ^ x3.mul::<243>()).settled();
+        let y2_2 = x3;
+        let x1 = lane.load(1);
+        let x4 = lane.load(4);
+        let y0_1 = (x1 ^ x4).settled();
+        let y1_1 = (x1 ^ x4.mul::<231>()).settled();
+        let y1_2 = (y1_2 ^ x4).settled();
+        let y2_1 = (x1 ^ x4.mul::<243>()).settled();
+        let y2_2 = (y2_2 ^ x1).settled();
+        let x2 = lane.load(2);
+        let x5 = lane.load(5);
+        let y0_2 = (x2 ^ x5).settled();
+        let y1_2 = (y1_2 ^ x2 ^ x5.mul::<231>()).settled();
+        let y2_2 = (y2_2 ^ x2 ^ x5.mul::<243>()).settled();
+        let x6 = lane.load(6);
+        let x9 = lane.load(9);
+        let y0_0 = (y0_0 ^ x6 ^ x9).settled();
+        let y1_0 = (y1_0 ^ x6.mul::<99>() ^ x9.mul::<122>()).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y2_0 = (y2_0 ^ x6.mul::<240>() ^ x9.mul::<252>()).settled();
+        let x7 = lane.load(7);
+        let x10 = lane.load(10);
+        let y0_1 = (y0_1 ^ x7 ^ x10).settled();
+        let y1_1 = (y1_1 ^ x7.mul::<99>() ^ x10.mul::<122>()).settled();
+        let y2_0 = (y2_0 ^ x10).settled();
+        let y2_1 = (y2_1 ^ x7.mul::<240>() ^ x10.mul::<252>()).settled();
+        let x8 = lane.load(8);
+        let x11 = lane.load(11);
+        let y0_2 = (y0_2 ^ x8 ^ x11).settled();
+        let y1_0 = (y1_0 ^ x11).settled();
+        let y1_2 = (y1_2 ^ x8.mul::<99>() ^ x11.mul::<122>()).settled();
+        let y2_1 = (y2_1 ^ x8).settled();
+        let y2_2 = (y2_2 ^ x8.mul::<240>() ^ x11.mul::<252>()).settled();
+        let x12 = lane.load(12);
+        let x15 = lane.load(15);
+        let y0_0 = (y0_0 ^ x12 ^ x15).settled();
+        let y1_0 = (y1_0 ^ x12.mul::<61>() ^ x15.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x12.mul::<255>() ^ x15.mul::<253>()).settled();
+        let y2_1 = (y2_1 ^ x12).settled();
+        let x13 = lane.load(13);
+        let x16 = lane.load(16);
+        let y0_1 = (y0_1 ^ x13 ^ x16).settled();
+        let y1_1 = (y1_1 ^ x13.mul::<61>() ^ x16.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x16).settled();
+        let y2_1 = (y2_1 ^ x13.mul::<255>() ^ x16.mul::<253>()).settled();
+        let x14 = lane.load(14);
+        let x17 = lane.load(17);
+        let y0_2 = (y0_2 ^ x14 ^ x17).settled();
+        let y1_0 = (y1_0 ^ x17).settled();
+        let y1_1 = (y1_1 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x14.mul::<61>() ^ x17.mul::<244>()).settled();
+        let y2_2 = (y2_2 ^ x14.mul::<255>() ^ x17.mul::<253>()).settled();
+        lane.store(0, y0_0);
+        lane.store(3, y1_0);
+        lane.store(6, y2_0);
+        lane.store(1, y0_1);
+        lane.store(4, y1_1);
+        lane.store(7, y2_1);
+        lane.store(2, y0_2);
+        lane.store(5, y1_2);
+        lane.store(8, y2_2);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel25;
+impl Kernel for Kernel25 {
+    type Field = Gf256;
+    const INPUTS: usize = 21;
+    const OUTPUTS: usize = 12;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x3 = lane.load(3);
+        let y0_0 = (x0 ^ x3).settled();
+        let y1_0 = (x0 ^ x3.mul::<231>()).settled();
+        let y1_2 = x0;
+        let y2_0 = (x0 ^ x3.mul::<243>()).settled();
+        let y2_2 = x3;
+        let x1 = lane.load(1);
+        let x4 = lane.load(4);
+        let y0_1 = (x1 ^ x4).settled();
+        let y1_1 = (x1 ^ x4.mul::<231>()).settled();
+        let y1_2 = (y1_2 ^ x4).settled();
+        let y2_1 = (x1 ^ x4.mul::<243>()).settled();
+        let y2_2 = (y2_2 ^ x1).settled();
+        let x2 = lane.load(2);
+        let x5 = lane.load(5);
+        let y0_2 = (x2 ^ x5).settled();
+        let y1_2 = (y1_2 ^ x2 ^ x5.mul::<231>()).settled();
+        let y2_2 = (y2_2 ^ x2 ^ x5.mul::<243>()).settled();
+        let x6 = lane.load(6);
+        let x9 = lane.load(9);
+        let y0_0 = (y0_0 ^ x6 ^ x9).settled();
+        let y1_0 = (y1_0 ^ x6.mul::<99>() ^ x9.mul::<122>()).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y2_0 = (y2_0 ^ x6.mul::<240>() ^ x9.mul::<252>()).settled();
+        let x7 = lane.load(7);
+        let x10 = lane.load(10);
+        let y0_1 = (y0_1 ^ x7 ^ x10).settled();
+        let y1_1 = (y1_1 ^ x7.mul::<99>() ^ x10.mul::<122>()).settled();
+        let y2_0 = (y2_0 ^ x10).settled();
+        let y2_1 = (y2_1 ^ x7.mul::<240>() ^ x10.mul::<252>()).settled();
+        let x8 = lane.load(8);
+        let x11 = lane.load(11);
+        let y0_2 = (y0_2 ^ x8 ^ x11).settled();
+        let y1_0 = (y1_0 ^ x11).settled();
+        let y1_2 = (y1_2 ^ x8.mul::<99>() ^ x11.mul::<122>()).settled();
+        let y2_1 = (y2_1 ^ x8).settled();
+        let y2_2 = (y2_2 ^ x8.mul::<240>() ^ x11.mul::<252>()).settled();
+        let x12 = lane.load(12);
+        let x15 = lane.load(15);
+        let y0_0 = (y0_0 ^ x12 ^ x15).settled();
+        let y1_0 = (y1_0 ^ x12.mul::<61>() ^ x15.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x12.mul::<255>() ^ x15.mul::<253>()).settled();
+        let y2_1 = (y2_1 ^ x12).settled();
+        let x13 = lane.load(13);
+        let x16 = lane.load(16);
+        let y0_1 = (y0_1 ^ x13 ^ x16).settled();
+        let y1_1 = (y1_1 ^ x13.mul::<61>() ^ x16.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x16).settled();
+        let y2_1 = (y2_1 ^ x13.mul::<255>() ^ x16.mul::<253>()).settled();
+        let x14 = lane.load(14);
+        let x17 = lane.load(17);
+        let y0_2 = (y0_2 ^ x14 ^ x17).settled();
+        let y1_0 = (y1_0 ^ x17).settled();
+        let y1_1 = (y1_1 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x14.mul::<61>() ^ x17.mul::<244>()).settled();
+        let y2_2 = (y2_2 ^ x14.mul::<255>() ^ x17.mul::<253>()).settled();
+        lane.store(6, y0_0);
+        lane.store(9, y1_0);
+        let x18 = lane.load(18);
+        let y2_0 = y2_0 ^ x18;
+        lane.store(0, y2_0);
+        let z0_0 = y2_0 ^ x18.mul::<242>();
+        lane.store(3, z0_0);
+        lane.store(7, y0_1);
+        lane.store(10, y1_1);
+        let x19 = lane.load(19);
+        let y2_1 = y2_1 ^ x19;
+        lane.store(1, y2_1);
+        let z0_1 = y2_1 ^ x19.mul::<242>();
+        lane.store(4, z0_1);
+        lane.store(8, y0_2);
+        lane.store(11, y1_2);
+        let x20 = lane.load(20);
+        let y2_2 = y2_2 ^ x20;
+        lane.store(2, y2_2);
+        let z0_2 = y2_2 ^ x20.mul::<242>();
+        lane.store(5, z0_2);
+    }
+}
+
+/// One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.
+struct Kernel26;
+impl Kernel for Kernel26 {
+    type Field = Gf256;
+    const INPUTS: usize = 24;
+    const OUTPUTS: usize = 15;
+    #[inline(always)]
+    fn run<L: Lane>(lane: L) {
+        let x0 = lane.load(0);
+        let x3 = lane.load(3);
+        let y0_0 = (x0 ^ x3).settled();
+        let y1_0 = (x0 ^ x3.mul::<231>()).settled();
+        let y1_2 = x0;
+        let y2_0 = (x0 ^ x3.mul::<243>()).settled();
+        let y2_2 = x3;
+        let x1 = lane.load(1);
+        let x4 = lane.load(4);
+        let y0_1 = (x1 ^ x4).settled();
+        let y1_1 = (x1 ^ x4.mul::<231>()).settled();
+        let y1_2 = (y1_2 ^ x4).settled();
+        let y2_1 = (x1 ^ x4.mul::<243>()).settled();
+        let y2_2 = (y2_2 ^ x1).settled();
+        let x2 = lane.load(2);
+        let x5 = lane.load(5);
+        let y0_2 = (x2 ^ x5).settled();
+        let y1_2 = (y1_2 ^ x2 ^ x5.mul::<231>()).settled();
+        let y2_2 = (y2_2 ^ x2 ^ x5.mul::<243>()).settled();
+        let x6 = lane.load(6);
+        let x9 = lane.load(9);
+        let y0_0 = (y0_0 ^ x6 ^ x9).settled();
+        let y1_0 = (y1_0 ^ x6.mul::<99>() ^ x9.mul::<122>()).settled();
+        let y1_1 = (y1_1 ^ x6).settled();
+        let y2_0 = (y2_0 ^ x6.mul::<240>() ^ x9.mul::<252>()).settled();
+        let x7 = lane.load(7);
+        let x10 = lane.load(10);
+        let y0_1 = (y0_1 ^ x7 ^ x10).settled();
+        let y1_1 = (y1_1 ^ x7.mul::<99>() ^ x10.mul::<122>()).settled();
+        let y2_0 = (y2_0 ^ x10).settled();
+        let y2_1 = (y2_1 ^ x7.mul::<240>() ^ x10.mul::<252>()).settled();
+        let x8 = lane.load(8);
+        let x11 = lane.load(11);
+        let y0_2 = (y0_2 ^ x8 ^ x11).settled();
+        let y1_0 = (y1_0 ^ x11).settled();
+        let y1_2 = (y1_2 ^ x8.mul::<99>() ^ x11.mul::<122>()).settled();
+        let y2_1 = (y2_1 ^ x8).settled();
+        let y2_2 = (y2_2 ^ x8.mul::<240>() ^ x11.mul::<252>()).settled();
+        let x12 = lane.load(12);
+        let x15 = lane.load(15);
+        let y0_0 = (y0_0 ^ x12 ^ x15).settled();
+        let y1_0 = (y1_0 ^ x12.mul::<61>() ^ x15.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x12.mul::<255>() ^ x15.mul::<253>()).settled();
+        let y2_1 = (y2_1 ^ x12).settled();
+        let x13 = lane.load(13);
+        let x16 = lane.load(16);
+        let y0_1 = (y0_1 ^ x13 ^ x16).settled();
+        let y1_1 = (y1_1 ^ x13.mul::<61>() ^ x16.mul::<244>()).settled();
+        let y2_0 = (y2_0 ^ x16).settled();
+        let y2_1 = (y2_1 ^ x13.mul::<255>() ^ x16.mul::<253>()).settled();
+        let x14 = lane.load(14);
+        let x17 = lane.load(17);
+        let y0_2 = (y0_2 ^ x14 ^ x17).settled();
+        let y1_0 = (y1_0 ^ x17).settled();
+        let y1_1 = (y1_1 ^ x14).settled();
+        let y1_2 = (y1_2 ^ x14.mul::<61>() ^ x17.mul::<244>()).settled();
+        let y2_2 = (y2_2 ^ x14.mul::<255>() ^ x17.mul::<253>()).settled();
+        lane.store(12, y0_0);
+        let x18 = lane.load(18);
+        let y1_0 = y1_0 ^ x18;
+        lane.store(0, y1_0);
+        let x21 = lane.load(21);
+        let y2_0 = y2_0 ^ x21;
+        lane.store(3, y2_0);
+        let z0_0 = y1_0 ^ x18.mul::<242>();
+        lane.store(6, z0_0);
+        let z1_0 = y2_0 ^ x21.mul::<242>();
+        lane.store(9, z1_0);
+        lane.store(13, y0_1);
+        let x19 = lane.load(19);
+        let y1_1 = y1_1 ^ x19;
+        lane.store(1, y1_1);
+        let x22 = lane.load(22);
+        let y2_1 = y2_1 ^ x22;
+        lane.store(4, y2_1);
+        let z0_1 = y1_1 ^ x19.mul::<242>();
+        lane.store(7, z0_1);
+        let z1_1 = y2_1 ^ x22.mul::<242>();
+        lane.store(10, z1_1);
+        lane.store(14, y0_2);
+        let x20 = lane.load(20);
+        let y1_2 = y1_2 ^ x20;
+        lane.store(2, y1_2);
+        let x23 = lane.load(23);
+        let y2_2 = y2_2 ^ x23;
+        lane.store(5, y2_2);
+        let z0_2 = y1_2 ^ x20.mul::<242>();
+        lane.store(8, z0_2);
+        let z1_2 = y2_2 ^ x23.mul::<242>();
+        lane.store(11, z1_2);
     }
 }

@@ -7,7 +7,9 @@
 //! | solve | `solve` | a program |
 //! | lower | [`lower`] | loops that keep their sums in registers |
 //!
-//! [`plan`] runs the first three. No proof trusts this crate: the library checks each routine before
+//! [`plan`] runs the first three. For small codes, [`instance`] gives faster loops from the same reads.
+//!
+//! No proof trusts this crate: the library checks each routine before
 //! its first use, and the generator proves the text that it emits.
 //!
 //! It serves the other crates of the project, which pin its exact version. Applications use
@@ -20,6 +22,7 @@ extern crate alloc;
 
 mod cheapest;
 mod easiest;
+pub mod instance;
 pub mod lower;
 mod pairs;
 mod plan;

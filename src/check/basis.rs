@@ -34,6 +34,12 @@ fn put(field: Field, sub_chunk: &mut [u8], position: usize, value: u16) {
     }
 }
 
+/// Fills a sub-chunk with some values, over and over. In a byte field only their low bytes count.
+pub(crate) fn repeat(field: Field, sub_chunk: &mut [u8], values: &[u16]) {
+    let positions = (0..sub_chunk.len() / field.unit_bytes()).zip(values.iter().cycle());
+    positions.for_each(|(position, &value)| put(field, sub_chunk, position, value));
+}
+
 /// The coefficient c, if a position holds c times the lowest bit.
 pub(super) fn coefficient(field: Field, sub_chunk: &[u8], position: usize) -> Element {
     match field.unit_bytes() {

@@ -3,6 +3,8 @@
 //! Nothing here trusts the planner. The equations come from [`Code::generator_row`] alone.
 
 pub(crate) mod basis;
+mod kernel;
+pub(crate) mod request;
 mod routine;
 mod update;
 

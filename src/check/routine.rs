@@ -1,12 +1,12 @@
 //! The check of a routine that was made at run time.
 //!
-//! Each kernel is run, by the loop that will run it on users' bytes, on a basis of its inputs. That
-//! shows which matrix it computes on this back end. Then the steps are followed with those matrices,
-//! on linear forms in the data, and each output must end as its row of the generator matrix.
+//! `kernel` shows which matrix each loop computes on this back end. Here the steps are followed with those,
+//! on linear forms in the data, and each output must end as its row of the generator matrix. A routine
+//! that has its steps in two forms has both checked.
 
 use alloc::{borrow::Cow, boxed::Box, format, string::String, sync::Arc, vec, vec::Vec};
 
-use hashtag_plus_planner::lower::Lowered;
+use hashtag_plus_planner::{instance::Instance, lower::Lowered};
 use hashtag_plus_spec::{
     code::Symbol,
     field::{self, Element},
@@ -14,27 +14,37 @@ use hashtag_plus_spec::{
 };
 use itertools::Itertools;
 
-use super::{Generator, Passed, Term, basis};
+use super::{
+    Generator, Passed, Term,
+    kernel::{self, Linear},
+};
 use crate::{
     Error, Field,
-    backend::{BLOCK, Engine, KernelTable, Loops, Tables},
+    backend::{Engine, InstanceTable, Instances, KernelTable, Loops, Rows, Tables},
+    layout::NodeSet,
+    routine::Place,
 };
 
 /// A routine that was made at run time. The only way to its loops leads through their check.
 pub(crate) struct Interpreted {
     generator: Arc<Generator>,
     reads: Box<[(usize, Vec<u16>)]>,
-    writes: Vec<Symbol>,
+    writes: Box<[Place]>,
+    /// The nodes that are written, if each is written whole.
+    whole_nodes: Option<NodeSet>,
     is_bytewise: bool,
-    tables: Tables,
+    rows: Tables<KernelTable>,
+    instances: Option<Tables<InstanceTable>>,
     passed: Passed,
 }
 
 impl Interpreted {
     /// `loops` are packed for the sorted `reads`, and for the sorted `writes` that they are to compute.
+    /// So are the `instances`, which are the same work in the other form, or none.
     pub(crate) fn new(
         generator: Arc<Generator>,
         loops: &Lowered,
+        instances: &[Instance],
         reads: &[Symbol],
         writes: &[Symbol],
     ) -> Interpreted {
@@ -42,11 +52,16 @@ impl Interpreted {
         let field = generator.layout.field;
         let is_narrow = |form: &Form<usize>| form.terms().iter().all(|term| term.1 <= 0xff);
         let mut forms = loops.kernels.iter().flat_map(|kernel| kernel.flatten(field));
+        let (nodes, alpha) = (writes.iter().map(|x| x.node), generator.layout.shape.alpha());
+        let nodes: NodeSet = nodes.collect();
         Interpreted {
+            whole_nodes: Some(nodes).filter(|nodes| nodes.len() * alpha == writes.len()),
             is_bytewise: field.unit_bytes() == 1 || forms.all(|form| is_narrow(&form)),
             reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
-            writes: writes.to_vec(),
-            tables: Tables::new(generator.layout, loops),
+            writes: writes.iter().map(|x| (x.node as u16, x.sub_chunk as u16)).collect(),
+            rows: Tables::of_rows(generator.layout, loops),
+            instances: (!instances.is_empty())
+                .then(|| Tables::of_instances(generator.layout, instances)),
             passed: Passed::default(),
             generator,
         }
@@ -57,6 +72,15 @@ impl Interpreted {
         &self.reads
     }
 
+    /// The sub-chunks that it writes, in rising order.
+    pub(crate) fn writes(&self) -> &[Place] {
+        &self.writes
+    }
+
+    pub(crate) fn whole_nodes(&self) -> Option<NodeSet> {
+        self.whole_nodes
+    }
+
     /// The memory that it holds.
     pub(crate) fn bytes(&self) -> usize {
         let helpers =
@@ -64,7 +88,8 @@ impl Interpreted {
         size_of::<Self>()
             + helpers.sum::<usize>()
             + size_of_val(&*self.writes)
-            + self.tables.bytes()
+            + self.rows.bytes()
+            + self.instances.as_ref().map_or(0, |tables| tables.bytes())
     }
 
     /// Whether each byte that it writes depends on only that byte of the sub-chunks that it reads.
@@ -72,8 +97,18 @@ impl Interpreted {
         self.is_bytewise
     }
 
-    pub(crate) fn checked(&self, engine: Engine) -> Result<&Tables, Error> {
-        self.passed.once(engine, || check(self, engine)).map(|()| &self.tables)
+    #[inline]
+    pub(crate) fn checked(&self, engine: Engine) -> Result<Loops<'_>, Error> {
+        let (field, instances) =
+            (self.generator.layout.field, engine.roomy().zip(self.instances.as_ref()));
+        self.passed.once(engine, || {
+            check(self, &self.rows, |table| kernel::of_rows(field, engine, table))?;
+            instances.map_or(Ok(()), |(engine, tables)| {
+                check(self, tables, |table| kernel::of_instance(field, engine, table))
+            })
+        })?;
+        let instances = instances.map(|(engine, tables)| (engine, Instances::Interpreted(tables)));
+        Ok(Loops { rows: Rows::Interpreted(&self.rows), instances })
     }
 }
 
@@ -81,16 +116,25 @@ impl Interpreted {
 type Memory<'a> = Vec<Vec<Option<Cow<'a, [Term]>>>>;
 
 /// Shows that the routine computes its symbols from its reads for all data, and touches nothing else.
-fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
+#[cold]
+fn check<K>(
+    routine: &Interpreted,
+    tables: &Tables<K>,
+    observe: impl Fn(&K) -> Option<Linear>,
+) -> Result<(), String> {
     let generator = &*routine.generator;
     let (shape, field) = (generator.layout.shape, generator.layout.field);
-    let nodes = routine.writes.iter().map(|x| x.node).dedup().collect_vec();
+    let symbol = |&(node, at): &Place| Symbol { node: node.into(), sub_chunk: at.into() };
+    let writes = routine.writes.iter().map(symbol).collect_vec();
+    let nodes = writes.iter().map(|x| x.node).dedup().collect_vec();
     let wrong = |how: &str| format!("the routine for nodes {nodes:?} {how}");
-    let matrices = routine.tables.kernels.iter().map(|kernel| matrix(field, engine, kernel));
-    let matrices: Vec<_> = matrices
+    if !writes.is_sorted_by(|a, b| a < b) {
+        return Err(wrong("lists its outputs out of order"));
+    }
+    let kernels: Vec<Linear> = (tables.kernels.iter().map(observe))
         .collect::<Option<_>>()
         .ok_or_else(|| wrong("has a loop that does not multiply by constants"))?;
-    if routine.is_bytewise && matrices.iter().flatten().flatten().any(|&c| c > 0xff) {
+    if routine.is_bytewise && kernels.iter().flat_map(|x| &x.matrix).flatten().any(|&c| c > 0xff) {
         return Err(wrong("mixes the two bytes of an element"));
     }
 
@@ -100,29 +144,35 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
         let rows = rows.map(|symbol| generator.row(symbol).map(Cow::from)).collect();
         *memory.get_mut(*node).ok_or_else(|| wrong("reads a node that does not exist"))? = rows;
     }
-    let writes = || routine.writes.chunk_by(|a, b| a.node == b.node);
     // A node's outputs follow what is read of it.
     let given = memory.iter().map(Vec::len).chain([0]).collect_vec();
-    routine.writes.iter().for_each(|x| memory[x.node].push(None));
-    memory.push(vec![None; Loops::Interpreted(&routine.tables).temporaries(shape.n())]);
+    writes.iter().for_each(|x| memory[x.node].push(None));
+    memory.push(vec![None; tables.temporaries]);
 
     let mut sum = Sum::new(field, shape.k() * shape.alpha());
-    for (at, step) in routine.tables.steps.iter().enumerate() {
+    for (at, step) in tables.steps.iter().enumerate() {
         let fault = |how: &str| wrong(&format!("{how}, in step {at}"));
-        let fits = |matrix: &&Vec<Vec<Element>>| {
-            matrix.len() == step.outputs.len() && matrix[0].len() == step.inputs.len()
+        let rows =
+            |&(node, first): &(u16, u32)| (first..).map(move |i| (node, i)).take(tables.rows);
+        let operands = step.inputs.iter().chain(&step.outputs).flat_map(rows).collect_vec();
+        let (inputs, outputs) = operands.split_at(step.inputs.len() * tables.rows);
+        let fits = |x: &&Linear| x.inputs == inputs.len() && x.matrix.len() == outputs.len();
+        let kernel = kernels.get(step.kernel).filter(fits);
+        let kernel = kernel.ok_or_else(|| fault("gives a loop the wrong number of operands"))?;
+        // An output need not hold anything yet, unless what it held goes into some result.
+        let held = |(column, &(node, index)): (usize, &(u16, u32))| {
+            let cell = memory.get(usize::from(node)).and_then(|cells| cells.get(index as usize));
+            let is_unused =
+                || column >= inputs.len() && kernel.matrix.iter().all(|x| x[column] == 0);
+            cell.and_then(Option::as_deref).or_else(|| is_unused().then_some(&[]))
         };
-        let matrix = matrices.get(step.kernel).filter(fits);
-        let matrix = matrix.ok_or_else(|| fault("gives a loop the wrong number of operands"))?;
-        let held = |&(node, index): &(u16, u32)| {
-            memory.get(usize::from(node))?.get(index as usize)?.as_deref()
-        };
-        let inputs: Option<Vec<_>> = step.inputs.iter().map(held).collect();
-        let inputs = inputs.ok_or_else(|| fault("reads what is neither given nor computed"))?;
-        let results = Vec::from_iter(matrix.iter().map(|row| sum.of(&inputs, row)));
-        for (place, (&output, result)) in step.outputs.iter().zip(results).enumerate() {
-            // A loop may take a position twice, and stores one output before it has finished another.
-            if step.inputs.contains(&output) || step.outputs[..place].contains(&output) {
+        let before: Option<Vec<_>> =
+            operands[..kernel.columns].iter().enumerate().map(held).collect();
+        let before = before.ok_or_else(|| fault("reads what is neither given nor computed"))?;
+        let results = Vec::from_iter(kernel.matrix.iter().map(|row| sum.of(&before, row)));
+        for (place, (&output, result)) in outputs.iter().zip(results).enumerate() {
+            // The kernel was observed on operands that lie apart.
+            if operands[..inputs.len() + place].contains(&output) {
                 return Err(fault("writes over one of a loop's operands"));
             }
             let (node, index) = (usize::from(output.0), output.1 as usize);
@@ -132,35 +182,12 @@ fn check(routine: &Interpreted, engine: Engine) -> Result<(), String> {
         }
     }
 
-    let mut due = writes().flat_map(|of_node| of_node.iter().enumerate());
+    let mut due =
+        writes.chunk_by(|a, b| a.node == b.node).flat_map(|of_node| of_node.iter().enumerate());
     match due.find(|&(at, &x)| memory[x.node][given[x.node] + at].as_deref() != generator.row(x)) {
         Some((_, symbol)) => Err(wrong(&format!("does not compute {symbol}"))),
         None => Ok(()),
     }
-}
-
-/// The coefficient of each input in each output, if that is all that the kernel does.
-fn matrix(field: Field, engine: Engine, kernel: &KernelTable) -> Option<Vec<Vec<Element>>> {
-    let bits = basis::bits(field);
-    // One position at least is left over, at which zeros must give zero.
-    let len = (kernel.inputs() * bits * field.unit_bytes() + 1).next_multiple_of(BLOCK);
-    let mut inputs = vec![0; kernel.inputs() * len];
-    for (at, input) in inputs.chunks_mut(len).enumerate() {
-        basis::put_multiples(field, input, at * bits, 1);
-    }
-    let mut outputs = vec![0xff; kernel.outputs() * len];
-    kernel.apply(engine, len, &inputs, &mut outputs);
-
-    let row = |output: &[u8]| {
-        let coefficient = |input| basis::coefficient(field, output, input * bits);
-        let (row, mut expected) =
-            (Vec::from_iter((0..kernel.inputs()).map(coefficient)), vec![0; len]);
-        for (input, &c) in row.iter().enumerate().filter(|term| *term.1 != 0) {
-            basis::put_multiples(field, &mut expected, input * bits, c);
-        }
-        (output == expected).then_some(row)
-    };
-    outputs.chunks(len).map(row).collect()
 }
 
 /// Adds up linear forms in a time that does not grow with the number of variables.

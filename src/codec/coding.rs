@@ -69,7 +69,7 @@ impl Codec {
         stripe.start(data[0].as_ref().len())?;
         data.iter()
             .enumerate()
-            .try_for_each(|(node, shard)| stripe.read(node, shard.as_ref(), None))
+            .try_for_each(|(node, shard)| stripe.read(node, shard.as_ref(), self.alpha()))
     }
 
     /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
@@ -94,13 +94,13 @@ impl Codec {
     ) -> Result<(), Error> {
         let layout = self.layout;
         let loss = layout.loss(wanted.iter().map(|w| w.0), available.iter().map(|a| a.0))?;
-        let routine = self.routine(loss, self.n())?;
+        let routine = self.routine(loss)?;
         let mut stripe = Stripe::new(layout);
         stripe.start(available[0].1.as_ref().len())?;
         for (node, shard) in available {
-            let picks = routine.reads().find(|helper| helper.0 == *node).map_or(&[][..], |h| h.1);
-            stripe.read(*node, shard.as_ref(), Some(picks))?;
+            stripe.offer(*node, shard.as_ref())?;
         }
+        routine.reads().for_each(|(node, sub_chunks)| stripe.pick(node, sub_chunks));
         for (node, shard) in wanted {
             stripe.write(*node, shard.as_mut())?;
         }

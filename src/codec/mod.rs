@@ -17,7 +17,11 @@ use core::fmt;
 #[cfg(feature = "alloc")]
 use crate::plan::planner::{Loaded, Planner};
 use crate::{
-    __v1::Generated, Backend, Error, Field, backend::Engine, catalogue, layout::Layout,
+    __v1::Generated,
+    Backend, Error, Field,
+    backend::{Engine, InstanceStep},
+    catalogue,
+    layout::Layout,
     routine::Routine,
 };
 
@@ -48,10 +52,9 @@ enum Origin {
 impl Origin {
     fn repair(&self, node: usize) -> Option<Routine> {
         match self {
-            Origin::Generated(generated) => generated
-                .repairs
-                .get(node)
-                .map(|repair| Routine::Unrolled { reads: repair.reads, steps: repair.steps }),
+            Origin::Generated(generated) => generated.repairs.get(node).map(|repair| {
+                Routine::Unrolled { reads: repair.reads, steps: repair.steps, instances: &[] }
+            }),
             #[cfg(feature = "alloc")]
             Origin::Loaded(loaded) => loaded.repairs.get(node).cloned(),
         }
@@ -79,12 +82,15 @@ impl Codec {
         catalogue::triples()
     }
 
-    pub(crate) fn generated(generated: &'static Generated) -> Codec {
+    pub(crate) fn generated(
+        generated: &'static Generated,
+        instances: &'static [InstanceStep],
+    ) -> Codec {
         Codec {
             layout: Layout { shape: generated.shape, field: generated.field },
             engine: Engine::fastest(),
             origin: Origin::Generated(generated),
-            encode: Routine::Unrolled { reads: &[], steps: generated.encode },
+            encode: Routine::Unrolled { reads: &[], steps: generated.encode, instances },
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
             #[cfg(feature = "alloc")]

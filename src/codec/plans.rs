@@ -19,7 +19,12 @@ impl Codec {
     }
 
     fn plan_for(&self, lost: &[usize], loss: Loss) -> Result<RepairPlan, Error> {
-        self.checked_plan(lost, self.routine(loss, self.k())?)
+        #[cfg(feature = "alloc")]
+        let loss = match self.own_repair(loss) {
+            Some(_) => loss,
+            None => Loss { available: loss.available.first(self.k()), ..loss },
+        };
+        self.checked_plan(lost, self.routine(loss)?)
     }
 
     pub(super) fn checked_plan(
@@ -33,22 +38,21 @@ impl Codec {
     }
 
     /// The code's own repair, if one node is lost and all its helpers are available.
+    #[inline]
     fn own_repair(&self, loss: Loss) -> Option<Routine> {
-        let node = loss.lost.iter().next().filter(|_| loss.lost.len() == 1)?;
+        let node = loss.lost.only()?;
         let has_helpers = |repair: &Routine| repair.reads().all(|x| loss.available.contains(x.0));
         self.origin.repair(node).filter(has_helpers)
     }
 
-    /// The repair of one node where all its helpers are available, and else a decoding from
-    /// among the first `choice` available nodes.
-    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
-    pub(super) fn routine(&self, loss: Loss, choice: usize) -> Result<Routine, Error> {
-        if let Some(repair) = self.own_repair(loss) {
-            return Ok(repair);
-        }
-        #[cfg(feature = "alloc")]
-        return self.decoding(Loss { available: loss.available.first(choice), ..loss });
+    /// The repair of one node where all its helpers are available, and else a decoding.
+    pub(super) fn routine(&self, loss: Loss) -> Result<Routine, Error> {
         #[cfg(not(feature = "alloc"))]
-        Err(Error::NeedsAlloc)
+        return self.own_repair(loss).ok_or(Error::NeedsAlloc);
+        #[cfg(feature = "alloc")]
+        {
+            let routine = self.own_repair(loss).map_or_else(|| self.decoding(loss), Ok)?;
+            crate::check::request::of_loss(self.layout, &routine, loss).map(|()| routine)
+        }
     }
 }

@@ -6,6 +6,7 @@ use hashtag_plus_planner::question::{Effort, Role};
 
 use crate::{
     Codec, Error, RepairPlan,
+    check::request,
     layout::Loss,
     plan::planner::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Runs},
     routine::Routine,
@@ -72,13 +73,18 @@ impl Codec {
         let loss = self.layout.loss(lost.iter().copied(), available.iter().copied())?;
         let runs = Runs::of_loss(loss, self.alpha(), |node| Role::Readable(self.cost(node)));
         let answer = self.answer(&runs, Effort::Thorough).map_err(NoAnswer::of_whole_nodes)?;
+        request::of_loss(self.layout, &answer.routine, loss)?;
         self.checked_plan(lost, answer.routine.clone())
     }
 
     /// The routine that makes the least work of a loss, where the available shards are at hand.
     pub(super) fn decoding(&self, loss: Loss) -> Result<Routine, Error> {
-        let runs = Runs::of_loss(loss, self.alpha(), |_| Role::AtHand);
-        Ok(self.answer(&runs, Effort::Quick).map_err(NoAnswer::of_whole_nodes)?.routine.clone())
+        let own_repair = |node| self.origin.repair(node);
+        self.planner.decoding(self.answers(), loss, &own_repair).map_err(NoAnswer::of_whole_nodes)
+    }
+
+    pub(crate) fn answers(&self) -> &Answers {
+        &self.preferences.answers
     }
 
     pub(crate) fn cost(&self, node: usize) -> u32 {
@@ -87,7 +93,6 @@ impl Codec {
 
     /// The way to the planner, for every plan that is made at run time.
     pub(crate) fn answer(&self, runs: &Runs, effort: Effort) -> Result<Arc<Answer>, NoAnswer> {
-        self.planner
-            .answer(&self.preferences.answers, runs, effort, &|node| self.origin.repair(node))
+        self.planner.answer(self.answers(), runs, effort, &|node| self.origin.repair(node))
     }
 }

@@ -72,8 +72,9 @@ impl Code {
         const SIZE: usize = 1 << 20;
         let proved = PROVED.get_or_init(|| Box::new(Cache::new(KEPT_CODES * SIZE + SIZE / 2)));
         let key = split.fingerprint.iter().fold(0, |key, &byte| key << 8 | u64::from(byte));
-        if let Some(known) = proved.get(key).filter(|known| *known.deflated == *deflated) {
-            return Some(Ok(Code::clone(&known)));
+        let same = |known: &Arc<Code>| (*known.deflated == *deflated).then(|| Code::clone(known));
+        if let Some(known) = proved.find(key, same) {
+            return Some(Ok(known));
         }
         let code = Codec::from_certificate(certificate::inflate(deflated)?);
         let code = code.map(|codec| Code { codec, deflated: deflated.into() });

@@ -67,7 +67,7 @@ impl RepairPlan {
         let mut stripe = Stripe::new(self.layout);
         stripe.start(first.as_mut().len())?;
         for (helper, bytes) in self.helpers().zip(fetched) {
-            stripe.read_packed(helper.node, bytes.as_ref(), helper.sub_chunks.len())?;
+            stripe.read(helper.node, bytes.as_ref(), helper.sub_chunks.len())?;
         }
         for (&node, output) in self.lost.iter().zip(outputs) {
             stripe.write(node, output.as_mut())?;

@@ -111,11 +111,11 @@ impl RecoveryPlan {
         finder: Finder<impl Iterator<Item = Input<'a>>>,
         outputs: &mut [Output<'_>],
     ) -> Result<(), Error> {
-        let (writes, width) = (&band.answer.writes, band.columns.len());
-        let mut stage: SmallVec<[u8; 64 * BLOCK]> = smallvec![0; writes.len() * width];
+        let (writes, width) = (band.answer.routine.writes(self.layout), band.columns.len());
+        let mut stage: SmallVec<[u8; 64 * BLOCK]> = smallvec![0; writes.clone().count() * width];
         let mut places = stage.chunks_mut(width);
         self.run_band(band, finder, |_| places.next())?;
-        for (&place, bytes) in writes.iter().zip(stage.chunks(width)) {
+        for (place, bytes) in writes.zip(stage.chunks(width)) {
             deliver((self.extent(place, &band.columns), bytes), outputs);
         }
         Ok(())
@@ -130,7 +130,8 @@ impl RecoveryPlan {
     ) -> Result<(), Error> {
         let mut sub_chunks = Scattered::new(band.columns.len());
         let mut reads = self.reads(band).peekable();
-        for extent in band.answer.writes.iter().map(|&place| self.extent(place, &band.columns)) {
+        let routine = &band.answer.routine;
+        for extent in routine.writes(self.layout).map(|place| self.extent(place, &band.columns)) {
             while let Some(read) = reads.next_if(|read| read.node <= extent.node) {
                 sub_chunks.read(read.node, finder.find(read)?);
             }
@@ -140,7 +141,6 @@ impl RecoveryPlan {
             sub_chunks.read(read.node, finder.find(read)?);
         }
         // Where the two bytes of an element never mix, the columns may part them.
-        let routine = &band.answer.routine;
         let field = if routine.is_bytewise() { Field::Gf256 } else { self.layout.field };
         let mut stripe = Stripe::new(Layout { field, ..self.layout });
         stripe.start_scattered(&mut sub_chunks)?;

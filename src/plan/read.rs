@@ -41,7 +41,7 @@ impl Codec {
         self.layout.sub_chunk_len(shard_len)?;
         self.layout.check_extent(wanted, shard_len)?;
         let available = match available.contains(&node) {
-            true => self.layout.sets(iter::empty(), nodes)?.1,
+            true => self.layout.nodes(nodes, NodeSet::default())?.0,
             false => self.layout.loss(iter::once(node), nodes)?.available,
         };
         let whole = |node| (Extent::new(node, 0..shard_len), self.cost(node));

@@ -8,13 +8,14 @@ use smallvec::SmallVec;
 use super::{
     bands::{Bands, Ranges},
     pieces::{Input, Output},
-    planner::Place,
 };
 use crate::{
     Codec, Error, Extent,
     backend::Engine,
+    check::request,
     extent::{List, divide, joined, union},
     layout::{Layout, check_len, check_outputs},
+    routine::Place,
 };
 
 /// How to get some bytes of a stripe. It serves every stripe that has the same length and damage.
@@ -83,6 +84,7 @@ impl Codec {
         let all_readable = union(readable.iter().map(|x| x.0));
         let [held, lacking] = divide(&sorted, &union(at_hand.iter().copied()));
         let [read, missing] = divide(&lacking, &all_readable);
+        let supplied = union(at_hand.iter().chain(&all_readable).copied());
 
         let plan_with = |readable: &[(Extent, u32)]| {
             let ranges = Ranges {
@@ -97,6 +99,8 @@ impl Codec {
                 let [_, rest] = divide(wanted, &union(lost.iter().copied()));
                 Error::BeyondReach { lost, rest: rest.into_vec() }
             })?;
+            let routines = bands.iter().map(|band| (&band.columns, &band.answer.routine));
+            request::of_ranges(layout, sub_chunk_len, routines, [&missing, &supplied])?;
             bands.iter().try_for_each(|band| band.answer.routine.loops(self.engine).map(drop))?;
             let (wanted, held, read) = (wanted.into(), held.clone(), read.clone());
             Ok(RecoveryPlan {

@@ -6,6 +6,7 @@ mod cheapest;
 mod dense;
 mod exercise;
 mod geometry;
+mod instances;
 #[path = "../../src/plan/planner/lock.rs"]
 mod lock;
 mod lowering;

@@ -1,7 +1,11 @@
 //! Faults that are planted in routines, and must be caught before a byte is written.
 
-use hashtag_plus::{__audit::Audit, Error};
+use hashtag_plus::{
+    __audit::{Audit, confuse_cache},
+    Codec, Error, Extent,
+};
 use hashtag_plus_planner::{
+    instance::{Instance, Mix, Node, Parity, SolvedRow},
     lower::{Loop, Lowered, Terms, lower, packed},
     plan,
     question::{Effort, Question, Role},
@@ -14,7 +18,10 @@ use hashtag_plus_spec::{
     repair::by_the_paper,
 };
 
-use crate::lowering::decode;
+use crate::{
+    instances::{Forms, subject},
+    lowering::decode,
+};
 
 const CERTIFICATES: [&[u8]; 3] = [
     include_bytes!("../../generated/9-6-9/certificate.json"),
@@ -162,6 +169,82 @@ fn faults_of_the_lowering_are_caught() {
                 assert_caught(outcome(&code, &reads, mutant), mutant);
             }
         }
+    }
+}
+
+#[test]
+fn faults_of_an_instance_are_caught() {
+    type Steps = Vec<Instance>;
+    fn nodes(steps: &mut Steps) -> Vec<&mut Node> {
+        steps.iter_mut().flat_map(|step| &mut step.nodes).collect()
+    }
+    fn parities(steps: &mut Steps) -> Vec<&mut Parity> {
+        steps.iter_mut().flat_map(|step| &mut step.parities).collect()
+    }
+    fn mixes(steps: &mut Steps) -> Vec<&mut Mix> {
+        steps.iter_mut().flat_map(|step| &mut step.mixes).collect()
+    }
+    fn solved(steps: &mut Steps) -> Vec<&mut SolvedRow> {
+        steps.iter_mut().flat_map(|step| &mut step.solution).flat_map(|x| &mut x.rows).collect()
+    }
+    let code = subject(5, 3).code;
+    let audit = Audit::new(&code);
+    for lost in [[5, 6, 7], [0, 3, 6]] {
+        let available = Vec::from_iter((0..8).filter(|node| !lost.contains(node)));
+        let Forms { rows, instances: steps, reads, writes } = Forms::new(&code, &lost, &available);
+        let check = |steps: &Steps| audit.instances((&rows, steps), &reads, &writes).err();
+        assert_eq!(check(&steps), None);
+        let mut all = vec![
+            mutants(&steps, nodes, &[|x| x.dense[1] ^= 2, |x| x.extras.fill(None)]),
+            mutants(&steps, parities, &[|x| x.plain = None, |x| x.paired = None]),
+            mutants(&steps, mixes, &[|x| x.terms[0].1 ^= 2, |x| x.terms[1].1 = 0]),
+            mutants::<_, Steps>(&steps, |x| vec![x], &[|x| _ = x.pop(), |x| _ = x.remove(0)]),
+        ];
+        if lost[0] == 0 {
+            all.push(mutants(
+                &steps,
+                solved,
+                &[|x| x.columns[0].1[0] ^= 2, |x| _ = x.columns.pop()],
+            ));
+        }
+        all.iter().flatten().for_each(|mutant| assert_caught(check(mutant), mutant));
+    }
+}
+
+/// Each routine here passes its own check, and is given for the request of the other.
+#[test]
+fn a_routine_for_another_request_is_refused() {
+    type Call = fn(&Codec) -> Result<(), Error>;
+    fn reconstruct(codec: &Codec, lost: &[usize], available: [usize; 6]) -> Result<(), Error> {
+        let mut wanted = Vec::from_iter(lost.iter().map(|&node| (node, [0xaa; 90])));
+        let outcome = codec.reconstruct(&available.map(|node| (node, [0; 90])), &mut wanted);
+        assert!(wanted.iter().all(|x| x.1 == [if outcome.is_ok() { 0 } else { 0xaa }; 90]));
+        outcome
+    }
+    /// Some bytes of node 0, with one other node gone.
+    fn recover(codec: &Codec, offset: usize, len: usize, gone: usize) -> Result<(), Error> {
+        let others = (1..9).filter(|&node| node != gone);
+        let readable = Vec::from_iter(others.map(|node| (Extent::new(node, 0..90), 1)));
+        codec.recovery_plan(90, &[Extent { node: 0, offset, len }], &readable, &[]).map(drop)
+    }
+    const LAST: [usize; 6] = [3, 4, 5, 6, 7, 8];
+    let pairs: [[Call; 2]; 7] = [
+        [|x| reconstruct(x, &[0, 1], LAST), |x| reconstruct(x, &[0, 2], LAST)],
+        [|x| reconstruct(x, &[0, 1], LAST), |x| reconstruct(x, &[0, 1, 2], LAST)],
+        [|x| x.plan(&[0, 1], &LAST).map(drop), |x| x.plan(&[0, 1], &[2, 3, 4, 5, 6, 7]).map(drop)],
+        [|x| x.cheapest_plan(&[0], &LAST).map(drop), |x| x.cheapest_plan(&[1], &LAST).map(drop)],
+        [|x| recover(x, 0, 10, 1), |x| recover(x, 10, 10, 1)],
+        [|x| recover(x, 0, 90, 1), |x| recover(x, 0, 90, 2)],
+        [
+            |x| x.read_plan(0, 2, 5, 90, &LAST).map(drop),
+            |x| x.read_plan(1, 2, 5, 90, &LAST).map(drop),
+        ],
+    ];
+    for (at, calls) in pairs.iter().enumerate() {
+        let codec = Codec::new(9, 6, 9).unwrap().with_cache_limit(1 << 20);
+        calls.iter().for_each(|call| call(&codec).unwrap());
+        confuse_cache(&codec);
+        calls.iter().for_each(|call| assert_caught(call(&codec).err(), &at));
     }
 }
 

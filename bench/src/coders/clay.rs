@@ -18,7 +18,7 @@ impl Clay {
     pub fn new(n: usize, k: usize, mut placement: Placement) -> Result<Self> {
         let code = ClayCode::new_default(k, n - k)?;
         placement.shard_bytes -= placement.shard_bytes % code.chunk_size(1);
-        let mut stripe = placement.stripe(n, k);
+        let mut stripe = placement.stripe()?;
         let payload = placement.joined(stripe[..k].iter().map(Buffer::as_ref));
         encode(&code, &payload, &mut stripe)?;
         Ok(Clay { code, placement, payload, stripe })
@@ -35,7 +35,8 @@ impl Coder for Clay {
         let (n, len) = (stripe.len(), placement.shard_bytes);
         Ok(match (work, work.repaired()) {
             (Work::Encode, _) => {
-                writing(stripe.iter().collect(), placement.shards(n), Buffer::as_mut, |shards| {
+                let outputs = placement.shards(&Vec::from_iter(0..n))?;
+                writing(stripe.iter().collect(), outputs, Buffer::as_mut, |shards| {
                     encode(code, payload, shards)
                 })
             }

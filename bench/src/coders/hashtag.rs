@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use hashtag_plus::Codec;
+use itertools::Itertools;
 
 use super::{Coder, Mode, Task, Work, in_turn, shards_of, writing};
 use crate::buffer::{Buffer, Placement};
@@ -14,8 +15,8 @@ pub struct HashTag {
 
 impl HashTag {
     pub fn new(codec: Codec, placement: Placement) -> Result<Self> {
-        let stripe = |_| placement.stripe(codec.n(), codec.k());
-        let mut stripes: Vec<_> = (0..placement.stripes).map(stripe).collect();
+        let mut stripes: Vec<_> =
+            (0..placement.stripes).map(|_| placement.stripe()).try_collect()?;
         for stripe in &mut stripes {
             let (data, parity) = stripe.split_at_mut(codec.k());
             codec.encode(data, parity)?;
@@ -35,7 +36,7 @@ impl HashTag {
                 fetched.push(self.placement.joined(parts));
             }
             let (expected, outputs) =
-                (shards_of(stripe, plan.lost()), self.placement.shards(plan.lost().len()));
+                (shards_of(stripe, plan.lost()), self.placement.shards(plan.lost())?);
             let plan = plan.clone();
             let repair = move |outputs: &mut [_]| Ok(plan.repair(&fetched, outputs)?);
             tasks.push(writing(expected, outputs, Buffer::as_mut, repair));
@@ -67,24 +68,28 @@ impl HashTag {
         }))
     }
 
-    fn task<'a>(&'a self, work: &Work, stripe: &'a [Buffer]) -> Task<'a> {
-        let (codec, n, k) = (&self.codec, self.codec.n(), self.codec.k());
+    /// The work on the same stripes, by another codec of the same code.
+    pub fn by<'a>(&'a self, codec: &Codec, work: &Work) -> Result<Task<'a>> {
+        Ok(in_turn(self.stripes.iter().map(|x| self.task(codec.clone(), work, x)).try_collect()?))
+    }
+
+    fn task<'a>(&self, codec: Codec, work: &Work, stripe: &'a [Buffer]) -> Result<Task<'a>> {
+        let (n, k) = (codec.n(), codec.k());
         let targets = work.targets(n, k);
-        let (expected, outputs) =
-            (shards_of(stripe, &targets), self.placement.shards(targets.len()));
+        let (expected, outputs) = (shards_of(stripe, &targets), self.placement.shards(&targets)?);
         if let Work::Encode = work {
             let encode = move |parity: &mut [_]| Ok(codec.encode(&stripe[..k], parity)?);
-            return writing(expected, outputs, Buffer::as_mut, encode);
+            return Ok(writing(expected, outputs, Buffer::as_mut, encode));
         }
         let available: Vec<_> = work.available(n, k).into_iter().map(|x| (x, &stripe[x])).collect();
         let wanted = targets.into_iter().zip(outputs).collect();
         let rebuild = move |wanted: &mut [_]| Ok(codec.reconstruct(&available, wanted)?);
-        writing(expected, wanted, |wanted: &mut (usize, Buffer)| &mut wanted.1, rebuild)
+        Ok(writing(expected, wanted, |wanted: &mut (usize, Buffer)| &mut wanted.1, rebuild))
     }
 }
 
 impl Coder for HashTag {
     fn prepare(&self, work: &Work) -> Result<Task<'_>> {
-        Ok(in_turn(self.stripes.iter().map(|stripe| self.task(work, stripe)).collect()))
+        self.by(&self.codec, work)
     }
 }

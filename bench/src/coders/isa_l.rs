@@ -4,9 +4,10 @@ use std::{ffi::c_int, rc::Rc};
 
 use anyhow::{Context, Result, ensure};
 use erasure_isa_l_sys as sys;
+use itertools::Itertools;
 
 use super::{Coder, Task, Work, in_turn, shards_of, writing};
-use crate::buffer::{Buffer, Placement, Start};
+use crate::buffer::{Buffer, Placement};
 
 /// A pair of ISA-L's functions that agree on the form of the tables.
 #[derive(Clone, Copy)]
@@ -61,8 +62,7 @@ impl Product {
                     .for_each(|(s, &t)| *s ^= unsafe { sys::gf_mul(factor, t) });
             }
         }
-        let aligned = Placement { shard_bytes: 0, start: Start::PastPage(0), stripes: 0 };
-        let mut tables = aligned.buffer(32 * rows * k);
+        let mut tables = Buffer::past_page(0, 32 * rows * k);
         // SAFETY: there are rows·k coefficients, and 32 bytes of table for each.
         unsafe {
             (path.init)(k as c_int, rows as c_int, coefficients.as_mut_ptr(), tables.as_mut_ptr());
@@ -108,7 +108,8 @@ impl IsaL {
         let len =
             c_int::try_from(placement.shard_bytes).context("ISA-L takes shards below 2 GiB")?;
         let product = Rc::new(Product::new(n, k, path, &Work::Encode)?);
-        let mut stripes: Vec<_> = (0..placement.stripes).map(|_| placement.stripe(n, k)).collect();
+        let mut stripes: Vec<_> =
+            (0..placement.stripes).map(|_| placement.stripe()).try_collect()?;
         for stripe in &mut stripes {
             let (data, parity) = stripe.split_at_mut(k);
             product.clone().on(data, len)(parity)?;
@@ -122,11 +123,12 @@ impl Coder for IsaL {
         let n = self.stripes[0].len();
         let product = Rc::new(Product::new(n, self.k, self.path, work)?);
         let targets = work.targets(n, self.k);
-        let tasks = self.stripes.iter().map(|stripe| {
+        let mut tasks = Vec::new();
+        for stripe in &self.stripes {
             let (outputs, run) =
-                (self.placement.shards(targets.len()), product.clone().on(stripe, self.len));
-            writing(shards_of(stripe, &targets), outputs, Buffer::as_mut, run)
-        });
-        Ok(in_turn(tasks.collect()))
+                (self.placement.shards(&targets)?, product.clone().on(stripe, self.len));
+            tasks.push(writing(shards_of(stripe, &targets), outputs, Buffer::as_mut, run));
+        }
+        Ok(in_turn(tasks))
     }
 }

@@ -15,7 +15,7 @@ impl RsSimd {
     pub fn new(n: usize, k: usize, placement: Placement) -> Result<Self> {
         // It takes only even lengths.
         let shard_bytes = placement.shard_bytes / 2 * 2;
-        let mut stripe = Placement { shard_bytes, ..placement }.stripe(n, k);
+        let mut stripe = Placement { shard_bytes, ..placement }.stripe()?;
         let (data, parity) = stripe.split_at_mut(k);
         for (shard, bytes) in parity.iter_mut().zip(reed_solomon_simd::encode(k, n - k, data)?) {
             shard.copy_from_slice(&bytes);

@@ -9,13 +9,15 @@ use hashtag_plus_spec::{
 
 use super::{
     input::{CURLY, Input, ROUND, Result, misread},
-    kernel::{self, Allowance, Kernel},
+    kernel::{self, Allowance, Kernel, MAX_LOADS},
 };
 
-const RUNTIME_PATH: [&str; 2] = ["hashtag_plus", "__v1"];
+/// The second table of the encoding. Its steps have a type of their own, with the same meaning.
+pub const INSTANCES: &str = "INSTANCES";
 
-/// What the runtime offers.
-const RUNTIME: [&str; 11] = [
+/// What the runtime's module `__v2` offers. `__v1` has all but the first.
+const RUNTIME: [&str; 12] = [
+    "InstanceStep",
     "Generated",
     "Gf4",
     "Gf16",
@@ -88,10 +90,18 @@ pub fn file(source: &str) -> Result<Items<'_>> {
     if let Some((name, &at)) = used.iter().find(|used| !defined.contains(used.0)) {
         return misread(at, format!("`{name}` is neither imported nor defined"));
     }
-    for Step { at, kernel, inputs, outputs } in tables.values().flatten() {
-        let operands = [inputs.len(), outputs.len()];
-        if kernels.get(kernel).is_none_or(|k| [k.inputs, k.outputs] != operands) {
-            return misread(*at, format!("`{kernel}` is not a kernel with these operands"));
+    for (&table, steps) in &tables {
+        for Step { at, kernel, inputs, outputs } in steps {
+            let operands = [inputs.len(), outputs.len()];
+            if kernels.get(kernel).is_none_or(|k| [k.inputs, k.outputs] != operands) {
+                return misread(*at, format!("`{kernel}` is not a kernel with these operands"));
+            }
+            if table != INSTANCES && inputs.len() + outputs.len() > MAX_OPERANDS {
+                return misread(*at, format!("a step has at most {MAX_OPERANDS} operands"));
+            }
+            if table == INSTANCES && head.field.unit_bytes() > 1 {
+                return misread(*at, format!("{} has no steps for instances", head.field));
+            }
         }
     }
     Ok(Items { head, tables, kernels })
@@ -112,10 +122,17 @@ impl<'a> File<'a> {
     fn item(&mut self, input: &mut Input<'a>) -> Result<()> {
         let at = input.at();
         if input.accept("use") {
-            self.imports(input, &RUNTIME_PATH)?;
+            self.imports(input, None)?;
             input.expect(";")
         } else if input.accept("pub") {
-            input.expect("fn codec ( ) -> :: hashtag_plus :: Codec { CODE . codec ( ) }")?;
+            input.expect("fn codec ( ) -> :: hashtag_plus :: Codec { CODE .")?;
+            if input.accept("codec_with") {
+                input.single(ROUND, |input| input.expect(INSTANCES))?;
+                self.uses(at, [INSTANCES]);
+            } else {
+                input.expect("codec ( )")?;
+            }
+            input.expect("}")?;
             self.define(at, "codec")
         } else if input.accept("static") {
             if input.accept("CODE") {
@@ -124,11 +141,14 @@ impl<'a> File<'a> {
                 self.define(at, "CODE")?;
                 self.head = Some(input.within(CURLY, |input| self.head(input))?);
             } else {
-                let table = table_name(input)?;
-                self.uses(at, ["Step"]);
+                let (table, kind) = match input.accept(INSTANCES) {
+                    true => (INSTANCES, "InstanceStep"),
+                    false => (table_name(input)?, "Step"),
+                };
+                self.uses(at, [kind]);
                 self.define(at, table)?;
-                input.expect(": & [ Step ] =")?;
-                self.tables.insert(table, input.slice(usize::MAX, step)?);
+                input.expect(&format!(": & [ {kind} ] ="))?;
+                self.tables.insert(table, input.slice(usize::MAX, |input| step(input, kind))?);
             }
             input.expect(";")
         } else if input.accept("struct") {
@@ -141,7 +161,7 @@ impl<'a> File<'a> {
             let (kernel, field) =
                 input.within(CURLY, |input| kernel::implementation(input, allowance))?;
             self.uses(at, ["Kernel", "Lane", name, field]);
-            self.uses(at, kernel.multiplies.then_some("Symbols"));
+            self.uses(at, kernel.calls_symbols.then_some("Symbols"));
             match self.kernels.insert(name, kernel) {
                 None => Ok(()),
                 Some(_) => misread(at, format!("`impl Kernel for {name}` is defined twice")),
@@ -151,25 +171,30 @@ impl<'a> File<'a> {
         }
     }
 
-    /// Items of the runtime, grouped in any way. `path` is what is still due before their names.
+    /// Items of the runtime, grouped in any way. `within` is the crate or module that was named last.
     ///
     /// For the 2015 edition, which is its default, rustfmt drops the leading `::`.
-    fn imports(&mut self, input: &mut Input<'a>, path: &[&str]) -> Result<()> {
-        if path == RUNTIME_PATH {
+    fn imports(&mut self, input: &mut Input<'a>, within: Option<&str>) -> Result<()> {
+        if within.is_none() {
             input.accept("::");
         }
         if input.peek("{") {
-            let each = |input: &mut Input<'a>| self.imports(input, path);
+            let each = |input: &mut Input<'a>| self.imports(input, within);
             return input.within(CURLY, |input| input.list(RUNTIME.len(), each)).map(drop);
         }
-        let [module, rest @ ..] = path else {
-            let at = input.at();
-            let name = input.name("an item of the runtime", |name| RUNTIME.contains(&name))?;
-            return self.define(at, name);
+        let next = match within {
+            None => input.name("`hashtag_plus`", |name| name == "hashtag_plus")?,
+            Some("hashtag_plus") => {
+                input.name("`__v1` or `__v2`", |name| matches!(name, "__v1" | "__v2"))?
+            }
+            Some(module) => {
+                let (at, offered) = (input.at(), &RUNTIME[usize::from(module == "__v1")..]);
+                let name = input.name("an item of the runtime", |name| offered.contains(&name))?;
+                return self.define(at, name);
+            }
         };
-        input.expect(module)?;
         input.expect("::")?;
-        self.imports(input, rest)
+        self.imports(input, Some(next))
     }
 
     /// The fields of `Generated { … }`.
@@ -218,11 +243,12 @@ impl<'a> File<'a> {
     }
 }
 
-/// `Step::new(&KERNEL, &[(node, index), …], &[(node, index), …])`
-fn step<'a>(input: &mut Input<'a>) -> Result<Step<'a>> {
+/// `Step::new(&KERNEL, &[(node, index), …], &[(node, index), …])`, or the same for another kind.
+fn step<'a>(input: &mut Input<'a>, kind: &str) -> Result<Step<'a>> {
     let at = input.at();
-    let operands = |input: &mut Input<'a>| input.slice(MAX_OPERANDS, Input::tuple);
-    input.expect("Step :: new")?;
+    let operands = |input: &mut Input<'a>| input.slice(MAX_LOADS, Input::tuple);
+    input.expect(kind)?;
+    input.expect(":: new")?;
     input.within(ROUND, |input| {
         let kernel = input.member("&", kernel_name)?;
         Ok(Step { at, kernel, inputs: input.listed(operands)?, outputs: input.listed(operands)? })

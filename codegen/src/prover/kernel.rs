@@ -5,10 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashtag_plus_spec::{
     field::{Element, Field},
     form::Form,
-    limits::MAX_OPERANDS,
 };
 
 use super::input::{ANGLE, CURLY, Input, ROUND, Result, misread};
+
+/// The most loads in a kernel, and so the most operands. Only an instance's step may have them all.
+pub const MAX_LOADS: usize = 1 << u8::BITS;
 
 /// The most statements in a kernel.
 const MAX_STATEMENTS: usize = 1 << 16;
@@ -39,8 +41,8 @@ pub struct Kernel {
     pub outputs: usize,
     /// In the order in which they happen. Every output is stored.
     pub accesses: Vec<Access>,
-    /// Whether it calls `mul`, which is a method of the trait `Symbols`.
-    pub multiplies: bool,
+    /// Whether it calls a method of the trait `Symbols`.
+    pub calls_symbols: bool,
 }
 
 /// The terms that the kernels of one file may still take. Two bytes of source can name 256 of them,
@@ -75,8 +77,8 @@ pub fn implementation<'a>(
     let inputs = usize::from(input.number()?);
     input.expect("; const OUTPUTS : usize =")?;
     let outputs = usize::from(input.number()?);
-    if inputs + outputs > MAX_OPERANDS {
-        return misread(input.at(), format!("a kernel has at most {MAX_OPERANDS} operands"));
+    if inputs + outputs > MAX_LOADS {
+        return misread(input.at(), format!("a kernel has at most {MAX_LOADS} operands"));
     }
     input.expect(";")?;
     let start = input.at();
@@ -84,7 +86,7 @@ pub fn implementation<'a>(
     input.single(ANGLE, |input| input.expect("L : Lane"))?;
     input.single(ROUND, |input| input.expect("lane : L"))?;
 
-    let kernel = Kernel { field, inputs, outputs, accesses: Vec::new(), multiplies: false };
+    let kernel = Kernel { field, inputs, outputs, accesses: Vec::new(), calls_symbols: false };
     let (locals, stored) = Default::default();
     let mut body = Body { kernel, locals, loads: 0, stored, allowance };
     input.within(CURLY, |input| {
@@ -147,14 +149,18 @@ impl<'a> Body<'a, '_> {
         Ok(sum)
     }
 
-    /// `operand.mul::<C>().mul::<C>()…`
+    /// `operand.mul::<C>().settled()…`, where a settled value is the value itself.
     fn product(&mut self, input: &mut Input<'a>) -> Result<Value> {
         let (order, mut value) = (self.kernel.field.order() as usize, self.operand(input)?);
         while input.accept(".") {
+            self.kernel.calls_symbols = true;
+            if input.accept("settled") {
+                input.expect("( )")?;
+                continue;
+            }
             input.expect("mul ::")?;
             let factor = input.single(ANGLE, |input| below(input, order, "the field's size"))?;
             input.expect("( )")?;
-            self.kernel.multiplies = true;
             value = self.combine(input, [(&value, factor as Element)])?;
         }
         Ok(value)
@@ -180,7 +186,7 @@ impl<'a> Body<'a, '_> {
             input.expect(". load")?;
             let at = input.single(ROUND, |input| below(input, self.kernel.inputs, "INPUTS"))?;
             let Ok(variable) = u8::try_from(self.loads) else {
-                return misread(start, "a kernel has at most 256 loads");
+                return misread(start, format!("a kernel has at most {MAX_LOADS} loads"));
             };
             self.loads += 1;
             self.kernel.accesses.push(Access::Load { input: at });

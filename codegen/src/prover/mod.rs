@@ -19,10 +19,11 @@ use hashtag_plus_spec::{
     proof::ProvedCode,
 };
 
+pub(crate) use self::kernel::MAX_LOADS;
 use self::{
     evaluate::{Evaluator, Failure},
     input::Misread,
-    items::{Items, Repair},
+    items::{INSTANCES, Items, Repair},
 };
 
 /// The longest codec.
@@ -100,13 +101,15 @@ impl<'a> Codec<'a> {
         let (Items { head, tables, kernels }, shape) = (&self.items, proved.code().shape());
         let [_, k, alpha] = head.shape;
         let data: Vec<_> = (0..k).map(|node| (node, (0..alpha).collect())).collect();
-        let encoding = ("encoding".to_owned(), head.encode, &data, shape.parity_nodes());
+        let encodings = [("encoding", head.encode), ("encoding by instances", INSTANCES)];
+        let encodings = (encodings.into_iter().filter(|(_, table)| tables.contains_key(table)))
+            .map(|(what, table)| (what.to_owned(), table, &data, shape.parity_nodes()));
         let repairs = head.repairs.iter().enumerate().map(|(node, Repair { reads, steps })| {
             (format!("the repair of node {node}"), *steps, reads, node..node + 1)
         });
 
         let mut evaluator = Evaluator::new(proved.code(), kernels);
-        for (what, table, given, wanted) in [encoding].into_iter().chain(repairs) {
+        for (what, table, given, wanted) in encodings.chain(repairs) {
             let how = match evaluator.run(&tables[table], given, wanted) {
                 Ok(()) => continue,
                 Err(Failure::TooMuchWork) => return Err(Refusal::TooMuchWork),

@@ -18,6 +18,7 @@ use hashtag_plus_spec::{
     program::{Assignment, Program, Slot},
 };
 
+pub(crate) use self::passes::packed_slot;
 use self::{
     arrange::{Arranged, Row, arrange},
     passes::{single_assignment, with_narrow_steps},

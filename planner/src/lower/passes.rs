@@ -27,21 +27,25 @@ pub(super) fn single_assignment(mut program: Program) -> Program {
 /// Numbers each node's sub-chunks from 0: first those among the sorted `reads`, and then those among
 /// the sorted `writes`. That is where they lie in a buffer that holds nothing else.
 pub fn packed(mut program: Program, reads: &[Symbol], writes: &[Symbol]) -> Program {
-    let before = |list: &[Symbol], node: usize| list.partition_point(|x| x.node < node);
-    let pack = |slot: &mut Slot| {
-        let Slot::Stored(x) = slot else { return };
-        if let Ok(place) = reads.binary_search(x) {
-            x.sub_chunk = place - before(reads, x.node);
-        } else if let Ok(place) = writes.binary_search(x) {
-            let read = before(reads, x.node + 1) - before(reads, x.node);
-            x.sub_chunk = read + place - before(writes, x.node);
-        }
-    };
+    let pack =
+        |slot: &mut Slot| *slot = slot.stored().map_or(*slot, |x| packed_slot(x, reads, writes));
     for Assignment { target, sum } in program.steps.iter_mut().flatten() {
         pack(target);
         sum.iter_mut().for_each(|term| pack(&mut term.0));
     }
     program
+}
+
+/// Where [`packed`] puts a symbol.
+pub(crate) fn packed_slot(mut x: Symbol, reads: &[Symbol], writes: &[Symbol]) -> Slot {
+    let before = |list: &[Symbol], node: usize| list.partition_point(|x| x.node < node);
+    if let Ok(place) = reads.binary_search(&x) {
+        x.sub_chunk = place - before(reads, x.node);
+    } else if let Ok(place) = writes.binary_search(&x) {
+        let read = before(reads, x.node + 1) - before(reads, x.node);
+        x.sub_chunk = read + place - before(writes, x.node);
+    }
+    Slot::Stored(x)
 }
 
 /// Splits steps until none has more than `most` inputs and assignments together; `most` ≥ 3.

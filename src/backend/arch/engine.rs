@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::{
-    portable::with_portable,
-    vector::{Job, Operands},
+    portable::{with_portable, with_roomy_portable},
+    vector::{Job, Operands, RoomyJob},
 };
 use crate::Error;
 
@@ -95,6 +95,11 @@ impl Engine {
         self.backend
     }
 
+    /// The same back end, if a whole instance fits in its registers.
+    pub(crate) fn roomy(self) -> Option<RoomyEngine> {
+        matches!(self.backend, Backend::Avx512Gfni | Backend::Portable).then_some(RoomyEngine(self))
+    }
+
     /// The bytes in two of this back end's vectors, which is the least that a loop can take.
     pub(in crate::backend) fn pair_bytes(self) -> usize {
         match self.backend {
@@ -124,6 +129,26 @@ impl Engine {
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
                 Backend::Neon => job.run::<super::neon::Neon>(operands),
                 _ => with_portable(job, operands),
+            }
+        }
+    }
+}
+
+/// An [`Engine`] that has room for an instance.
+#[derive(Clone, Copy)]
+pub(crate) struct RoomyEngine(Engine);
+
+impl RoomyEngine {
+    /// # Safety
+    /// The operands meet the terms of [`RoomyJob::run`].
+    #[inline]
+    pub(crate) unsafe fn run(self, job: &impl RoomyJob, operands: &Operands) {
+        // SAFETY: as in `Engine::run`.
+        unsafe {
+            match self.0.backend {
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                Backend::Avx512Gfni => super::x86::with_roomy_avx512_gfni(job, operands),
+                _ => with_roomy_portable(job, operands),
             }
         }
     }

@@ -34,6 +34,19 @@ impl Factor {
     pub(crate) const fn apply(&self, byte: u8) -> u8 {
         self.low[byte as usize % 16] ^ self.high[byte as usize / 16]
     }
+
+    /// Whether every entry of both tables is the sum of those of its bits. Only then do the images
+    /// of single bits tell what a shuffle makes of every byte.
+    pub(crate) const fn is_linear(&self) -> bool {
+        let (mut holds, mut nibble) = (self.low[0] == 0 && self.high[0] == 0, 1);
+        while nibble < 16 {
+            let rest = nibble & (nibble - 1);
+            holds &= self.low[nibble] == self.low[rest] ^ self.low[nibble - rest];
+            holds &= self.high[nibble] == self.high[rest] ^ self.high[nibble - rest];
+            nibble += 1;
+        }
+        holds
+    }
 }
 
 const fn table<const Q: usize>(field: Field) -> [Factor; Q] {
@@ -54,6 +67,7 @@ const fn table<const Q: usize>(field: Field) -> [Factor; Q] {
             factor.matrix |= (bit as u64) << (8 * (7 - output) + input);
             entry += 1;
         }
+        assert!(factor.is_linear());
         element += 1;
     }
     table

@@ -14,9 +14,9 @@ pub use self::engine::Backend;
 pub(super) use self::{
     cache::second_level_bytes,
     factor::Factor,
-    vector::{Job, Operands, Vector, prefetch},
+    vector::{Job, MAX_STARTS, Operands, Roomy, RoomyJob, Vector, prefetch},
 };
 pub(crate) use self::{
-    engine::Engine,
+    engine::{Engine, RoomyEngine},
     vector::{BLOCK, CACHE_LINE},
 };

@@ -1,6 +1,6 @@
 //! What a back end supplies, and what runs on it.
 
-use hashtag_plus_spec::{field::PLANE_BYTES, limits::MAX_OPERANDS};
+use hashtag_plus_spec::field::PLANE_BYTES;
 
 use super::factor::Factor;
 
@@ -9,9 +9,12 @@ pub(crate) const BLOCK: usize = 2 * PLANE_BYTES;
 
 pub(crate) const CACHE_LINE: usize = 64;
 
+/// The room for a loop's operands. Any byte is a place there, and so are the next three.
+pub(crate) const MAX_STARTS: usize = 260;
+
 /// A loop's inputs and then its outputs, and how far it goes over them.
 pub(crate) struct Operands {
-    pub(crate) starts: [*mut u8; MAX_OPERANDS],
+    pub(crate) starts: [*mut u8; MAX_STARTS],
     /// The bytes of each.
     pub(crate) len: usize,
     /// How far most of them start past a cache line. The second round of the loop goes back this
@@ -21,7 +24,7 @@ pub(crate) struct Operands {
 
 impl Operands {
     pub(crate) const fn new(len: usize) -> Operands {
-        Operands { starts: [core::ptr::null_mut(); MAX_OPERANDS], len, skew: 0 }
+        Operands { starts: [core::ptr::null_mut(); MAX_STARTS], len, skew: 0 }
     }
 }
 
@@ -73,4 +76,24 @@ pub(crate) trait Job {
     /// outputs written, and no other thread uses the outputs. That length is at least two vectors,
     /// and in gf65536 a multiple of [`BLOCK`].
     unsafe fn run<V: Vector>(&self, operands: &Operands);
+}
+
+/// A vector of one cache line, of which the sums of a whole instance fit in registers.
+pub(crate) trait Roomy: Vector {
+    /// Applies a [`Factor::matrix`] to each byte.
+    fn apply(self, matrix: u64) -> Self;
+
+    /// The same value, which the compiler must compute here. Left to itself it puts off the XORs
+    /// and keeps their inputs, for which there is no room.
+    fn settled(self) -> Self;
+}
+
+/// A loop that needs many registers.
+pub(crate) trait RoomyJob {
+    /// Implementations are `#[inline(always)]`, so that they get their caller's instruction set.
+    ///
+    /// # Safety
+    /// The processor supports `V`. For `operands.len` bytes the job's operands can be read and its
+    /// outputs written, and no other thread uses the outputs. That length is whole cache lines.
+    unsafe fn run<V: Roomy>(&self, operands: &Operands);
 }

@@ -8,15 +8,15 @@ use core::{
 
 use super::{
     factor::Factor,
-    vector::{Job, Operands, Vector},
+    vector::{Job, Operands, Roomy, RoomyJob, Vector},
 };
 
 macro_rules! entry_point {
-    ($name:ident, $features:literal, $vector:ty) => {
+    ($name:ident, $job:ident, $features:literal, $vector:ty) => {
         /// # Safety
-        /// The processor has these features, and the operands meet the terms of [`Job::run`].
+        /// The processor has these features, and the operands meet the terms of the job.
         #[target_feature(enable = $features)]
-        pub(super) unsafe fn $name(job: &impl Job, operands: &Operands) {
+        pub(super) unsafe fn $name(job: &impl $job, operands: &Operands) {
             // One aligned local makes the compiler align the whole frame. Otherwise the vectors that
             // it spills straddle cache lines, and each reload waits for the store to finish.
             black_box(&MaybeUninit::<$vector>::uninit());
@@ -26,9 +26,10 @@ macro_rules! entry_point {
     };
 }
 
-entry_point!(with_avx2, "avx2", Ymm<false>);
-entry_point!(with_avx2_gfni, "avx2,gfni", Ymm<true>);
-entry_point!(with_avx512_gfni, "avx512f,avx512bw,gfni", Zmm);
+entry_point!(with_avx2, Job, "avx2", Ymm<false>);
+entry_point!(with_avx2_gfni, Job, "avx2,gfni", Ymm<true>);
+entry_point!(with_avx512_gfni, Job, "avx512f,avx512bw,gfni", Zmm);
+entry_point!(with_roomy_avx512_gfni, RoomyJob, "avx512f,avx512bw,gfni", Zmm);
 
 /// 256 bits, multiplied by one affine instruction with GFNI, and by two nibble shuffles without.
 #[derive(Clone, Copy)]
@@ -129,9 +130,20 @@ impl Vector for Zmm {
 
     #[inline(always)]
     fn mul(self, factor: &Factor) -> Self {
+        self.apply(factor.matrix)
+    }
+}
+
+impl Roomy for Zmm {
+    #[inline(always)]
+    fn apply(self, matrix: u64) -> Self {
         // SAFETY: `self` proves AVX-512 and GFNI.
-        Zmm(unsafe {
-            _mm512_gf2p8affine_epi64_epi8::<0>(self.0, _mm512_set1_epi64(factor.matrix as i64))
-        })
+        Zmm(unsafe { _mm512_gf2p8affine_epi64_epi8::<0>(self.0, _mm512_set1_epi64(matrix as i64)) })
+    }
+
+    #[inline(always)]
+    fn settled(self) -> Self {
+        // SAFETY: `self` proves AVX-512.
+        Zmm(unsafe { in_order(self.0) })
     }
 }

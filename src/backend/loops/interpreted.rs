@@ -9,19 +9,6 @@ use super::{
 };
 use crate::backend::arch::{BLOCK, Engine, Job, Operands, Vector};
 
-/// `for index in FIRST..COUNT`, written out: sums stay in registers only if every index is constant.
-macro_rules! unrolled {
-    ($index:ident in $first:literal..$count:ident, $body:expr) => {
-        unrolled!($index in $first..$count, $body, 0 1 2 3 4 5)
-    };
-    ($index:ident in $first:literal..$count:ident, $body:expr, $($value:literal)*) => {
-        $(if const { matches!($value, $first..=5) && $value < $count } {
-            let $index: usize = const { $value % $count };
-            $body;
-        })*
-    };
-}
-
 impl KernelTable {
     /// Runs it on inputs and outputs that lie one after another, each of `len` bytes in whole blocks.
     pub(crate) fn apply(&self, engine: Engine, len: usize, inputs: &[u8], outputs: &mut [u8]) {
@@ -74,10 +61,10 @@ impl<F: FieldType, const S: usize> Job for Interpreted<'_, F, S> {
     /// before has prefetched. That spreads the cost of reading the table.
     #[inline(always)]
     unsafe fn run<V: Vector>(&self, operands: &Operands) {
-        let mut offsets = Offsets::<V, F>::new(operands);
         let columns = self.0.columns.as_chunks::<S>().0;
         let starts = &operands.starts[..columns.len()];
-        loop {
+        for piece in Offsets::<V, F>::pieces(operands) {
+            let mut offsets = Offsets::<V, F>::new(piece);
             // SAFETY: the caller promises `V` and the operands, within which `Offsets` keeps.
             unsafe {
                 if const { 8 * S <= V::SPARE_REGISTERS && V::BYTES == 32 } {
@@ -97,8 +84,9 @@ impl<F: FieldType, const S: usize> Job for Interpreted<'_, F, S> {
                         );
                     }
                 }
-                let Some(offset) = offsets.next() else { return };
-                self.round(Reader::<V, F, 1>::new(self.0, operands, offset), starts, columns);
+                for offset in offsets {
+                    self.round(Reader::<V, F, 1>::new(self.0, operands, offset), starts, columns);
+                }
             }
         }
     }

@@ -1,11 +1,17 @@
 //! Field elements in vectors: the values that kernels compute with.
 
-use core::{marker::PhantomData, ops::BitXor};
+use core::{
+    marker::PhantomData,
+    ops::{BitXor, Range},
+};
 
 use hashtag_plus_spec::field::{PLANE_BYTES, Y_SQUARED_LOW};
 
 use crate::Field;
-use crate::backend::arch::{BLOCK, CACHE_LINE, Factor, Operands, Vector, prefetch};
+use crate::backend::{
+    arch::{BLOCK, CACHE_LINE, Factor, Operands, Vector, prefetch},
+    pieces::{Cut, Pieces},
+};
 
 /// How far ahead of each load and store its line is asked for. A loop follows twenty streams or more
 /// for a few KiB each, too briefly for the processor's own prefetcher. Lines that are asked for
@@ -41,6 +47,13 @@ pub trait Symbols: Copy + BitXor<Output = Self> {
     /// The product with the element `C`.
     #[must_use]
     fn mul<const C: u16>(self) -> Self;
+
+    /// The same value, with a hint to compute it here and not later.
+    #[must_use]
+    #[inline(always)]
+    fn settled(self) -> Self {
+        self
+    }
 }
 
 /// Two vectors: neighbours, or in gf65536 the low and the high bytes of the same elements.
@@ -106,28 +119,25 @@ impl<V: Vector, F: FieldType> Pair<V, F> {
     }
 }
 
-/// The offsets of pairs that cover a loop's operands, and lie within them.
-///
-/// Where each byte is coded by itself, pairs may overlap: the second goes back to a cache line, and
-/// the last ends where the operands do.
+/// The offsets of the pairs that make up one piece of a loop's operands.
 pub(super) struct Offsets<V, F> {
-    /// Where the next pair would start, if the operands went on.
     next: usize,
-    /// Where the last pair starts.
-    last: usize,
-    /// Where the pair after the last would start.
     end: usize,
-    /// How far to go back after the next pair.
-    skew: usize,
     pair: PhantomData<(V, F)>,
 }
 
 impl<V: Vector, F: FieldType> Offsets<V, F> {
-    /// The operands have at least two vectors, and in gf65536 whole blocks.
+    /// Pieces of whole pairs that cover the operands, which have at least two vectors, and in gf65536
+    /// whole blocks.
     #[inline(always)]
-    pub(super) fn new(operands: &Operands) -> Self {
-        let (end, skew) = (operands.len, if F::WIDE { 0 } else { operands.skew });
-        Offsets { next: 0, last: end - V::BYTES - Pair::<V, F>::GAP, end, skew, pair: PhantomData }
+    pub(super) fn pieces(operands: &Operands) -> Pieces {
+        let (unit, skew) = if F::WIDE { (BLOCK, 0) } else { (2 * V::BYTES, operands.skew) };
+        Cut { len: operands.len, unit, most: unit.wrapping_neg(), skew }.pieces()
+    }
+
+    #[inline(always)]
+    pub(super) fn new(piece: Range<usize>) -> Self {
+        Offsets { next: piece.start, end: piece.end, pair: PhantomData }
     }
 
     /// The offset of a pair, counted from the start of a block.
@@ -140,7 +150,7 @@ impl<V: Vector, F: FieldType> Offsets<V, F> {
     #[inline(always)]
     pub(super) fn next_run(&mut self, count: usize) -> Option<usize> {
         let (offset, after) = (self.next, self.next + Self::place(count));
-        (self.skew == 0 && after <= self.end).then(|| {
+        (after <= self.end).then(|| {
             self.next = after;
             offset
         })
@@ -160,8 +170,8 @@ impl<V: Vector, F: FieldType> Iterator for Offsets<V, F> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let offset = (self.next < self.end).then_some(self.next.min(self.last))?;
-        self.next = Self::after(self.next) - core::mem::take(&mut self.skew);
+        let offset = (self.next < self.end).then_some(self.next)?;
+        self.next = Self::after(offset);
         Some(offset)
     }
 }

@@ -8,11 +8,12 @@ use hashtag_plus_spec::{field::Element, limits::MAX_OPERANDS, program::Slot};
 use crate::{Field, backend::arch::Factor, layout::Layout};
 
 /// The loops of a routine that was made at run time.
-pub(crate) struct Tables {
-    pub(crate) kernels: Box<[KernelTable]>,
+pub(crate) struct Tables<K> {
+    pub(crate) kernels: Box<[K]>,
     pub(crate) steps: Box<[TableStep]>,
-    /// The greatest of the outputs.
-    pub(super) last_output: Option<(u16, u32)>,
+    /// Each operand stands for this many sub-chunks of its node, one after another.
+    pub(crate) rows: usize,
+    pub(crate) temporaries: usize,
 }
 
 /// A kernel with its operands, each a `(node, index)`.
@@ -70,11 +71,15 @@ impl Multiplier {
     }
 }
 
-impl Tables {
-    pub(crate) fn new(Layout { shape, field }: Layout, lowered: &Lowered) -> Tables {
-        let kernels = lowered.kernels.iter().map(|kernel| KernelTable::new(field, kernel));
+/// The memory that a list holds, with what an allocator adds.
+pub(super) fn held<T>(list: &[T]) -> usize {
+    size_of_val(list) + 16
+}
+
+impl<K> Tables<K> {
+    pub(super) fn of(n: usize, rows: usize, kernels: Box<[K]>, loops: &[Loop]) -> Self {
         let operands = |slots: &[Slot]| {
-            let operands = slots.iter().map(|slot| slot.operand(shape.n()));
+            let operands = slots.iter().map(|slot| slot.operand(n));
             operands.map(|[node, index]| (node as u16, index as u32)).collect()
         };
         let step = |one: &Loop| TableStep {
@@ -82,20 +87,28 @@ impl Tables {
             inputs: operands(&one.inputs),
             outputs: operands(&one.outputs),
         };
-        let steps: Box<[_]> = lowered.loops.iter().map(step).collect();
-        let last_output = steps.iter().flat_map(|step| &step.outputs).copied().max();
-        Tables { kernels: kernels.collect(), steps, last_output }
+        let steps: Box<[_]> = loops.iter().map(step).collect();
+        let last = steps.iter().flat_map(|step| &step.outputs).max();
+        let last = last.map(|&(node, index)| (node, index + rows as u32 - 1));
+        Tables { kernels, steps, rows, temporaries: super::temporaries(last, n) }
     }
 
-    /// The memory that it holds, with what an allocator adds to each list.
-    pub(crate) fn bytes(&self) -> usize {
-        fn held<T>(list: &[T]) -> usize {
-            size_of_val(list) + 16
-        }
-        let of_kernel = |x: &KernelTable| held(&x.columns) + held(&x.script) + held(&x.multipliers);
+    /// The memory that it holds, given that of a kernel's lists.
+    pub(super) fn bytes_with(&self, of_kernel: fn(&K) -> usize) -> usize {
         let of_step = |x: &TableStep| held(&x.inputs) + held(&x.outputs);
         let parts = self.kernels.iter().map(of_kernel).chain(self.steps.iter().map(of_step));
         held(&self.kernels) + held(&self.steps) + parts.sum::<usize>()
+    }
+}
+
+impl Tables<KernelTable> {
+    pub(crate) fn of_rows(Layout { shape, field }: Layout, lowered: &Lowered) -> Self {
+        let kernels = lowered.kernels.iter().map(|kernel| KernelTable::new(field, kernel));
+        Tables::of(shape.n(), 1, kernels.collect(), &lowered.loops)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes_with(|x| held(&x.columns) + held(&x.script) + held(&x.multipliers))
     }
 }
 
@@ -141,6 +154,12 @@ impl KernelTable {
 
     pub(crate) fn outputs(&self) -> usize {
         self.outputs
+    }
+
+    /// Whether every entry of every table of products agrees with those of its bits.
+    pub(crate) fn has_linear_tables(&self) -> bool {
+        let mut all = self.columns.iter().chain(&self.multipliers);
+        all.all(|x| x.low.is_linear() && x.high.is_none_or(Factor::is_linear))
     }
 
     pub(in crate::backend) fn is_wide(&self) -> bool {

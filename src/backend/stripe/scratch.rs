@@ -4,15 +4,19 @@ use crate::{Error, backend::arch::CACHE_LINE};
 
 /// Lends `len` initialised bytes that start on a cache line.
 #[cfg(feature = "std")]
+#[inline]
 pub(super) fn with<T>(len: usize, work: impl FnOnce(*mut u8) -> T) -> Result<T, Error> {
     use std::{cell::Cell, vec::Vec};
     std::thread_local!(static KEPT: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
-    let mut bytes = KEPT.try_with(Cell::take).unwrap_or_default();
+    let mut bytes =
+        if len > 0 { KEPT.try_with(Cell::take).unwrap_or_default() } else { Vec::new() };
     if len > 0 && bytes.len() < len + CACHE_LINE {
         bytes.resize(len + CACHE_LINE, 0);
     }
     let result = work(aligned(&mut bytes));
-    _ = KEPT.try_with(|kept| kept.set(bytes));
+    if len > 0 {
+        _ = KEPT.try_with(|kept| kept.set(bytes));
+    }
     Ok(result)
 }
 

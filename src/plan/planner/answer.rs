@@ -13,7 +13,11 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{Planner, cache::Cache};
-use crate::{Error, layout::Loss, routine::Routine};
+use crate::{
+    Error,
+    layout::Loss,
+    routine::{Place, Routine},
+};
 
 /// Room for every loss of one or two nodes of any catalogue code of 16 shards, with their reads.
 pub(crate) const DEFAULT_CACHE_LIMIT: usize = 128 << 20;
@@ -48,17 +52,41 @@ impl Runs {
     }
 }
 
-/// A node and one of its sub-chunks.
-pub(crate) type Place = (u16, u16);
+/// What an answer is remembered by.
+#[derive(Clone)]
+enum Key {
+    Runs(Box<[Run]>, Effort),
+    /// A decoding of whole shards. For a small stripe, writing out its runs would take as long as the work.
+    Decoding(Loss),
+}
 
-/// A routine, with the question that it answers. The lists are sorted.
+/// A routine, with the question that it answers.
 pub(crate) struct Answer {
-    runs: Box<[Run]>,
-    effort: Effort,
+    key: Key,
     pub(crate) routine: Routine,
-    /// Those of the routine's reads that are not at hand.
+    /// Those of the routine's reads that are not at hand, in rising order.
     pub(crate) fetches: Box<[Place]>,
-    pub(crate) writes: Box<[Place]>,
+}
+
+impl Answers {
+    fn keep(&self, hash: u64, answer: Answer) -> Arc<Answer> {
+        let runs = if let Key::Runs(runs, _) = &answer.key { size_of_val(&**runs) } else { 0 };
+        let bytes =
+            size_of::<Answer>() + runs + size_of_val(&*answer.fetches) + answer.routine.bytes();
+        let answer = Arc::new(answer);
+        self.put(hash, &answer, bytes);
+        answer
+    }
+
+    /// For planted faults: files the two latest routines each under the other's question.
+    pub(crate) fn confuse(&self) {
+        let [(first, a), (second, b)] = &self.latest(2)[..] else { return };
+        for (hash, asked, given) in [(first, a, b), (second, b, a)] {
+            let (routine, fetches) = (given.routine.clone(), given.fetches.clone());
+            let answer = Answer { key: asked.key.clone(), routine, fetches };
+            self.put(*hash, &Arc::new(answer), 0);
+        }
+    }
 }
 
 /// Why a question has no answer.
@@ -109,16 +137,37 @@ impl Planner {
         own_repair: &dyn Fn(usize) -> Option<Routine>,
     ) -> Result<Arc<Answer>, NoAnswer> {
         let hash = FixedState::default().hash_one((runs.as_slice(), effort));
-        let is_right = |known: &Arc<Answer>| *known.runs == *runs.0 && known.effort == effort;
-        if let Some(known) = answers.get(hash).filter(is_right) {
-            return Ok(known);
+        let is_right = |key: &Key| matches!(key, Key::Runs(x, y) if **x == *runs.0 && *y == effort);
+        match answers.find(hash, |known| is_right(&known.key).then(|| known.clone())) {
+            Some(known) => Ok(known),
+            None => Ok(answers.keep(hash, self.search(runs, effort, own_repair)?)),
         }
-        let answer = Arc::new(self.search(runs, effort, own_repair)?);
-        let lists = size_of_val(&*answer.runs)
-            + size_of_val(&*answer.fetches)
-            + size_of_val(&*answer.writes);
-        answers.put(hash, &answer, size_of::<Answer>() + lists + answer.routine.bytes());
-        Ok(answer)
+    }
+
+    /// The same for the routine that makes the least work of a loss, with the available shards at hand.
+    #[inline]
+    pub(crate) fn decoding(
+        &self,
+        answers: &Answers,
+        loss: Loss,
+        own_repair: &dyn Fn(usize) -> Option<Routine>,
+    ) -> Result<Routine, NoAnswer> {
+        let hash = FixedState::default().hash_one(loss);
+        let is_right = |key: &Key| matches!(key, Key::Decoding(x) if *x == loss);
+        match answers.find(hash, |known| is_right(&known.key).then(|| known.routine.clone())) {
+            Some(known) => Ok(known),
+            None => Ok(answers.keep(hash, self.new_decoding(loss, own_repair)?).routine.clone()),
+        }
+    }
+
+    #[inline(never)]
+    fn new_decoding(
+        &self,
+        loss: Loss,
+        own_repair: &dyn Fn(usize) -> Option<Routine>,
+    ) -> Result<Answer, NoAnswer> {
+        let runs = Runs::of_loss(loss, self.code()?.shape().alpha(), |_| Role::AtHand);
+        Ok(Answer { key: Key::Decoding(loss), ..self.search(&runs, Effort::Quick, own_repair)? })
     }
 
     /// The routine that costs least to feed, of those that are found. `own_repair` gives the code's
@@ -136,13 +185,9 @@ impl Planner {
         let chooser =
             Chooser { code, effort, repair, is_repair: wanted.len() == code.shape().alpha() };
         let (way, reads) = chooser.choose(&question)?;
-        if let Some(read) = reads.iter().find(|&&x| !question.is_available(x)) {
-            Err(Error::FailedCheck(alloc::format!("a plan reads {read}, which is not available")))?;
-        }
         let place = |x: &Symbol| (x.node as u16, x.sub_chunk as u16);
         Ok(Answer {
-            runs: runs.as_slice().into(),
-            effort,
+            key: Key::Runs(runs.as_slice().into(), effort),
             routine: match way {
                 Way::OwnRepair(routine) => routine,
                 Way::Planned(plan) => self.routine(plan.program, &reads, &wanted)?,
@@ -152,7 +197,6 @@ impl Planner {
                 .filter(|&&x| question.role(x) != Role::AtHand)
                 .map(place)
                 .collect(),
-            writes: wanted.iter().map(place).collect(),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! What a codec and its clones remember, within a limit of bytes.
 
-use alloc::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
 
 use lru::LruCache;
 
@@ -33,9 +33,18 @@ impl<V> Cache<V> {
         Cache { limit, entries: Lock::default() }
     }
 
-    /// Hashes may collide, so the caller must see whether the value is the right one.
-    pub(crate) fn get(&self, hash: u64) -> Option<Arc<V>> {
-        self.entries.with(|entries| Some(entries.values.get(&hash)?.0.clone()))?
+    /// Hashes may collide, so `take` must see whether the value is the right one.
+    #[inline]
+    pub(crate) fn find<R>(&self, hash: u64, take: impl FnOnce(&Arc<V>) -> Option<R>) -> Option<R> {
+        self.entries.with(|entries| take(&entries.values.get(&hash)?.0))?
+    }
+
+    /// The values that were used last, with their hashes.
+    pub(super) fn latest(&self, count: usize) -> Vec<(u64, Arc<V>)> {
+        let copy = |(&hash, (value, _)): (&u64, &(Arc<V>, usize))| (hash, value.clone());
+        self.entries
+            .with(|all| all.values.iter().take(count).map(copy).collect())
+            .unwrap_or_default()
     }
 
     pub(crate) fn put(&self, hash: u64, value: &Arc<V>, bytes: usize) {

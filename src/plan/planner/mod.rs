@@ -13,7 +13,10 @@ use alloc::{
     vec::Vec,
 };
 
-use hashtag_plus_planner::lower::{lower, packed};
+use hashtag_plus_planner::{
+    instance::instances,
+    lower::{lower, packed},
+};
 use hashtag_plus_spec::{
     base_code::Term,
     code::{Code, Symbol},
@@ -24,7 +27,7 @@ use hashtag_plus_spec::{
 use itertools::Itertools;
 use once_cell::race::OnceBox;
 
-pub(crate) use self::answer::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Place, Runs};
+pub(crate) use self::answer::{Answer, Answers, DEFAULT_CACHE_LIMIT, NoAnswer, Runs};
 #[cfg(feature = "object")]
 pub(crate) use self::{cache::Cache, lock::process};
 use crate::{
@@ -99,8 +102,10 @@ impl Planner {
         reads: &[Symbol],
         writes: &[Symbol],
     ) -> Result<Routine, Error> {
-        let loops = lower(packed(program, reads, writes), self.code()?.field());
-        let routine = Interpreted::new(self.generator()?.clone(), &loops, reads, writes);
+        let (code, generator) = (self.code()?, self.generator()?.clone());
+        let rows = lower(packed(program, reads, writes), code.field());
+        let instances = instances(code, reads, writes).unwrap_or_default();
+        let routine = Interpreted::new(generator, &rows, &instances, reads, writes);
         Ok(Routine::Interpreted(Arc::new(routine)))
     }
 

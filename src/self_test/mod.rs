@@ -1,5 +1,7 @@
 //! The self-test: a codec's public calls, on stripes that between them hold every bit of every data symbol.
 
+mod lengths;
+
 use alloc::{format, vec, vec::Vec};
 use core::ops::Range;
 
@@ -18,20 +20,29 @@ impl Codec {
     ///
     /// The data are a whole basis: each bit of each data symbol in turn. They go through encoding,
     /// the parity check, a parity update, the repair of each node, and the loss of each r nodes in a
-    /// row. That takes a tenth of a second at (14,10,32), and grows with the square of k·α.
+    /// row. Then dense data go through those calls at the lengths and addresses where the loops change
+    /// course, up to sub-chunks of 65 KiB or a stripe of 80 MiB.
+    ///
+    /// That takes a fifth of a second at (14,10,32), and grows with the square of k·α.
     pub fn self_test(&self) -> Result<(), Error> {
-        self_test(self, self.generator()?)
+        let generator = self.generator()?;
+        on_a_basis(self, generator)?;
+        lengths::run(self, generator)
     }
 }
 
-fn self_test(codec: &Codec, generator: &Generator) -> Result<(), Error> {
-    let (n, k, field) = (codec.n(), codec.k(), codec.field());
-    let require = |holds: bool, what: &str| match holds {
+fn require(codec: &Codec, holds: bool, what: &str) -> Result<(), Error> {
+    match holds {
         true => Ok(()),
         false => {
             Err(failure(codec.backend(), &format!("{what} gives the wrong bytes in the self-test")))
         }
-    };
+    }
+}
+
+fn on_a_basis(codec: &Codec, generator: &Generator) -> Result<(), Error> {
+    let (n, k, field) = (codec.n(), codec.k(), codec.field());
+    let require = |holds: bool, what: &str| require(codec, holds, what);
     let mut plans: Vec<_> = (0..n).map(|node| codec.repair_plan(node)).collect::<Result<_, _>>()?;
     for first in 0..n {
         let nodes = Vec::from_iter((first..first + n).map(|node| node % n));
