@@ -1,4 +1,4 @@
-(** The four fields of Spec.v are fields, and here is how the checker computes in them. *)
+(** The four fields of Spec.v are fields. *)
 
 From Coq Require Import Bool List NArith Ring.
 From HashTag Require Import Spec Algebra.
@@ -76,24 +76,7 @@ Proof.
   - intros a b c. apply product_additive.
 Qed.
 
-(** * Tables, and facts that are checked for every element *)
-
-Fixpoint table (T : Type) d : Type := match d with 0 => T | S d => table T d * table T d end.
-
-Fixpoint tabulate {T d} : (bits d -> T) -> table T d :=
-  match d with
-  | 0 => fun f => f tt
-  | S d => fun f => (tabulate (fun a => f (false, a)), tabulate (fun a => f (true, a)))
-  end.
-
-Fixpoint look_up {T d} : table T d -> bits d -> T :=
-  match d with
-  | 0 => fun entry _ => entry
-  | S d => fun '(even, odd) '(a0, a) => look_up (if a0 then odd else even) a
-  end.
-
-Lemma look_up_tabulate T d : forall (f : bits d -> T) a, look_up (tabulate f) a = f a.
-Proof. induction d; intros f a; [now destruct a|]. destruct a as [[] a]; simpl; now rewrite IHd. Qed.
+(** * Facts that are checked for every element *)
 
 Fixpoint every d : list (bits d) :=
   match d with 0 => tt :: nil | S d => list_prod (false :: true :: nil) (every d) end.
@@ -141,16 +124,11 @@ Section Binary.
   Definition binary_arithmetic (checked : forallb obeys_field_laws (every d) = true) :
     arithmetic (binary_field d m).
   Proof.
-    refine (
-      let products := tabulate (fun a : bits d => tabulate (@product d d m a)) in
-      let inverses := tabulate (fermat d) in
-      Build_arithmetic (binary_field d m) no_bits
-        (fun a => let row := look_up products a in look_up row) (look_up inverses)
-        _ (no_bits_spec d) _ _).
+    refine (Build_arithmetic (binary_field d m) no_bits mul (fermat d)
+      _ (no_bits_spec d) (fun _ _ => eq_refl) _).
     - apply binary_field_ring. intro a.
       now destruct (andb_prop _ _ (by_enumeration d _ checked a)) as [?%same_spec _].
-    - intros a b. unfold products. simpl. now rewrite !look_up_tabulate.
-    - intros a nonzero. unfold inverses. rewrite look_up_tabulate.
+    - intros a nonzero.
       destruct (andb_prop _ _ (by_enumeration d _ checked a)) as [_ [H|H]%orb_prop].
       + now apply no_bits_spec in H.
       + now apply same_spec.

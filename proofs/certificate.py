@@ -12,9 +12,9 @@ from math import comb
 from typing import NamedTuple
 
 FIELDS = {"gf4": 4, "gf16": 16, "gf256": 256, "gf65536": 65536}
-REQUIRED = ("format", "n", "k", "alpha", "field", "parity", "repair")
+REQUIRED = ("format", "n", "k", "alpha", "field", "parity")
 # No statement depends on the last two.
-OPTIONAL = ("theta", "polynomial", "fingerprint", "provenance")
+OPTIONAL = ("theta", "repair", "polynomial", "fingerprint", "provenance")
 
 MAX_FILE_BYTES = 8 << 20
 MAX_NODES = 256
@@ -105,13 +105,22 @@ def load(path: str) -> dict[str, object]:
     return keys
 
 
+def warn(path: str, words: str) -> None:
+    print(f"warning: {path!r}: {words}", file=sys.stderr)
+
+
+def whole_shards(k: int, alpha: int, lost: int) -> list[Entry]:
+    """All the sub-chunks of the first k other nodes."""
+    helpers = [node for node in range(k + 1) if node != lost][:k]
+    return [(node, sub_chunk) for node in helpers for sub_chunk in range(alpha)]
+
+
 def read(path: str) -> Certificate:
     keys = load(path)
     if not isinstance(keys.get("format"), Decimal) or keys["format"] != 1:
         raise Unreadable("format must be 1")
-    for key in keys:
-        if key not in REQUIRED + OPTIONAL:
-            raise Unreadable(f"the key {key[:40]!a} is unknown, and might change the code")
+    for key in sorted(keys.keys() - {*REQUIRED, *OPTIONAL})[:10]:
+        warn(path, f"the unknown key {key[:40]!a} is passed over")
     for key in REQUIRED:
         if keys.get(key) is None:
             raise Unreadable(f"the key {key!r} is missing")
@@ -132,7 +141,11 @@ def read(path: str) -> Certificate:
         [entries(*row, (k, beta, order)) for row in items(*rows, beta)]
         for rows in items(keys["parity"], "parity", r)
     ]
-    repair = [entries(*reads, (n, alpha)) for reads in items(keys["repair"], "repair", n)]
+    if keys.get("repair") is None:
+        warn(path, "there are no repair lists, so only repairs from k whole shards are checked")
+        repair = [whole_shards(k, alpha, lost) for lost in range(n)]
+    else:
+        repair = [entries(*reads, (n, alpha)) for reads in items(keys["repair"], "repair", n)]
     code = Certificate(order, k, r, beta, theta, parity, repair)
     if (steps := estimated_steps(code, alpha)) > MAX_STEPS:
         raise Unreadable(f"an estimated {steps:.1e} steps are over the limit of {MAX_STEPS:.0e}")

@@ -1,8 +1,8 @@
 (* Runs the extracted checker on the numbers that certificate.py prints, and words its verdict.
    Exits 0 for accepted, 1 for refused and 3 if it fails.
 
-   With the argument "stripe", a list of shards follows the code, and the question is whether
-   they are a stripe of it. *)
+   The tests pass the argument "stripes". A list of stripes then follows the code, and the
+   answer is how many of them Spec.v's encode gives from their data shards. *)
 
 open Extracted
 
@@ -61,9 +61,10 @@ let explain code = function
 let answer () =
   let field = read_field () in
   let code = read_code () in
-  if Array.mem "stripe" Sys.argv then
-    if is_stripe field code (read_list (read_list read_number) ()) then (0, "a stripe")
-    else (1, "not a stripe")
+  if Array.mem "stripes" Sys.argv then
+    let stripes = read_list (read_list (read_list read_number)) () in
+    let right = Stdlib.List.filter (is_stripe field code) stripes in
+    (0, Printf.sprintf "%d of %d" (Stdlib.List.length right) (Stdlib.List.length stripes))
   else
     match check field code with
     | Accepted -> (0, "accepted")
