@@ -14,10 +14,6 @@ Inductive cause :=
   | ReadOutOfPlace (node : nat)
   | TooFewReads (node : nat).
 
-Lemma filter_partition {T} (test : T -> bool) l :
-  length (filter test l) + length (filter (fun a => negb (test a)) l) = length l.
-Proof. induction l as [|a l]; simpl; [|destruct (test a); simpl]; lia. Qed.
-
 Lemma map_list_prod {T} (f : symbol -> T) nodes rows :
   map f (list_prod nodes rows) = flat_map (fun node => map (fun s => f (node, s)) rows) nodes.
 Proof. induction nodes as [|? ? IH]; simpl; [easy|]. now rewrite <- IH, map_app, map_map. Qed.

@@ -7,6 +7,10 @@ From Coq Require Import Arith Lia List Ring.
 From HashTag Require Import Spec Algebra.
 Import ListNotations.
 
+Lemma filter_partition {T} (test : T -> bool) l :
+  length (filter test l) + length (filter (fun a => negb (test a)) l) = length l.
+Proof. induction l as [|a l]; simpl; [|destruct (test a); simpl]; lia. Qed.
+
 Section Elimination.
   Context {F : field} (A : arithmetic F).
   Add Ring laws : (ring_laws A) (morphism (from_gf2 (ring_laws A))).
@@ -117,7 +121,8 @@ Section Elimination.
 
   (** Looks for at most [budget] of the nodes whose unknowns the rows do not determine from the
       rest. Each node has [width] unknowns. The first node is either lost, and its unknowns are
-      eliminated, or it survives, and they are zero. Patterns that begin alike share their work. *)
+      eliminated, or it survives, and they are zero. Patterns that begin alike share their work.
+      If the budget is enough to lose every node, that is the only pattern to try. *)
   Fixpoint find_loss (width : nat) (nodes : list nat) (budget : nat) (rows : list vector) :
     option (list nat) :=
     match nodes, budget with
@@ -125,9 +130,10 @@ Section Elimination.
         let needed := if fewer =? 0 then map (firstn width) rows else rows in
         let (determined, rest) := eliminate width needed in
         if determined then
-          match find_loss width nodes fewer rest with
-          | Some lost => Some (node :: lost)
-          | None => find_loss width nodes budget (map (skipn width) rows)
+          match find_loss width nodes fewer rest, skipn fewer nodes with
+          | Some lost, _ => Some (node :: lost)
+          | None, [] => None
+          | None, _ => find_loss width nodes budget (map (skipn width) rows)
           end
         else Some [node]
     | _, _ => None
@@ -154,13 +160,17 @@ Section Elimination.
     pose proof (eliminate_sound (unknowns node) (flat_map unknowns nodes) needed) as step.
     rewrite same_width in step. destruct (eliminate width needed) as [[] rest]; [|easy].
     destruct (find_loss width nodes fewer rest) eqn:if_lost; [easy|].
-    intros if_kept count solved. apply Forall_app. destruct (lost node) eqn:state; simpl in *.
+    intros if_kept count solved. apply Forall_app.
+    destruct (le_lt_dec (length (filter lost nodes)) fewer); simpl in *.
     - destruct step as [others determined].
       + unfold needed. destruct (Nat.eqb_spec fewer 0); trivial.
         rewrite <- (same_width node). apply solves_cut; trivial. apply nothing_lost. lia.
       + assert (all_zero (flat_map unknowns nodes)) by (apply (IH fewer rest); trivial; lia).
         split; [apply determined|]; easy.
-    - apply survivors_are_zero in state. split; trivial. apply (IH _ _ if_kept count).
+    - destruct (lost node) eqn:state; [simpl in count; lia|].
+      pose proof (skipn_length fewer nodes). pose proof (filter_partition lost nodes).
+      destruct (skipn fewer nodes); [simpl in *; lia|].
+      apply survivors_are_zero in state. split; trivial. apply (IH _ _ if_kept count).
       rewrite <- (same_width node). now apply solves_skip.
   Qed.
 End Elimination.

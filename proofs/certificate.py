@@ -153,12 +153,16 @@ def read(path: str) -> Certificate:
 
 
 def estimated_steps(code: Certificate, alpha: int) -> int:
-    """The checker's work if all rows were dense: for the loss patterns, and then the repairs."""
-    n, r, beta = code.k + code.r, code.r, code.beta
-    losses = sum(comb(n, lost) * (r - lost + 1) for lost in range(1, r + 1)) * beta**3
+    """The checker's work if all rows were dense. A step takes about as long as one product."""
+    k, r, n = code.k, code.r, code.k + code.r
+    branches = sum(comb(k + lost, k) * (r - lost + 1) ** 2 for lost in range(1, r + 1))
+    losses = branches * (code.beta**3 + 4)
     terms = 2 * max(len(row) for rows in code.parity for row in rows)
-    rows = [alpha + sum(node >= code.k for node, _ in reads) for reads in code.repair]
-    return losses + sum(count * (count + terms) for count in rows) * n * alpha
+    equations = [alpha + sum(node >= k for node, _ in reads) for reads in code.repair]
+    repairs = sum(count * (count + terms) for count in equations) * n * alpha
+    # Each symbol is looked for in each repair list, and Coq compares indices by counting.
+    look_ups = sum(map(len, code.repair)) * n * alpha * (n + alpha) // 64
+    return losses + repairs + look_ups
 
 
 def flatten(value: object) -> Iterator[int]:
