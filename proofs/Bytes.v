@@ -1,5 +1,5 @@
 (** A fast copy of gf256. An element is one of the 256 constructors of [byte], and sums and products
-    are tables that Coq computes from Spec.v. Extracted, each is one look-up. *)
+    are tables that Coq computes from Spec.v. In OCaml, each is one look-up. *)
 
 From Coq Require Import NArith Ring Strings.Byte.
 From HashTag Require Import Spec Algebra Fields Embedding.
