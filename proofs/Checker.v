@@ -55,7 +55,8 @@ Section Checker.
     - assert (length survivors <= length (filter survives (nodes_of c))).
       { apply NoDup_incl_length; trivial. intros j member. rewrite filter_In, in_nodes_of.
         split; [now apply agree|]. unfold survives. now destruct in_dec. }
-      assert (length (nodes_of c) = k c + r c) by (unfold nodes_of; now rewrite rev_length, seq_length).
+      assert (length (nodes_of c) = k c + r c)
+        by (unfold nodes_of; now rewrite rev_length, seq_length).
       pose proof (filter_partition survives (nodes_of c)). lia.
     - rewrite <- map_list_prod. apply equations_hold; trivial.
       left. now apply in_symbols_of; rewrite in_nodes_of.

@@ -69,7 +69,8 @@ Section Elimination.
   Proof.
     induction 1 as [|[|a pivot] rows holds others IH]; simpl in *; [now repeat constructor|easy|].
     destruct (is_zero_cases A a) as [->|unit%(inverse_spec F A)].
-    - destruct (eliminate_one rows), IH. simpl. repeat constructor; trivial. etransitivity; [|exact holds]. ring.
+    - destruct (eliminate_one rows), IH. simpl. repeat constructor; trivial.
+      etransitivity; [|exact holds]. ring.
     - apply -> (sum_is_zero A) in holds. split; simpl.
       + apply Forall_map. revert others. apply Forall_impl. intros [|b row]; simpl; [easy|].
         intro sum. etransitivity; [|exact sum]. destruct (is_zero_cases A b) as [->|_]; [ring|].

@@ -68,7 +68,8 @@ Section Equations.
     value (uncurry x) (parity_form (node, s)) = encode F c x node s.
   Proof.
     intros is_parity%Nat.ltb_ge. unfold encode, parity_form. rewrite is_parity. simpl.
-    destruct (theta c); [destruct (_ =? _)|]; now rewrite ?value_app, ?value_scaled, !value_base_form.
+    destruct (theta c); [destruct (_ =? _)|];
+      now rewrite ?value_app, ?value_scaled, !value_base_form.
   Qed.
 
   (** * The difference of two stripes *)

@@ -190,7 +190,8 @@ Section Quadratic.
   Proof.
     refine (Build_arithmetic (quadratic F)
       (fun '(a0, a1) => is_zero A a0 && is_zero A a1) quadratic_times
-      (fun '(a0, a1) => let scale := times A (inverse A (norm a0 a1)) in (scale (a0 ⊕ a1), scale a1))
+      (fun '(a0, a1) =>
+        let scale := times A (inverse A (norm a0 a1)) in (scale (a0 ⊕ a1), scale a1))
       quadratic_ring _ _ _).
     - intros [a0 a1]. rewrite andb_true_iff, !is_zero_spec. symmetry. apply pair_equal_spec.
     - intros [a0 a1] [b0 b1]. simpl. fold c.

@@ -117,7 +117,9 @@ Section Transform.
     Qed.
 
     Lemma surviving_instance v : In (k c + v) survivors -> v < r c -> instance_agrees v.
-    Proof. intros. apply decode_instance; trivial. intros. apply unpair; now apply stored_agrees. Qed.
+    Proof.
+      intros. apply decode_instance; trivial. intros. apply unpair; now apply stored_agrees.
+    Qed.
 
     Lemma any_instance v : v < r c -> instance_agrees v.
     Proof.

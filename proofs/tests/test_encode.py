@@ -53,12 +53,12 @@ class Encode(Case):
         stripe[-1][-1] = bytes([last[0] ^ 1]) + last[1:]
         self.assertEqual(self.wrong_positions(path, stripe), 1)
 
-    def split(self, path: Path, size: int) -> Stripe:
+    def split(self, path: Path, size: int, *choice: str | Path) -> Stripe:
         """The stripe that the file tool makes of seeded data, with sub-chunks of that size."""
         code = load(path)
         data = Random(size).randbytes(code["k"] * code["alpha"] * size)
         source = self.write(data)
-        done = run(HASHTAG, "split", source, "--certificate", path, "--to", source.parent)
+        done = run(HASHTAG, "split", source, *choice, "--to", source.parent)
         self.assertEqual(done.returncode, 0, done.stderr)
         shards = sorted(source.parent.glob("*.shard"))
         stripe = [only_block(shard.read_bytes(), code["alpha"], size) for shard in shards]
@@ -75,9 +75,10 @@ class Encode(Case):
         for path in codes.FIXTURES:
             with self.subTest(path.name):
                 # This passes the end of a block of gf65536.
-                self.assert_encoded(path, self.split(path, 134))
+                self.assert_encoded(path, self.split(path, 134, "--certificate", path))
 
     def test_seeded_stripes_of_the_catalogue(self) -> None:
-        for name in "5-4-1", "6-4-8", "9-6-27", "12-9-24", "14-10-16", "16-10-36":
+        for name in "5-4-1", "6-4-8", "9-6-27", "12-9-24", "14-10-16", "24-18-48":
             with self.subTest(name):
-                self.assert_encoded(catalogued(name), self.split(catalogued(name), 16))
+                path = catalogued(name)
+                self.assert_encoded(path, self.split(path, 16, "--code", name.replace("-", ",")))
