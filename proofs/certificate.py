@@ -46,13 +46,13 @@ def whole(value: object, place: str, low: int, high: int) -> int:
     return int(value)
 
 
-def items(value: object, place: str, count: int | None = None) -> list[tuple[object, str]]:
+def items(value: object, place: str, count: int | None = None) -> Iterator[tuple[object, str]]:
     """The items of a list, each with its place in the file."""
     if not isinstance(value, list):
         raise Unreadable(f"{place} must be a list")
     if count is not None and len(value) != count:
         raise Unreadable(f"{place} must have {count} items, but has {len(value)}")
-    return [(item, f"{place}[{at}]") for at, item in enumerate(value)]
+    return ((item, f"{place}[{at}]") for at, item in enumerate(value))
 
 
 def entries(value: object, place: str, bounds: Entry) -> list[Entry]:

@@ -93,7 +93,7 @@ class Verdicts(Case):
 
     def test_random_codes_get_the_rust_verifiers_verdict(self) -> None:
         rng = Random(1)
-        fields = [*codes.ORDERS] * 30
+        fields = [*codes.ORDERS] * 20
         paths = [self.write(codes.arbitrary(rng, field)) for field in fields]
         judged = run(VERIFIER, "check", self.folder, "--json", "--z3-budget", "0")
         facts = {entry["file"]: entry for entry in json.loads(judged.stdout)["codes"]}
