@@ -119,7 +119,7 @@ impl Reading {
                     .as_ref()
                     .ok_or(Error::NoCode)?
                     .layout
-                    .sets(nodes.iter().copied(), [].into_iter())?;
+                    .nodes(nodes.iter().copied(), Default::default())?;
                 self.begin(Goal::Repair(nodes), all, false);
             }
         }
