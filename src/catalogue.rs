@@ -1,7 +1,7 @@
 //! Opening the codes of the catalogue.
 //!
 //! One runs as unrolled code if its cargo feature is on, and on the interpreter if not. The bytes are
-//! the same.
+//! the same. The shapes that most people pick need no feature for the part that gains most by it.
 
 #[cfg(feature = "alloc")]
 use alloc::{boxed::Box, string::ToString, vec::Vec};
@@ -35,6 +35,30 @@ const UNROLLED: &[(Triple, Open)] = {
     }
     include!(concat!(env!("OUT_DIR"), "/unrolled.rs"))
 };
+
+/// The steps for the instances of an encoding, as generated code. They are quick to compile, since
+/// they are few and only one processor's back end has them.
+#[cfg(feature = "alloc")]
+fn instances(triple: Triple) -> &'static [crate::__v2::InstanceStep] {
+    macro_rules! built_in {
+        ($(($n:literal, $k:literal, $alpha:literal)),*) => {
+            match triple {
+                $(#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                ($n, $k, $alpha) => hashtag_plus_macros::instances!($n, $k, $alpha),)*
+                _ => &[],
+            }
+        };
+    }
+    built_in!(
+        (6, 4, 8),
+        (9, 6, 9),
+        (11, 8, 9),
+        (12, 8, 16),
+        (14, 10, 16),
+        (16, 12, 16),
+        (20, 16, 16)
+    )
+}
 
 pub(crate) fn triples() -> impl Iterator<Item = Triple> {
     Entry::all().map(Entry::triple)
@@ -82,5 +106,6 @@ fn interpreted(entry: Entry) -> Result<Codec, Error> {
         .collect::<Option<_>>()
         .ok_or_else(|| Error::BadCertificate("it is not a HashTag+ code".into()))?;
     let encode = encode(&code);
-    Codec::loaded(code, |planner| planner.load(encode, &repairs))
+    let codec = Codec::loaded(code, |planner| planner.load(encode, &repairs))?;
+    Ok(codec.with_instances(instances(entry.triple())))
 }

@@ -8,7 +8,7 @@ use hashtag_plus_spec::code::Symbol;
 
 use crate::{
     Error,
-    backend::{Engine, InstanceStep, Instances, Loops, Rows, Step},
+    backend::{Engine, Loops, Rows, Step},
 };
 #[cfg(feature = "alloc")]
 use crate::{
@@ -24,12 +24,7 @@ pub(crate) type Place = (u16, u16);
 #[derive(Clone)]
 pub(crate) enum Routine {
     /// Part of a generated codec, which was proved when it was generated.
-    Unrolled {
-        reads: &'static [(u16, &'static [u16])],
-        steps: &'static [Step],
-        /// The same work in the other form, or nothing.
-        instances: &'static [InstanceStep],
-    },
+    Unrolled { reads: &'static [(u16, &'static [u16])], steps: &'static [Step] },
     /// Made at run time, and checked before its first use.
     #[cfg(feature = "alloc")]
     Interpreted(Arc<Interpreted>),
@@ -94,13 +89,12 @@ impl Routine {
 
     /// Its loops, unless they fail their check on this back end.
     #[inline]
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables))]
     pub(crate) fn loops(&self, engine: Engine) -> Result<Loops<'_>, Error> {
         match self {
-            Routine::Unrolled { steps, instances, .. } => Ok(Loops {
-                rows: Rows::Unrolled(steps),
-                instances: (engine.roomy().filter(|_| !instances.is_empty()))
-                    .map(|engine| (engine, Instances::Unrolled(instances))),
-            }),
+            Routine::Unrolled { steps, .. } => {
+                Ok(Loops { rows: Rows::Unrolled(steps), instances: None })
+            }
             #[cfg(feature = "alloc")]
             Routine::Interpreted(routine) => routine.checked(engine),
         }

@@ -57,6 +57,6 @@ pub const fn shape(n: usize, k: usize, alpha: usize) -> Shape {
 impl Generated {
     /// The codec, on the fastest back end.
     pub fn codec(&'static self) -> Codec {
-        Codec::generated(self, &[])
+        Codec::generated(self)
     }
 }

@@ -10,6 +10,6 @@ pub use crate::{__v1::*, backend::InstanceStep};
 impl Generated {
     /// The codec, on the fastest back end, with its encoding in the second form too.
     pub fn codec_with(&'static self, instances: &'static [InstanceStep]) -> Codec {
-        Codec::generated(self, instances)
+        self.codec().with_instances(instances)
     }
 }

@@ -161,12 +161,9 @@ impl Match {
         let is_plain = self.peer == Peer::IsaL && self.heat == Heat::Hot;
         for &op in ops.iter().filter(|&&op| op != Op::Read || is_plain) {
             let variant = match op {
-                Op::EncodeInterpreted => Some(variants::loaded(codec)?),
-                Op::EncodeUnrolled => variants::generated(codec),
-                _ => Some(ours.clone()),
+                Op::EncodeInterpreted => variants::loaded(codec)?.with_backend(ours.backend())?,
+                _ => ours.clone(),
             };
-            let Some(variant) = variant else { continue };
-            let variant = variant.with_backend(ours.backend())?;
             let race = |work: &Work| -> Result<[f64; 2]> {
                 let mut tasks = vec![match op {
                     Op::Plan => return plan(codec, Codec::plan, work, rounds),

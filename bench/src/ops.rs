@@ -11,11 +11,10 @@ use crate::coders::Work;
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Op {
+    /// Generated code where the library builds that in, as it does for the default codes
     Encode,
     /// The same by a codec that was loaded from its certificate
     EncodeInterpreted,
-    /// The same by generated code, for 8+3, 10+4 and 16+4
-    EncodeUnrolled,
     /// One shard lost, and all the others available
     Repair,
     /// One data shard lost, and a parity node absent
@@ -40,8 +39,8 @@ pub enum Op {
 
 impl Op {
     /// The operations that are timed unless others are named.
-    pub const MAIN: [Op; 6] =
-        [Op::Encode, Op::EncodeInterpreted, Op::EncodeUnrolled, Op::Repair, Op::TwoLost, Op::RLost];
+    pub const MAIN: [Op; 5] =
+        [Op::Encode, Op::EncodeInterpreted, Op::Repair, Op::TwoLost, Op::RLost];
 
     /// Whether only its ratio is shown, and not its times.
     pub fn is_coding(self) -> bool {
@@ -52,7 +51,6 @@ impl Op {
         match self {
             Op::Encode => "encode",
             Op::EncodeInterpreted => "encode, interpreted",
-            Op::EncodeUnrolled => "encode, unrolled",
             Op::Repair => "repair one shard",
             Op::ParityAbsent => "one lost, a parity absent",
             Op::DataAbsent => "one lost, a data node absent",
@@ -71,7 +69,7 @@ impl Op {
         let lost = |lost| Work::Rebuild { lost, absent: None };
         let one_lost = |(lost, absent)| Work::Rebuild { lost: vec![lost], absent: Some(absent) };
         let all = match self {
-            Op::Encode | Op::EncodeInterpreted | Op::EncodeUnrolled => vec![Work::Encode],
+            Op::Encode | Op::EncodeInterpreted => vec![Work::Encode],
             Op::Repair => (0..n).map(|node| lost(vec![node])).collect(),
             Op::ParityAbsent => (0..k).cartesian_product(k..n).map(one_lost).collect(),
             Op::Read => (0..k).map(|node| lost(vec![node])).collect(),

@@ -3,6 +3,7 @@
 use std::{env, error::Error, fs::File, io::Read, path::Path};
 
 use hashtag_plus_spec::{
+    code::Code,
     code_file,
     limits::MAX_FILE_BYTES,
     proof::{self, ProvedCode},
@@ -12,8 +13,9 @@ use quote::quote;
 
 use crate::{
     proved::{NoCodec, write_and_prove},
+    prover::prove_instances,
     request::Request,
-    text::items,
+    text::{instances, items},
 };
 
 /// The expansion of `codec!(input)`.
@@ -44,6 +46,28 @@ fn expand_by(input: TokenStream, generator: impl FnOnce(&ProvedCode) -> String) 
             }
         }
     })
+}
+
+/// The expansion of `instances!(input)`: an expression for the steps of a catalogue code's instances.
+pub fn expand_instances(input: TokenStream) -> TokenStream {
+    instances_by(input, instances).unwrap_or_else(|cause| {
+        let message = cause.to_string();
+        quote!(::core::compile_error!(#message))
+    })
+}
+
+fn instances_by(
+    input: TokenStream,
+    generator: impl FnOnce(&Code) -> String,
+) -> Result<TokenStream, Box<dyn Error>> {
+    let Request::Entry(entry) = Request::read(input)? else {
+        return Err("expected a code of the catalogue".into());
+    };
+    let code = code_file::read(entry.certificate().as_bytes())?;
+    let text = generator(&code);
+    prove_instances(&text, &code)??;
+    let items: TokenStream = text.parse()?;
+    Ok(quote!({ #items INSTANCES }))
 }
 
 fn of_file(
@@ -135,6 +159,35 @@ mod tests {
     #[test]
     fn a_dropped_term_is_caught() {
         each_is_caught("^", ';', |_| String::new());
+    }
+
+    #[test]
+    fn faults_in_the_steps_of_instances_are_caught() {
+        let mut sound = String::new();
+        let expansion = instances_by(quote!(3 + 3), |code| {
+            sound = instances(code);
+            sound.clone()
+        });
+        assert!(expansion.is_ok());
+        let dropped: fn(&str) -> String = |_| String::new();
+        let faults = [
+            ("mul ::", '>', with_last_number_changed as fn(&str) -> String),
+            ("InstanceStep :: new", ')', with_last_number_changed),
+            ("^ x", ')', dropped),
+        ];
+        for (mark, end, plant) in faults {
+            assert!(sound.matches(mark).count() >= 3);
+            for (at, _) in sound.match_indices(mark) {
+                let (mut mutant, len) = (sound.clone(), sound[at..].find(end).unwrap());
+                mutant.replace_range(at..at + len, &plant(&sound[at..at + len]));
+                assert!(
+                    instances_by(quote!(3 + 3), |_| mutant).is_err(),
+                    "{}",
+                    &sound[at..at + len]
+                );
+            }
+        }
+        assert!(instances_by(quote!(14, 10, 32), instances).is_err());
     }
 
     #[test]

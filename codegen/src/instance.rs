@@ -7,18 +7,25 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use hashtag_plus_planner::instance::{Instance, Node, Register, instances};
-use hashtag_plus_spec::{code::Code, field::Element, program::Slot};
+use hashtag_plus_spec::{
+    code::Code,
+    field::{Element, Field},
+    program::Slot,
+};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::kernel::{number, product};
+use crate::{
+    kernel::{implementation, number, product},
+    tables::{kernel_name, operands, slice},
+};
 
 /// An instance's kernel, with its operands.
 pub(crate) struct InstanceLoop {
     /// Each a node and an index.
-    pub(crate) inputs: Vec<[usize; 2]>,
-    pub(crate) outputs: Vec<[usize; 2]>,
-    pub(crate) statements: Vec<TokenStream>,
+    inputs: Vec<[usize; 2]>,
+    outputs: Vec<[usize; 2]>,
+    statements: Vec<TokenStream>,
 }
 
 /// The loops of a code's encoding, or none if its instances do not fit in registers.
@@ -30,6 +37,23 @@ pub(crate) fn loops(code: &Code) -> Vec<InstanceLoop> {
     let loops = steps.iter().map(|step| InstanceLoop::new(shape.n(), step));
     let fits = |x: &InstanceLoop| x.inputs.len() + x.outputs.len() <= crate::prover::MAX_LOADS;
     Some(loops.collect::<Vec<_>>()).filter(|all| all.iter().all(fits)).unwrap_or_default()
+}
+
+/// The table `INSTANCES` and its kernels, which are numbered from `first` on. With no loops, nothing.
+pub(crate) fn items(field: Field, loops: &[InstanceLoop], first: usize) -> Vec<TokenStream> {
+    let named = || (first..).map(kernel_name).zip(loops);
+    let steps = slice(named().map(|(kernel, step)| {
+        let [inputs, outputs] = [&step.inputs, &step.outputs].map(|x| operands(x.iter().copied()));
+        quote!(InstanceStep::new(&#kernel, #inputs, #outputs))
+    }));
+    let doc = " Encoding again, for back ends that can keep a whole instance in registers.";
+    let table = quote!(#[doc = #doc] static INSTANCES: &[InstanceStep] = #steps;);
+    let kernels = named().map(|(name, step)| {
+        let purpose = " One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.";
+        let counts = [step.inputs.len(), step.outputs.len()];
+        implementation(&name, vec![purpose.into()], field, counts, &step.statements)
+    });
+    (!loops.is_empty()).then_some(table).into_iter().chain(kernels).collect()
 }
 
 impl InstanceLoop {

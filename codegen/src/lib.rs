@@ -23,7 +23,7 @@ mod tables;
 mod text;
 
 pub use self::{
-    expansion::expand,
+    expansion::{expand, expand_instances},
     proved::{NoCodec, proved_source},
     text::source,
 };

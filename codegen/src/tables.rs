@@ -60,29 +60,8 @@ impl<'a> Codec<'a> {
         for (at, (kernel, table)) in kernels.0.iter().enumerate() {
             items.push(kernel::items(&kernel_name(at), table, field, kernel));
         }
-        if !self.instances.is_empty() {
-            items.extend(self.instance_items(kernels.0.len()));
-        }
+        items.extend(instance::items(field, &self.instances, kernels.0.len()));
         items
-    }
-
-    /// The second table of the encoding, and its kernels, which are numbered from `first` on.
-    fn instance_items(&self, first: usize) -> impl Iterator<Item = TokenStream> {
-        let named = move || (first..).map(kernel_name).zip(&self.instances);
-        let steps = slice(named().map(|(kernel, step)| {
-            let [inputs, outputs] =
-                [&step.inputs, &step.outputs].map(|x| operands(x.iter().copied()));
-            quote!(InstanceStep::new(&#kernel, #inputs, #outputs))
-        }));
-        let doc = " Encoding again, for back ends that can keep a whole instance in registers.";
-        let table = quote!(#[doc = #doc] static INSTANCES: &[InstanceStep] = #steps;);
-        let kernels = named().map(|(name, step)| {
-            let purpose = " One step of `INSTANCES`. The sum `yP_R` is row R of base parity P.";
-            let (field, counts) =
-                (self.proved.code().field(), [step.inputs.len(), step.outputs.len()]);
-            kernel::implementation(&name, vec![purpose.into()], field, counts, &step.statements)
-        });
-        [table].into_iter().chain(kernels)
     }
 
     fn head(&self) -> Vec<TokenStream> {
@@ -167,11 +146,11 @@ impl<'a> Kernels<'a> {
     }
 }
 
-fn kernel_name(at: usize) -> Ident {
+pub(crate) fn kernel_name(at: usize) -> Ident {
     format_ident!("Kernel{at}")
 }
 
-fn operands(all: impl Iterator<Item = [usize; 2]>) -> TokenStream {
+pub(crate) fn operands(all: impl Iterator<Item = [usize; 2]>) -> TokenStream {
     slice(all.map(|operand| operand.map(number)).map(|[node, index]| quote!((#node, #index))))
 }
 
@@ -182,6 +161,6 @@ fn helper(reads: &[Symbol]) -> TokenStream {
     quote!((#node, &[#(#sub_chunks),*]))
 }
 
-fn slice(items: impl Iterator<Item = TokenStream>) -> TokenStream {
+pub(crate) fn slice(items: impl Iterator<Item = TokenStream>) -> TokenStream {
     quote!(&[#(#items),*])
 }

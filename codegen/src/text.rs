@@ -1,13 +1,22 @@
 //! A codec as text: for the compiler, and for people.
 
-use hashtag_plus_spec::{bounds, proof::ProvedCode};
+use hashtag_plus_spec::{bounds, code::Code, proof::ProvedCode};
 use proc_macro2::TokenStream;
+use quote::quote;
 
-use crate::tables;
+use crate::{instance, kernel::field_name, tables};
 
 /// The items of a codec, of which `pub fn codec()` alone is public, with no header and no layout.
 pub(crate) fn items(proved: &ProvedCode) -> String {
     TokenStream::from_iter(tables::Codec::new(proved).items()).to_string()
+}
+
+/// Only the items of the table `INSTANCES`, with their imports.
+pub(crate) fn instances(code: &Code) -> String {
+    let (field, items) =
+        (field_name(code.field()), instance::items(code.field(), &instance::loops(code), 0));
+    quote!(use ::hashtag_plus::__v2::{#field, InstanceStep, Kernel, Lane, Symbols}; #(#items)*)
+        .to_string()
 }
 
 /// The text of `codec.rs`. It depends on the code alone.

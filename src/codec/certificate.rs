@@ -58,6 +58,7 @@ impl Codec {
             engine,
             origin: Origin::Loaded(loaded),
             encode,
+            instances: &[],
             planner,
             preferences: Default::default(),
         })

@@ -2,7 +2,7 @@
 
 use crate::{
     Codec, Error,
-    backend::Stripe,
+    backend::{Instances, Loops, Stripe},
     layout::{check_inputs, check_outputs},
 };
 
@@ -19,7 +19,7 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.write(node, shard.as_mut())?;
         }
-        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
+        stripe.run(self.engine, self.encoding()?).map(drop)
     }
 
     /// The same for some columns of n nodes, whose sub-chunks start at each multiple of `stride`.
@@ -42,7 +42,7 @@ impl Codec {
         }
         let mut stripe = Stripe::new(self.layout);
         stripe.start_scattered(&mut sub_chunks)?;
-        stripe.run(self.engine, self.encode.loops(self.engine)?).map(drop)
+        stripe.run(self.engine, self.encoding()?).map(drop)
     }
 
     /// Whether these are the parity shards of these data shards.
@@ -57,7 +57,15 @@ impl Codec {
         for (node, shard) in (self.k()..).zip(parity) {
             stripe.expect(node, shard.as_ref())?;
         }
-        stripe.run(self.engine, self.encode.loops(self.engine)?)
+        stripe.run(self.engine, self.encoding()?)
+    }
+
+    #[inline]
+    fn encoding(&self) -> Result<Loops<'_>, Error> {
+        let loops = self.encode.loops(self.engine)?;
+        let engine = self.engine.roomy().filter(|_| !self.instances.is_empty());
+        let unrolled = engine.map(|engine| (engine, Instances::Unrolled(self.instances)));
+        Ok(Loops { instances: unrolled.or(loops.instances), ..loops })
     }
 
     fn give_data<'a>(

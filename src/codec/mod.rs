@@ -35,6 +35,8 @@ pub struct Codec {
     pub(crate) engine: Engine,
     origin: Origin,
     encode: Routine,
+    /// The encoding's steps for instances as generated code, or none.
+    instances: &'static [InstanceStep],
     #[cfg(feature = "alloc")]
     pub(crate) planner: Arc<Planner>,
     #[cfg(feature = "alloc")]
@@ -52,9 +54,10 @@ enum Origin {
 impl Origin {
     fn repair(&self, node: usize) -> Option<Routine> {
         match self {
-            Origin::Generated(generated) => generated.repairs.get(node).map(|repair| {
-                Routine::Unrolled { reads: repair.reads, steps: repair.steps, instances: &[] }
-            }),
+            Origin::Generated(generated) => generated
+                .repairs
+                .get(node)
+                .map(|repair| Routine::Unrolled { reads: repair.reads, steps: repair.steps }),
             #[cfg(feature = "alloc")]
             Origin::Loaded(loaded) => loaded.repairs.get(node).cloned(),
         }
@@ -82,20 +85,22 @@ impl Codec {
         catalogue::triples()
     }
 
-    pub(crate) fn generated(
-        generated: &'static Generated,
-        instances: &'static [InstanceStep],
-    ) -> Codec {
+    pub(crate) fn generated(generated: &'static Generated) -> Codec {
         Codec {
             layout: Layout { shape: generated.shape, field: generated.field },
             engine: Engine::fastest(),
             origin: Origin::Generated(generated),
-            encode: Routine::Unrolled { reads: &[], steps: generated.encode, instances },
+            encode: Routine::Unrolled { reads: &[], steps: generated.encode },
+            instances: &[],
             #[cfg(feature = "alloc")]
             planner: Arc::new(Planner::of(generated)),
             #[cfg(feature = "alloc")]
             preferences: Default::default(),
         }
+    }
+
+    pub(crate) fn with_instances(self, instances: &'static [InstanceStep]) -> Codec {
+        Codec { instances, ..self }
     }
 
     /// The same code on another back end. All back ends give the same bytes.

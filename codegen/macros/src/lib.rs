@@ -16,3 +16,10 @@ use proc_macro::TokenStream;
 pub fn codec(input: TokenStream) -> TokenStream {
     hashtag_plus_codegen::expand(input.into()).into()
 }
+
+/// For the library's catalogue: the steps for the instances of one entry's encoding, once proved.
+#[doc(hidden)]
+#[proc_macro]
+pub fn instances(input: TokenStream) -> TokenStream {
+    hashtag_plus_codegen::expand_instances(input.into()).into()
+}

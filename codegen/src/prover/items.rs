@@ -31,9 +31,8 @@ const RUNTIME: [&str; 12] = [
     "shape",
 ];
 
-/// A file that has been understood in full. Every name in it is defined.
+/// The loops of a text that has been understood in full. Every name in it is defined.
 pub struct Items<'a> {
-    pub head: Head<'a>,
     pub tables: BTreeMap<&'a str, Vec<Step<'a>>>,
     pub kernels: BTreeMap<&'a str, Kernel>,
 }
@@ -78,36 +77,54 @@ struct File<'a> {
 }
 
 /// A whole file.
-pub fn file(source: &str) -> Result<Items<'_>> {
-    let (mut file, mut input) = (File::default(), Input::new(source));
-    while !input.is_at_end() {
-        file.item(&mut input)?;
-    }
-    let File { defined, used, head, tables, kernels, .. } = file;
-    let (Some(head), true) = (head, defined.contains("codec")) else {
-        return misread(input.at(), "expected `pub fn codec` and `static CODE`");
+pub fn file(source: &str) -> Result<(Head<'_>, Items<'_>)> {
+    let mut file = File::read(source)?;
+    let (Some(head), true) = (file.head.take(), file.defined.contains("codec")) else {
+        return misread(source.len(), "expected `pub fn codec` and `static CODE`");
     };
-    if let Some((name, &at)) = used.iter().find(|used| !defined.contains(used.0)) {
-        return misread(at, format!("`{name}` is neither imported nor defined"));
+    Ok((head, file.finish()?))
+}
+
+/// A text that has the table of instances, and no other.
+pub fn instances(source: &str) -> Result<Items<'_>> {
+    let file = File::read(source)?;
+    if file.head.is_some() || file.tables.keys().ne([&INSTANCES]) {
+        return misread(source.len(), "expected `static INSTANCES`, and no other table");
     }
-    for (&table, steps) in &tables {
-        for Step { at, kernel, inputs, outputs } in steps {
-            let operands = [inputs.len(), outputs.len()];
-            if kernels.get(kernel).is_none_or(|k| [k.inputs, k.outputs] != operands) {
-                return misread(*at, format!("`{kernel}` is not a kernel with these operands"));
-            }
-            if table != INSTANCES && inputs.len() + outputs.len() > MAX_OPERANDS {
-                return misread(*at, format!("a step has at most {MAX_OPERANDS} operands"));
-            }
-            if table == INSTANCES && head.field.unit_bytes() > 1 {
-                return misread(*at, format!("{} has no steps for instances", head.field));
-            }
-        }
-    }
-    Ok(Items { head, tables, kernels })
+    file.finish()
 }
 
 impl<'a> File<'a> {
+    fn read(source: &'a str) -> Result<Self> {
+        let (mut file, mut input) = (File::default(), Input::new(source));
+        while !input.is_at_end() {
+            file.item(&mut input)?;
+        }
+        Ok(file)
+    }
+
+    fn finish(self) -> Result<Items<'a>> {
+        let File { defined, used, tables, kernels, .. } = self;
+        if let Some((name, &at)) = used.iter().find(|used| !defined.contains(used.0)) {
+            return misread(at, format!("`{name}` is neither imported nor defined"));
+        }
+        for (&table, steps) in &tables {
+            for Step { at, kernel: name, inputs, outputs } in steps {
+                let fits = |x: &&Kernel| [x.inputs, x.outputs] == [inputs.len(), outputs.len()];
+                let Some(kernel) = kernels.get(name).filter(fits) else {
+                    return misread(*at, format!("`{name}` is not a kernel with these operands"));
+                };
+                if table != INSTANCES && inputs.len() + outputs.len() > MAX_OPERANDS {
+                    return misread(*at, format!("a step has at most {MAX_OPERANDS} operands"));
+                }
+                if table == INSTANCES && kernel.field.unit_bytes() > 1 {
+                    return misread(*at, format!("{} has no steps for instances", kernel.field));
+                }
+            }
+        }
+        Ok(Items { tables, kernels })
+    }
+
     fn define(&mut self, at: usize, name: &'a str) -> Result<()> {
         match self.defined.insert(name) {
             true => Ok(()),

@@ -16,6 +16,7 @@ use std::fmt;
 use hashtag_plus_spec::{
     base_code::Term,
     code::{Code, Symbol},
+    params::Shape,
     proof::ProvedCode,
 };
 
@@ -23,7 +24,7 @@ pub(crate) use self::kernel::MAX_LOADS;
 use self::{
     evaluate::{Evaluator, Failure},
     input::Misread,
-    items::{INSTANCES, Items, Repair},
+    items::{Head, INSTANCES, Items, Repair},
 };
 
 /// The longest codec.
@@ -32,6 +33,7 @@ pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 /// A codec that has been understood in full.
 pub struct Codec<'a> {
     source: &'a str,
+    head: Head<'a>,
     items: Items<'a>,
 }
 
@@ -85,11 +87,8 @@ impl<'a> Codec<'a> {
             return Err(Refusal::TooLong);
         }
         let source = str::from_utf8(source).map_err(|e| Refusal::Encoding(e.valid_up_to()))?;
-        let items = items::file(source).map_err(|Misread { at, cause }| {
-            let (line, column) = place(source, at);
-            Refusal::NotUnderstood { line, column, cause: cause.chars().take(200).collect() }
-        })?;
-        Ok(Codec { source, items })
+        let (head, items) = items::file(source).map_err(|x| not_understood(source, x))?;
+        Ok(Codec { source, head, items })
     }
 
     /// Shows that for all data it encodes as the generator matrix does, and rebuilds each node from
@@ -98,9 +97,9 @@ impl<'a> Codec<'a> {
         if let Err(mismatch) = self.compare(proved) {
             return Ok(Err(mismatch));
         }
-        let (Items { head, tables, kernels }, shape) = (&self.items, proved.code().shape());
-        let [_, k, alpha] = head.shape;
-        let data: Vec<_> = (0..k).map(|node| (node, (0..alpha).collect())).collect();
+        let (Codec { head, items: Items { tables, kernels }, .. }, shape) =
+            (self, proved.code().shape());
+        let data = data(shape);
         let encodings = [("encoding", head.encode), ("encoding by instances", INSTANCES)];
         let encodings = (encodings.into_iter().filter(|(_, table)| tables.contains_key(table)))
             .map(|(what, table)| (what.to_owned(), table, &data, shape.parity_nodes()));
@@ -110,22 +109,16 @@ impl<'a> Codec<'a> {
 
         let mut evaluator = Evaluator::new(proved.code(), kernels);
         for (what, table, given, wanted) in encodings.chain(repairs) {
-            let how = match evaluator.run(&tables[table], given, wanted) {
-                Ok(()) => continue,
-                Err(Failure::TooMuchWork) => return Err(Refusal::TooMuchWork),
-                Err(Failure::NotComputed(symbol)) => format!("{what} does not compute {symbol}"),
-                Err(Failure::Step(at, how)) => {
-                    format!("in {what}, the step on line {} {how}", place(self.source, at).0)
-                }
-            };
-            return Ok(Err(Mismatch(how)));
+            if let Err(failure) = evaluator.run(&tables[table], given, wanted) {
+                return mismatch(self.source, &what, failure).map(Err);
+            }
         }
         Ok(Ok(Proof { repairs: head.repairs.len(), kernels: kernels.len() }))
     }
 
     /// The tables, from which the library sizes buffers, fetches sub-chunks and plans decoding.
     fn compare(&self, proved: &ProvedCode) -> Result<(), Mismatch> {
-        let (Items { head, kernels, .. }, code) = (&self.items, proved.code());
+        let (head, kernels, code) = (&self.head, &self.items.kernels, proved.code());
         let shape = code.shape();
         let same = |holds: bool, what: &str| match holds {
             true => Ok(()),
@@ -157,6 +150,40 @@ impl<'a> Codec<'a> {
         }
         Ok(())
     }
+}
+
+/// Shows that a text with only the table `INSTANCES` encodes as the generator matrix does.
+pub(crate) fn prove_instances(source: &str, code: &Code) -> Result<Result<(), Mismatch>, Refusal> {
+    let Items { tables, kernels } =
+        items::instances(source).map_err(|x| not_understood(source, x))?;
+    if kernels.values().any(|kernel| kernel.field != code.field()) {
+        return Ok(Err(Mismatch("the steps and the code file differ in the field".into())));
+    }
+    let (shape, mut evaluator) = (code.shape(), Evaluator::new(code, &kernels));
+    match evaluator.run(&tables[INSTANCES], &data(shape), shape.parity_nodes()) {
+        Ok(()) => Ok(Ok(())),
+        Err(failure) => mismatch(source, "encoding by instances", failure).map(Err),
+    }
+}
+
+/// Each data node, with all its sub-chunks.
+fn data(shape: Shape) -> Vec<(u16, Vec<u16>)> {
+    (0..shape.k() as u16).map(|node| (node, (0..shape.alpha() as u16).collect())).collect()
+}
+
+fn not_understood(source: &str, Misread { at, cause }: Misread) -> Refusal {
+    let (line, column) = place(source, at);
+    Refusal::NotUnderstood { line, column, cause: cause.chars().take(200).collect() }
+}
+
+fn mismatch(source: &str, what: &str, failure: Failure) -> Result<Mismatch, Refusal> {
+    Ok(Mismatch(match failure {
+        Failure::TooMuchWork => return Err(Refusal::TooMuchWork),
+        Failure::NotComputed(symbol) => format!("{what} does not compute {symbol}"),
+        Failure::Step(at, how) => {
+            format!("in {what}, the step on line {} {how}", place(source, at).0)
+        }
+    }))
 }
 
 /// The line and the column of an offset, both from 1.

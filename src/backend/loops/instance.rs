@@ -10,6 +10,13 @@ use super::{
 };
 use crate::backend::arch::{CACHE_LINE, Operands, Roomy, RoomyEngine, RoomyJob};
 
+/// `unrolled!` for at most [`MAX_ROWS`] turns, which is less text for the compiler.
+macro_rules! rows {
+    ($index:ident in $first:literal..$count:ident, $body:expr) => {
+        unrolled!($index in $first..$count, $body, 0 1 2 3)
+    };
+}
+
 impl InstanceTable {
     /// Runs it on operands that lie one after another, each of `len` bytes in whole cache lines.
     pub(crate) fn apply(&self, engine: RoomyEngine, len: usize, bytes: &mut [u8]) {
@@ -64,44 +71,23 @@ impl<const P: usize, const R: usize> RoomyJob for Interpreted<'_, P, R> {
                 let mut sums = [[V::zero(); R]; P];
                 self.add_nodes(column, &mut sums, stride, places);
                 if parts.has_strays() {
-                    unrolled!(home in 0..R, for (operand, factors) in &table.strays[home] {
+                    rows!(home in 0..R, for (operand, factors) in &table.strays[home] {
                         let x = column.reload((*operand).into());
-                        unrolled!(p in 1..P, sums[p][home] = sums[p][home].xor(x.apply(factors[p - 1])));
+                        rows!(p in 1..P, sums[p][home] = sums[p][home].xor(x.apply(factors[p - 1])));
                     });
                 }
-                unrolled!(p in 0..P, {
-                    let (parity, sums) = (&parities[p], &mut sums[p]);
-                    if parts.has(p, Part::Plain) {
-                        let plain = parity.plain;
-                        unrolled!(i in 0..R, sums[i] = sums[i].xor(column.load(plain.row(i))));
-                    }
-                    if parts.has(p, Part::Paired) {
-                        let ([a, b], c) = (parity.pair, parity.factor);
-                        unrolled!(i in 0..R, {
-                            let pair = column.load(a.row(i)).xor(column.load(b.row(i)));
-                            sums[i] = sums[i].xor(pair.apply(c));
-                        });
-                    }
-                    if parts.has(p, Part::Half) {
-                        let (half, c) = (parity.plain, parity.factor);
-                        unrolled!(i in 0..R, {
-                            let x = column.reload(half.row(i));
-                            column.store(half.row(i), sums[i].xor(x.apply(c)));
-                            sums[i] = sums[i].xor(x);
-                        });
-                    }
-                });
+                rows!(p in 0..P, self.add_parts(column, &mut sums[p], p));
                 if let Some(solution) = &table.solution {
                     self.solve(column, sums, solution);
                 } else {
-                    unrolled!(p in 0..P, if parts.has(p, Part::Output) {
+                    rows!(p in 0..P, if parts.has(p, Part::Output) {
                         let output = parities[p].output;
-                        unrolled!(i in 0..R, column.store(output.row(i), sums[p][i]));
+                        rows!(i in 0..R, column.store(output.row(i), sums[p][i]));
                     });
                 }
                 for mix in &table.mixes {
                     let ([(a, c), (b, d)], target) = (mix.terms, mix.target);
-                    unrolled!(i in 0..R, {
+                    rows!(i in 0..R, {
                         let [x, y] = [column.reload(a.row(i)), column.reload(b.row(i))];
                         column.store(target.row(i), x.apply(c).xor(y.apply(d)));
                     });
@@ -124,15 +110,15 @@ impl<const P: usize, const R: usize> Interpreted<'_, P, R> {
         let (nodes, ends, mut next) = (self.0.nodes.as_ptr(), self.0.ends, 0);
         // SAFETY: the caller's promise. No end is past the last node, and their segments come first.
         unsafe {
-            unrolled!(home in 0..R, while next < usize::from(ends.to_le_bytes()[home]) {
+            rows!(home in 0..R, while next < usize::from(ends.to_le_bytes()[home]) {
                 let (node, segment) = (&*nodes.add(next), at.spaced(next * R));
                 let dense = node.dense;
-                unrolled!(i in 0..R, {
+                rows!(i in 0..R, {
                     let x = segment.load(places[i]);
                     sums[0][i] = sums[0][i].xor(x);
-                    unrolled!(p in 1..P, sums[p][i] = sums[p][i].xor(x.apply(dense[p - 1])));
+                    rows!(p in 1..P, sums[p][i] = sums[p][i].xor(x.apply(dense[p - 1])));
                 });
-                unrolled!(p in 1..P, {
+                rows!(p in 1..P, {
                     let x = segment.reload(stride.wrapping_mul(node.extras[p - 1]));
                     sums[p][home] = sums[p][home].xor(x);
                 });
@@ -141,42 +127,100 @@ impl<const P: usize, const R: usize> Interpreted<'_, P, R> {
         }
     }
 
+    /// Adds to one parity what it takes in beside the nodes.
+    #[inline(always)]
+    unsafe fn add_parts<V: Roomy>(&self, at: Column<'_, V>, sums: &mut [V; R], p: usize) {
+        let (parity, parts) = (&self.0.parities[p], self.0.parts);
+        // SAFETY: the caller's promise.
+        unsafe {
+            if parts.has(p, Part::Plain) {
+                let plain = parity.plain;
+                rows!(i in 0..R, sums[i] = sums[i].xor(at.load(plain.row(i))));
+            }
+            if parts.has(p, Part::Paired) {
+                let ([a, b], c) = (parity.pair, parity.factor);
+                rows!(i in 0..R, {
+                    let pair = at.load(a.row(i)).xor(at.load(b.row(i)));
+                    sums[i] = sums[i].xor(pair.apply(c));
+                });
+            }
+            if parts.has(p, Part::Half) {
+                let (half, c) = (parity.plain, parity.factor);
+                rows!(i in 0..R, {
+                    let x = at.reload(half.row(i));
+                    at.store(half.row(i), sums[i].xor(x.apply(c)));
+                    sums[i] = sums[i].xor(x);
+                });
+            }
+        }
+    }
+
     /// The rows are numbered in the order in which they are solved, so every register has a fixed name.
     #[inline(always)]
-    #[expect(unused_assignments, reason = "the last row's extras are never reached")]
-    unsafe fn solve<V: Roomy>(&self, at: Column<'_, V>, mut sums: [[V; R]; P], table: &Solution) {
+    unsafe fn solve<V: Roomy>(&self, at: Column<'_, V>, sums: [[V; R]; P], table: &Solution) {
         let (parities, parts) = (&self.0.parities[..P], self.0.parts);
-        let (columns, extras, mut factors) = (table.columns, table.extras, table.factors.as_ptr());
+        let (columns, extras) = (table.columns, table.extras);
+        let mut solver = Solver { sums, factors: table.factors.as_ptr() };
         // SAFETY: the caller's promise. There is a factor for each use that the two words call for.
         unsafe {
-            let mut factor = || -> Matrix {
-                factors = factors.add(1);
-                *factors.sub(1)
-            };
-            unrolled!(i in 0..R, {
+            rows!(i in 0..R, {
                 let mut found = [V::zero(); P];
-                unrolled!(j in 0..R, if P > 1 && (j == i || columns.of(i, j) != 0) {
-                    unrolled!(q in 0..P, if j == i || columns.of(i, j) >> q & 1 == 1 {
-                        unrolled!(p in 1..P, found[p] = found[p].xor(sums[q][j].apply(factor())));
-                    });
-                });
-                found[0] = sums[0][i];
-                unrolled!(p in 1..P, if parts.has(p, Part::Summed) {
+                rows!(j in 0..R, solver.add_row(&mut found, j, if j == i { 15 } else { columns.of(i, j) }));
+                found[0] = solver.sums[0][i];
+                rows!(p in 1..P, if parts.has(p, Part::Summed) {
                     found[0] = found[0].xor(found[p]);
                 });
-                unrolled!(p in 0..P, {
+                rows!(p in 0..P, {
                     if parts.has(p, Part::Output) {
                         at.store(parities[p].output.row(i), found[p]);
                     }
-                    let to = extras.of(i, p);
-                    if P > 1 && i + 1 < R && to != 0 {
-                        let extra = found[p].apply(factor());
-                        unrolled!(j in 1..R, if j > i && to % MAX_ROWS == j {
-                            unrolled!(q in 1..P, if to / MAX_ROWS == q {
-                                sums[q][j] = sums[q][j].xor(extra).settled();
-                            });
-                        });
-                    }
+                    solver.add_extra(found[p], i, extras.of(i, p));
+                });
+            });
+        }
+    }
+}
+
+/// The sums of an instance, and a place among its solution's factors.
+///
+/// Its methods are unsafe alike: there must be a factor for each product that they make.
+struct Solver<V, const P: usize, const R: usize> {
+    sums: [[V; R]; P],
+    factors: *const Matrix,
+}
+
+impl<V: Roomy, const P: usize, const R: usize> Solver<V, P, R> {
+    #[inline(always)]
+    unsafe fn product(&mut self, x: V) -> V {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.factors = self.factors.add(1);
+            x.apply(*self.factors.sub(1))
+        }
+    }
+
+    /// Adds one row of the parities whose bits are set to every unknown but the first.
+    #[inline(always)]
+    unsafe fn add_row(&mut self, found: &mut [V; P], row: usize, parities: usize) {
+        if P > 1 && parities != 0 {
+            // SAFETY: the caller's promise.
+            unsafe {
+                rows!(q in 0..P, if parities >> q & 1 == 1 {
+                    rows!(p in 1..P, found[p] = found[p].xor(self.product(self.sums[q][row])));
+                });
+            }
+        }
+    }
+
+    /// Adds an unknown of this row to the sum `to` of a later one, unless that is zero.
+    #[inline(always)]
+    unsafe fn add_extra(&mut self, unknown: V, row: usize, to: usize) {
+        if P > 1 && row + 1 < R && to != 0 {
+            // SAFETY: the caller's promise.
+            let extra = unsafe { self.product(unknown) };
+            rows!(j in 1..R, if j > row && to % MAX_ROWS == j {
+                rows!(q in 1..P, if to / MAX_ROWS == q {
+                    self.sums[q][j] = self.sums[q][j].xor(extra).settled();
                 });
             });
         }
