@@ -130,6 +130,12 @@ impl NodeSet {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn is_within(self, other: NodeSet) -> bool {
+        (0..self.0.len()).all(|word| self.0[word] & !other.0[word] == 0)
+    }
+
     /// Its lowest node.
     #[inline]
     fn least(self) -> Option<usize> {

@@ -9,12 +9,10 @@ use hashtag_plus_spec::code::Symbol;
 use crate::{
     Error,
     backend::{Engine, Loops, Rows, Step},
+    layout::NodeSet,
 };
 #[cfg(feature = "alloc")]
-use crate::{
-    check::Interpreted,
-    layout::{Layout, NodeSet},
-};
+use crate::{check::Interpreted, layout::Layout};
 
 /// A node and one of its sub-chunks.
 #[cfg(feature = "alloc")]
@@ -45,6 +43,16 @@ impl Routine {
             #[cfg(feature = "alloc")]
             Routine::Interpreted(routine) => (routine.reads()[at].0, &routine.reads()[at].1[..]),
         })
+    }
+
+    /// Whether it reads only from these nodes.
+    #[inline]
+    pub(crate) fn reads_only(&self, nodes: NodeSet) -> bool {
+        match self {
+            Routine::Unrolled { reads, .. } => reads.iter().all(|x| nodes.contains(x.0.into())),
+            #[cfg(feature = "alloc")]
+            Routine::Interpreted(routine) => routine.helpers().is_within(nodes),
+        }
     }
 
     /// The nodes that a repair or a decoding writes, if it writes each whole.

@@ -22,7 +22,7 @@ pub(crate) fn of_loss(layout: Layout, routine: &Routine, loss: Loss) -> Result<(
     if routine.whole_nodes(layout) != Some(loss.lost) {
         return Err(unasked(OTHER_BYTES));
     }
-    match routine.reads().all(|(node, _)| loss.available.contains(node)) {
+    match routine.reads_only(loss.available) {
         true => Ok(()),
         false => Err(unasked(NOT_AVAILABLE)),
     }

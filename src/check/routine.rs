@@ -29,6 +29,8 @@ use crate::{
 pub(crate) struct Interpreted {
     generator: Arc<Generator>,
     reads: Box<[(usize, Vec<u16>)]>,
+    /// The nodes of those.
+    helpers: NodeSet,
     writes: Box<[Place]>,
     /// The nodes that are written, if each is written whole.
     whole_nodes: Option<NodeSet>,
@@ -55,6 +57,7 @@ impl Interpreted {
         let (nodes, alpha) = (writes.iter().map(|x| x.node), generator.layout.shape.alpha());
         let nodes: NodeSet = nodes.collect();
         Interpreted {
+            helpers: reads.iter().map(|x| x.node).collect(),
             whole_nodes: Some(nodes).filter(|nodes| nodes.len() * alpha == writes.len()),
             is_bytewise: field.unit_bytes() == 1 || forms.all(|form| is_narrow(&form)),
             reads: reads.chunk_by(|a, b| a.node == b.node).map(helper).collect(),
@@ -75,6 +78,10 @@ impl Interpreted {
     /// The sub-chunks that it writes, in rising order.
     pub(crate) fn writes(&self) -> &[Place] {
         &self.writes
+    }
+
+    pub(crate) fn helpers(&self) -> NodeSet {
+        self.helpers
     }
 
     pub(crate) fn whole_nodes(&self) -> Option<NodeSet> {

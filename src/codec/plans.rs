@@ -41,8 +41,7 @@ impl Codec {
     #[inline]
     fn own_repair(&self, loss: Loss) -> Option<Routine> {
         let node = loss.lost.only()?;
-        let has_helpers = |repair: &Routine| repair.reads().all(|x| loss.available.contains(x.0));
-        self.origin.repair(node).filter(has_helpers)
+        self.origin.repair(node).filter(|repair| repair.reads_only(loss.available))
     }
 
     /// The repair of one node where all its helpers are available, and else a decoding.

@@ -44,7 +44,7 @@ pub(crate) fn prefetch(at: *const u8) {
 /// Only `unsafe` functions make one from nothing, so holding one proves that the processor has the
 /// instructions that its safe methods use.
 pub(crate) trait Vector: Copy {
-    /// The bytes in one vector: 32 or 64.
+    /// The bytes in one vector. A back end's has 32 or 64.
     const BYTES: usize;
     /// How many can stay in registers through a loop, beside those that it works with.
     const SPARE_REGISTERS: usize;
@@ -78,7 +78,7 @@ pub(crate) trait Job {
     unsafe fn run<V: Vector>(&self, operands: &Operands);
 }
 
-/// A vector of one cache line, of which the sums of a whole instance fit in registers.
+/// A vector of which the sums of a whole instance fit in registers. A back end's is one cache line.
 pub(crate) trait Roomy: Vector {
     /// Applies a [`Factor::matrix`] to each byte.
     fn apply(self, matrix: u64) -> Self;

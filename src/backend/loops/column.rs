@@ -1,6 +1,9 @@
 //! What an instance's loop takes at a time: one cache line of each operand.
 
-use core::{marker::PhantomData, ops::BitXor};
+use core::{
+    marker::PhantomData,
+    ops::{BitXor, Range},
+};
 
 use super::symbols::{FieldType, Symbols};
 use crate::backend::arch::{CACHE_LINE, Factor, Operands, Roomy, prefetch};
@@ -8,6 +11,14 @@ use crate::backend::arch::{CACHE_LINE, Factor, Operands, Roomy, prefetch};
 /// How far ahead of each load and store its line is asked for. There are some fifty streams, and their
 /// lines must all stay in the first level of cache until they are used.
 const PREFETCH_BYTES: usize = 2 * CACHE_LINE;
+
+#[inline(always)]
+fn ask_ahead<V: Roomy>(at: *const u8) {
+    prefetch(at.wrapping_add(PREFETCH_BYTES));
+    if V::BYTES > CACHE_LINE {
+        prefetch(at.wrapping_add(PREFETCH_BYTES + CACHE_LINE));
+    }
+}
 
 /// One cache line of elements of a byte field.
 #[derive(Clone, Copy)]
@@ -35,7 +46,7 @@ impl<V: Roomy, F: FieldType> Symbols for Line<V, F> {
     }
 }
 
-/// One cache line of each of an instance's operands.
+/// One vector of each of an instance's operands.
 #[derive(Clone, Copy)]
 pub(super) struct Column<'a, V> {
     operands: &'a Operands,
@@ -44,10 +55,11 @@ pub(super) struct Column<'a, V> {
 }
 
 impl<'a, V: Roomy> Column<'a, V> {
-    /// Each column of operands that are whole cache lines.
+    /// Each column in some bytes of the operands, which are whole vectors.
     #[inline(always)]
-    pub(super) fn all(operands: &'a Operands) -> impl Iterator<Item = Self> {
-        let offsets = (0..operands.len / CACHE_LINE).map(|line| line * CACHE_LINE);
+    pub(super) fn all(operands: &'a Operands, bytes: Range<usize>) -> impl Iterator<Item = Self> {
+        assert!(bytes.end <= operands.len);
+        let offsets = (0..bytes.len() / V::BYTES).map(move |at| bytes.start + at * V::BYTES);
         offsets.map(move |offset| Column { operands, offset, vector: PhantomData })
     }
 
@@ -55,7 +67,7 @@ impl<'a, V: Roomy> Column<'a, V> {
     /// The processor supports `V`, and this operand can be read.
     #[inline(always)]
     pub(super) unsafe fn load(self, operand: usize) -> V {
-        prefetch(self.operands.starts[operand].wrapping_add(self.offset + PREFETCH_BYTES));
+        ask_ahead::<V>(self.operands.starts[operand].wrapping_add(self.offset));
         // SAFETY: the caller's promise.
         unsafe { self.reload(operand) }
     }
@@ -75,7 +87,7 @@ impl<'a, V: Roomy> Column<'a, V> {
     #[inline(always)]
     pub(super) unsafe fn store(self, operand: usize, value: V) {
         let start = self.operands.starts[operand];
-        prefetch(start.wrapping_add(self.offset + PREFETCH_BYTES));
+        ask_ahead::<V>(start.wrapping_add(self.offset));
         // SAFETY: the caller's promise, and `all` keeps within the operands.
         unsafe { value.store(start.add(self.offset)) }
     }
@@ -103,7 +115,7 @@ impl<V: Roomy> Spaced<V> {
     /// in one whose provenance is exposed.
     #[inline(always)]
     pub(super) unsafe fn load(self, distance: usize) -> V {
-        prefetch(self.at(distance).wrapping_add(PREFETCH_BYTES));
+        ask_ahead::<V>(self.at(distance));
         // SAFETY: the caller's promise.
         unsafe { self.reload(distance) }
     }

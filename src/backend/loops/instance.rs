@@ -3,12 +3,15 @@
 //! It is bound by its loads, and fetching an address or a flag costs as much as fetching a line. So a
 //! node's rows are found from one address, and the table's flags are bits of a few words.
 
+use core::ops::Range;
+
 use super::{
     MAX_ROWS,
     column::Column,
     instance_table::{InstanceTable, Matrix, Part, Solution},
+    twin::Twin,
 };
-use crate::backend::arch::{CACHE_LINE, Operands, Roomy, RoomyEngine, RoomyJob};
+use crate::backend::arch::{CACHE_LINE, Operands, Roomy, RoomyEngine, RoomyJob, Vector};
 
 /// `unrolled!` for at most [`MAX_ROWS`] turns, which is less text for the compiler.
 macro_rules! rows {
@@ -61,11 +64,26 @@ struct Interpreted<'a, const P: usize, const R: usize>(&'a InstanceTable);
 impl<const P: usize, const R: usize> RoomyJob for Interpreted<'_, P, R> {
     #[inline(always)]
     unsafe fn run<V: Roomy>(&self, operands: &Operands) {
+        // SAFETY: the caller's promise. The two parts are whole vectors, and together the operands.
+        unsafe {
+            let mut done = 0;
+            if const { P > 1 && P * R <= Twin::<V>::SPARE_REGISTERS } {
+                done = operands.len - operands.len % Twin::<V>::BYTES;
+                self.columns::<Twin<V>>(operands, 0..done);
+            }
+            self.columns::<V>(operands, done..operands.len);
+        }
+    }
+}
+
+impl<const P: usize, const R: usize> Interpreted<'_, P, R> {
+    #[inline(always)]
+    unsafe fn columns<V: Roomy>(&self, operands: &Operands, bytes: Range<usize>) {
         let table = self.0;
         let (parities, parts) = (&table.parities[..P], table.parts);
         let stride = operands.starts[1].addr().wrapping_sub(operands.starts[0].addr());
         let places = table.order.map(|row| stride.wrapping_mul(row.into()));
-        for column in Column::<V>::all(operands) {
+        for column in Column::<V>::all(operands, bytes) {
             // SAFETY: the caller promises `V` and the operands.
             unsafe {
                 let mut sums = [[V::zero(); R]; P];
@@ -95,9 +113,7 @@ impl<const P: usize, const R: usize> RoomyJob for Interpreted<'_, P, R> {
             }
         }
     }
-}
 
-impl<const P: usize, const R: usize> Interpreted<'_, P, R> {
     /// Node by node: its coefficients serve all its rows, and its extras were loaded just now.
     #[inline(always)]
     unsafe fn add_nodes<V: Roomy>(

@@ -26,6 +26,8 @@ mod patch;
 mod symbols;
 #[cfg(feature = "alloc")]
 mod tables;
+#[cfg(feature = "alloc")]
+mod twin;
 mod unrolled;
 
 #[cfg(feature = "alloc")]

@@ -185,7 +185,7 @@ unsafe fn run_roomy<K: Kernel>(engine: RoomyEngine, operands: &Operands) {
 impl<K: Kernel> RoomyJob for Unrolled<K> {
     #[inline(always)]
     unsafe fn run<V: Roomy>(&self, operands: &Operands) {
-        for column in Column::<V>::all(operands) {
+        for column in Column::<V>::all(operands, 0..operands.len) {
             K::run(AtColumn::<V, K>(column, PhantomData));
         }
     }
