@@ -107,9 +107,16 @@ fn choose(
     notes: &mut Vec<String>,
 ) -> Result<Choice, Failure> {
     let shape = schedule.params().shape();
+    let failed = || {
+        Failure::Undecided(format!(
+            "Z3 gave up on a question about {shape} with budget to spare, so the search has \
+             stopped; it may be short of memory"
+        ))
+    };
     if field.is_none() {
         let why = match chooser.may_fit(Field::Gf256).then(|| chooser.choose(Field::Gf256)) {
             Some(Ok(choice)) => return Ok(choice),
+            Some(Err(NoChoice::SolverFailed)) => return Err(failed()),
             Some(Err(NoChoice::Refuted)) => "this schedule has no coefficients in gf256".into(),
             Some(Err(NoChoice::OutOfBudget { nodes })) => {
                 format!("the search in gf256 settled only {nodes} of the {} data nodes", shape.k())
@@ -127,6 +134,7 @@ fn choose(
         None => "try another --seed, or fewer nodes".into(),
     };
     chooser.choose(field).map_err(|why| match why {
+        NoChoice::SolverFailed => failed(),
         NoChoice::Refuted => Failure::Impossible(format!(
             "Z3 proves that no coefficients in {field} make this schedule of {shape} MDS; {advice}"
         )),

@@ -88,6 +88,8 @@ impl Question {
         let steps = ["propagate-values", "solve-eqs", "bit-blast", "sat"].map(Tactic::new);
         let solver = steps.iter().fold(Tactic::new("simplify"), |a, b| a.and_then(b)).solver();
         let mut params = Params::new();
+        // Otherwise Z3 takes SIGINT for itself, and the run goes on or crashes.
+        params.set_bool("ctrl_c", false);
         params.set_u32("rlimit", price(self.field, &self.block).try_into().unwrap_or(u32::MAX));
         solver.set_params(&params);
         solver.from_string(self.to_string());

@@ -75,6 +75,8 @@ pub struct Record {
 pub enum NoChoice {
     /// Z3 has shown that this schedule has none.
     Refuted,
+    /// Z3 left a question open, and not for its budget.
+    SolverFailed,
     /// None was found.
     OutOfBudget {
         /// The most data nodes that were settled.
@@ -123,6 +125,11 @@ impl Chooser<'_> {
     }
 
     pub fn choose(&mut self, field: Field) -> Result<Choice, NoChoice> {
+        let choice = self.search(field);
+        if self.effort.has_failed { Err(NoChoice::SolverFailed) } else { choice }
+    }
+
+    fn search(&mut self, field: Field) -> Result<Choice, NoChoice> {
         let params = self.structure.schedule.params();
         let (equations, decided, windows) = self.solve(field)?;
         let terms = || equations.iter().flat_map(|rows| rows.iter().enumerate());
@@ -208,7 +215,7 @@ impl Chooser<'_> {
                 }
                 Err(stop) => furthest = furthest.max(self.structure.extras[stop.extras[0]].node),
             }
-            if spare == 0 {
+            if spare == 0 || self.effort.has_failed {
                 break;
             }
         }

@@ -1,5 +1,7 @@
 //! Z3, with field elements as bit-vectors and a budget that does not depend on the clock.
 
+use std::cell::Cell;
+
 use hashtag_plus_spec::field::{self, Element, Field};
 use serde::Serialize;
 use z3::{
@@ -14,6 +16,10 @@ pub struct Effort {
     pub questions: u64,
     /// The singular blocks that refuted its proposals.
     pub counterexamples: u64,
+    /// Whether it has left a question open with resources to spare. What was found then is void, for
+    /// another run would not find it, and no further question is put.
+    #[serde(skip)]
+    pub has_failed: bool,
 }
 
 pub enum Answer<T> {
@@ -26,6 +32,7 @@ pub enum Answer<T> {
 pub struct Solver {
     z3: z3::Solver,
     field: Field,
+    resource_limit: Cell<u32>,
 }
 
 impl Solver {
@@ -34,8 +41,10 @@ impl Solver {
         let z3 = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
         let mut params = Params::new();
         params.set_u32("random_seed", (seed ^ seed >> 32) as u32);
+        // Otherwise Z3 takes SIGINT for itself, and the run goes on or crashes.
+        params.set_bool("ctrl_c", false);
         z3.set_params(&params);
-        let solver = Solver { z3, field };
+        let solver = Solver { z3, field, resource_limit: Cell::default() };
         solver.set_resource_limit(resource_limit);
         solver
     }
@@ -44,6 +53,7 @@ impl Solver {
         let mut params = Params::new();
         params.set_u32("rlimit", resource_limit);
         self.z3.set_params(&params);
+        self.resource_limit.set(resource_limit);
     }
 
     /// The steps that Z3 has taken in this context, in the unit of the resource limit.
@@ -123,13 +133,18 @@ impl Solver {
         effort: &mut Effort,
         read: impl Fn(&Model) -> Option<Vec<T>>,
     ) -> Answer<T> {
-        effort.questions += 1;
-        let values = || read(&self.z3.get_model()?);
-        match self.z3.check_assumptions(assumed) {
-            SatResult::Sat => values().map_or(Answer::OutOfResources, Answer::Proposal),
-            SatResult::Unsat => Answer::Unsatisfiable,
-            SatResult::Unknown => Answer::OutOfResources,
+        if effort.has_failed {
+            return Answer::OutOfResources;
         }
+        effort.questions += 1;
+        let allowed = self.resources_spent() + u64::from(self.resource_limit.get());
+        let answer = match self.z3.check_assumptions(assumed) {
+            SatResult::Sat => self.z3.get_model().and_then(|it| read(&it)).map(Answer::Proposal),
+            SatResult::Unsat => Some(Answer::Unsatisfiable),
+            SatResult::Unknown => None,
+        };
+        effort.has_failed = answer.is_none() && self.resources_spent() < allowed;
+        answer.unwrap_or(Answer::OutOfResources)
     }
 }
 
@@ -160,6 +175,24 @@ pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Op
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_the_budget_explains_an_open_question() {
+        for (resource_limit, conflicts, has_failed) in
+            [(1000, u32::MAX, false), (u32::MAX, 0, true)]
+        {
+            let (solver, mut effort) =
+                (Solver::new(Field::Gf16, 0, resource_limit), Effort::default());
+            let mut params = Params::new();
+            params.set_u32("max_conflicts", conflicts);
+            solver.z3.set_params(&params);
+            // It takes a search to see that no product of two non-zero elements is zero.
+            let [a, b] = [(); 2].map(|()| solver.unknown());
+            solver.require(&solver.is(&solver.product(&a, &b), 0));
+            assert!(matches!(solver.ask(&[], &[a], &mut effort), Answer::OutOfResources));
+            assert_eq!(effort.has_failed, has_failed);
+        }
+    }
 
     #[test]
     fn z3_divides_as_the_reference_does() {
