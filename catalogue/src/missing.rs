@@ -9,10 +9,10 @@ use hashtag_plus_spec::{
 
 use crate::{Entry, usual_alpha};
 
-const INSTALL: &str =
-    "install the verifier, which needs Z3, with `cargo install --locked hashtag-plus-verifier`";
+const INSTALL: &str = "install the verifier, which needs Z3, with `cargo install --locked --path \
+                       verifier/core` in a clone of hashtag-plus";
 
-/// A code that the catalogue lacks. Its text says so, and how to get one without this repository.
+/// A code that the catalogue lacks. Its text says so, and how to make one.
 #[derive(Clone, Copy, Debug)]
 pub enum Missing {
     /// Asked for by its numbers of data and parity shards.

@@ -103,7 +103,7 @@ impl TryFrom<AnyCode> for Code {
     .0,
     match .0.bits() {
         1 => "an XOR code stores the same bytes in gf256",
-        _ => "`verifier check` judges a code in any binary field",
+        _ => "`hashtag-verifier check` judges a code in any binary field",
     }
 )]
 pub struct ForeignField(AnyField);

@@ -9,6 +9,8 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
+use crate::program;
+
 pub const CERTIFICATE: &str = "certificate.json";
 pub const CODEC: &str = "codec.rs";
 pub const REPORT: &str = "report.html";
@@ -26,10 +28,38 @@ pub fn quote(path: &Path) -> String {
     shlex::try_quote(&text).map_or_else(|_| show(path), String::from)
 }
 
+/// The command that writes a code's codec, in backticks.
+pub fn generate_command(code_file: &Path, codec: &Path) -> String {
+    let [from, to] = [code_file, codec].map(|path| show(quote(path).as_ref()));
+    format!("`{} generate {from} --out {to}`", program::name())
+}
+
 /// The way out for a codec that is refused or refuted.
 pub fn how_to_regenerate(code_file: &Path, codec: &Path) -> String {
-    let [from, to] = [code_file, codec].map(|path| show(quote(path).as_ref()));
-    format!("to regenerate it, run `verifier generate {from} --out {to}`")
+    format!("to regenerate it, run {}", generate_command(code_file, codec))
+}
+
+/// Waits until a file is stored.
+pub fn sync(file: &File) -> io::Result<()> {
+    or_plain_sync(file.sync_all(), file)
+}
+
+/// On macOS `sync_all` also asks the drive to empty its cache, which SMB shares and some others
+/// refuse. A plain `fsync` is then the most that can be had.
+#[cfg(unix)]
+fn or_plain_sync(full_sync: io::Result<()>, file: &File) -> io::Result<()> {
+    use rustix::io::Errno;
+
+    let refusals = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY, Errno::INVAL];
+    match full_sync.as_ref().err().and_then(Errno::from_io_error) {
+        Some(errno) if refusals.contains(&errno) => Ok(rustix::fs::fsync(file)?),
+        _ => full_sync,
+    }
+}
+
+#[cfg(not(unix))]
+fn or_plain_sync(full_sync: io::Result<()>, _: &File) -> io::Result<()> {
+    full_sync
 }
 
 /// The start of a file: all of it, or one byte more than `limit`.
@@ -94,7 +124,7 @@ impl Output {
         let finish = || -> io::Result<()> {
             let file = self.writer.into_inner()?;
             let Some((temporary, target)) = self.moved else { return Ok(()) };
-            file.sync_all()?;
+            sync(&file)?;
             Ok(temporary.persist(target)?)
         };
         finish().context(self.failure)
@@ -108,5 +138,19 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use rustix::io::Errno;
+
+    use super::*;
+
+    #[test]
+    fn a_full_sync_that_is_refused_is_made_up_for_but_one_that_fails_is_not() {
+        let file = tempfile::tempfile().unwrap();
+        assert!(or_plain_sync(Err(Errno::NOTSUP.into()), &file).is_ok());
+        assert!(or_plain_sync(Err(Errno::IO.into()), &file).is_err());
     }
 }

@@ -1,8 +1,10 @@
 //! The commands that the library advises for a shape outside its catalogue.
 
+use std::{path::Path, process::Command};
+
 use hashtag_plus::Codec;
 
-use crate::program::Folder;
+use crate::program::{Folder, Ran};
 
 #[test]
 fn each_gives_a_code_of_that_shape() {
@@ -18,4 +20,19 @@ fn each_gives_a_code_of_that_shape() {
         let codec = Codec::from_certificate(certificate).unwrap();
         assert_eq!((codec.k(), codec.n()), (k, k + r));
     }
+}
+
+#[test]
+fn the_package_that_it_installs_is_in_the_clone_and_has_that_program() {
+    let error = Codec::for_shards(30, 4).unwrap_err().to_string();
+    let path = error.split('`').find_map(|x| x.strip_prefix("cargo install --locked --path "));
+    let clone = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let manifest = clone.join(path.unwrap()).join("Cargo.toml");
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["metadata", "--no-deps", "--offline", "--format-version=1", "--manifest-path"]);
+    let facts = Ran::expect(cargo.arg(&manifest), 0).json();
+    let mut packages = facts["packages"].as_array().unwrap().iter();
+    let package = packages.find(|it| it["manifest_path"].as_str() == manifest.to_str()).unwrap();
+    let mut targets = package["targets"].as_array().unwrap().iter();
+    assert!(targets.any(|it| it["kind"][0] == "bin" && it["name"] == "hashtag-verifier"));
 }

@@ -12,7 +12,7 @@ use super::{
     count::Count,
     facts::{Findings, Subject},
 };
-use crate::{degraded::Pairs, files, input::Hints, routines, witness::Budget};
+use crate::{degraded::Pairs, files, input::Hints, program, routines, witness::Budget};
 
 /// A proof from structure takes no time, so the further witnesses get this part of their budgets.
 const SPOT_CHECK: u32 = 40;
@@ -95,7 +95,8 @@ impl Demands {
 
     /// The command that makes these demands of these files.
     pub(super) fn command(self, Subject { file, codec, .. }: &Subject) -> String {
-        let mut command = format!("verifier check {}{}", files::quote(&file.path), self.hints);
+        let mut command =
+            format!("{} check {}{}", program::name(), files::quote(&file.path), self.hints);
         command.extend(codec.iter().map(|codec| format!(" --codec {}", files::quote(&codec.path))));
         command.extend(self.losses.map(|losses| format!(" --losses {losses}")));
         command.extend(self.rank_all.then_some(" --rank-all"));

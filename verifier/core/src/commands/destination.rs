@@ -87,7 +87,7 @@ impl Destination {
 
 fn fill(mut copy: File, original: &Path) -> io::Result<()> {
     io::copy(&mut File::open(original)?, &mut copy)?;
-    copy.sync_all()
+    files::sync(&copy)
 }
 
 #[cfg(test)]
