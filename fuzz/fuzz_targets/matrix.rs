@@ -7,14 +7,14 @@
 mod plain;
 
 use hashtag_plus_spec::code::Symbol;
-use plain::{Form, Layout, Radix};
+use plain::{Form, Layout, Radix, Role};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(text) = plain::text_of(bytes) else { return };
     let code = match plain::read(&text, None, Form::default()) {
-        Ok((code, _)) => code,
+        Ok(reading) => reading.code,
         Err(refusal) => {
-            let message = refusal.to_string().replace('\n', " ");
+            let message = refusal.replace('\n', " ");
             return assert!(message.len() < 4096 && !message.contains(char::is_control));
         }
     };
@@ -23,9 +23,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let form = code.generator_row(symbol(node));
         Vec::from_iter((0..shape.k()).map(|data| form.coefficient(symbol(data))))
     };
-    // A lone 1 on top is not taken for the identity.
-    let first = if shape.k() == 1 { 1 } else { 0 };
-    let generator = format!("{:?}", Vec::from_iter((first..shape.n()).map(row)));
-    let form = Form { radix: Some(Radix::Decimal), layout: Some(Layout::Rows), ..Form::default() };
-    assert_eq!(plain::read(&generator, None, form).map(|read| read.0), Ok(code));
+    let generator = format!("{:?}", Vec::from_iter((0..shape.n()).map(row)));
+    let (radix, kind) = (Some(Radix::Decimal), Some(Role::Generator));
+    let form = Form { radix, kind, layout: Some(Layout::Rows), ..Form::default() };
+    let again = plain::read(&generator, code.field().polynomial(), form);
+    assert_eq!(again.map(|reading| reading.code), Ok(code));
 });

@@ -17,9 +17,12 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     files,
-    plain::{self, Form},
+    plain::{self, Form, Reading},
     warning::{Concern, Warning},
 };
+
+/// Further lines that were passed over are given by their numbers alone.
+const MOST_LINES_QUOTED: usize = 10;
 
 /// A file's name, and the hash of the very bytes that were judged. In JSON it is the name.
 #[derive(Clone, Debug)]
@@ -74,6 +77,8 @@ pub struct CodeFile {
     pub notes: Notes,
     /// How it was read, if it is a plain matrix.
     pub read_as: Option<String>,
+    /// The lines of a plain matrix of which something was not used, each with its text in quotes.
+    pub passed_over: Vec<(usize, String)>,
 }
 
 impl CodeFile {
@@ -87,8 +92,10 @@ impl CodeFile {
         let source = Source::new(path, bytes);
         if let Some(text) = plain::text_of(bytes) {
             let read = plain::read(&text, hints.polynomial, hints.form);
-            let (code, read_as) = read.with_context(|| files::show(path))?;
-            return Ok(CodeFile { source, code, notes: Notes::default(), read_as: Some(read_as) });
+            let Reading { code, sentence, passed_over } =
+                read.map_err(anyhow::Error::msg).with_context(|| files::show(path))?;
+            let (notes, read_as) = (Notes::default(), Some(sentence));
+            return Ok(CodeFile { source, code, notes, read_as, passed_over });
         }
         let code = code_file::read_any(bytes, hints.polynomial).map_err(|cause| match cause {
             // The owner of a matrix may not know that there is any other format.
@@ -103,7 +110,13 @@ impl CodeFile {
             files::show(path),
             hints.form
         );
-        Ok(CodeFile { source, code, notes: code_file::notes(bytes), read_as: None })
+        Ok(CodeFile {
+            source,
+            code,
+            notes: code_file::notes(bytes),
+            read_as: None,
+            passed_over: Vec::new(),
+        })
     }
 
     /// What the file says in vain, or wrongly.
@@ -117,6 +130,12 @@ impl CodeFile {
         };
         let keys = self.notes.unknown_keys.iter().cloned().map(Concern::UnknownKey);
         let concerns = keys.chain(stated.map(|stated| Concern::Fingerprint { stated, actual }));
+        let (named, more) =
+            self.passed_over.split_at(self.passed_over.len().min(MOST_LINES_QUOTED));
+        let named = named.iter().map(|(line, text)| Concern::PassedOver(*line, text.clone()));
+        let more =
+            Some(Vec::from_iter(more.iter().map(|(line, _)| *line))).filter(|it| !it.is_empty());
+        let concerns = concerns.chain(named).chain(more.map(Concern::MorePassedOver));
         concerns.map(|concern| concern.about(&self.source.path)).collect()
     }
 }

@@ -3,9 +3,10 @@
 use std::{fmt, path::PathBuf};
 
 use hashtag_plus_spec::code_file::KEYS;
+use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
-use crate::files::{CERTIFICATE, CODEC, show};
+use crate::files::{CERTIFICATE, CODEC, generate_command, show};
 
 /// Something that a reader of "proved" would want to know. `--strict` makes it a failure.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +29,10 @@ pub enum Concern {
         /// The fingerprint of the equations.
         actual: String,
     },
+    /// A line of a plain matrix's file that holds something which was not used, and its text.
+    PassedOver(usize, String),
+    /// More such lines.
+    MorePassedOver(Vec<usize>),
     /// A code file in a checked tree, under a name that is not checked.
     CodeFileSkipped,
     /// A codec that no check was asked to look at.
@@ -67,6 +72,14 @@ impl fmt::Display for Warning {
                 "the file's fingerprint is not a string, and is ignored; the code in it has \
                  \"{actual}\""
             ),
+            Concern::PassedOver(line, text) => write!(
+                f,
+                "line {line} holds text that is passed over: {text}; check the line `read as`, and \
+                 take the text out if it says nothing about the matrix"
+            ),
+            Concern::MorePassedOver(lines) => {
+                write!(f, "more text is passed over on the lines {}", lines.iter().format(", "))
+            }
             Concern::CodeFileSkipped => write!(
                 f,
                 "this code file is not checked; in a folder only the name {CERTIFICATE} is, so \
@@ -83,7 +96,8 @@ impl fmt::Display for Warning {
             Concern::NoCodec => write!(
                 f,
                 "--strict demands a codec; name one with --codec, or check a folder that holds it \
-                 as {CODEC}. `verifier generate` writes one"
+                 as {CODEC}. {} writes one",
+                generate_command(&self.file, &self.file.with_file_name(CODEC))
             ),
             Concern::Unreadable(cause) => {
                 write!(f, "this may be a code file or a codec, but it cannot be read: {cause}")

@@ -81,8 +81,13 @@ pub fn audit(code: impl Into<AnyCode>) -> Audit {
 pub fn audit_as(name: &str, code: impl Into<AnyCode>, demands: Demands) -> Audit {
     let code = code.into();
     let checked = Checked::as_demanded(&code, demands).unwrap();
-    let file =
-        CodeFile { source: Source::new(name, b""), code, notes: Default::default(), read_as: None };
+    let file = CodeFile {
+        source: Source::new(name, b""),
+        code,
+        notes: Default::default(),
+        read_as: None,
+        passed_over: Vec::new(),
+    };
     pipeline::audit(file, &checked, None, Vec::new(), demands, None).unwrap()
 }
 

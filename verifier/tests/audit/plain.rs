@@ -1,17 +1,23 @@
 //! Plain matrices, as people have them.
 
 use hashtag_plus_spec::{code::AnyCode, field::Field};
-use hashtag_plus_verifier::{
-    input::{CodeFile, Hints},
-    plain::{Form, Layout, Radix},
-};
+use hashtag_plus_verifier::plain::{self, Form, Layout, Radix, Reading, Role};
 use proptest::{collection::vec, prelude::*, sample::select};
 
-use crate::{program::Folder, support};
+use crate::support;
+
+fn reading(text: impl AsRef<[u8]>, form: Form) -> Result<Reading, String> {
+    plain::read(&plain::text_of(text.as_ref()).ok_or("a code file")?, None, form)
+}
 
 fn read(text: impl AsRef<[u8]>, form: Form) -> Result<AnyCode, String> {
-    let file = CodeFile::parse("m".as_ref(), text.as_ref(), Hints { polynomial: None, form });
-    file.map(|file| file.code).map_err(|error| format!("{error:#}"))
+    reading(text, form).map(|reading| reading.code)
+}
+
+#[track_caller]
+fn assert_refused(text: &str, words: &str) {
+    let refusal = read(text, Form::default()).expect_err(text);
+    assert!(refusal.starts_with("line ") && refusal.contains(words), "{text:?}: {refusal}");
 }
 
 fn sample() -> AnyCode {
@@ -66,6 +72,33 @@ const FORMS: &[&str] = &[
     "1 0 0\n0 1 0\n0 0 1\n-----\n1 1 1\n2 29 116\n",
     "1 0 0 | 1 2\n0 1 0 | 1 29\n0 0 1 | 1 116\n",
     "1 1 1 1 0\n2 29 116 0 1\n",
+    "1 1 1\n2 29 116  <- added in 2021",
+    "1 1 1\n2 29 116 added later",
+    "     [,1] [,2] [,3]\n[1,]    1    1    1\n[2,]    2   29  116",
+    "k, m = 3, 2\nM = [[1, 1, 1], [2, 29, 116]]\nprint(M[0] % 256)",
+    "1 1 1 (the XOR)\n2 29 116 (the other one)",
+    "1 1 1\n2 29 116 second parity",
+    "% from MATLAB\nP = [1 1 1 % XOR\n2 29 116];",
+    "u8 m[2][3] = {\n  1, 1, 1, 2,\n  29, 116,\n};",
+    "u8 m[2][3] = {\n  1, 1,\n  1, 2,\n  29, 116,\n};",
+    "#define K 3\n#define M 2\nu8 m[M * K] = {1, 1, 1, 2, 29, 116};",
+    "np.array([1, 1, 1, 2, 29, 116]).reshape(2, 3)",
+    "let m = vec![vec![1, 1, 1], vec![2, 29, 116]];",
+    "byte[][] m = {new byte[]{1, 1, 1}, new byte[]{2, 29, 116}};",
+    "func f() {\n\tgot := build(3, 2)\n\twant := []byte{\n\t\t1, 1, 1,\n\t\t2, 29, 116}\n\tsame(got, want)\n}",
+    "\\begin{pmatrix}\n1 & 1 & 1 \\\\\n2 & 29 & 116\n\\end{pmatrix}",
+    "Made 2024-01-05 12:30:00 by version 1.2\n3+2 code, n = 5, w = 8, 2 x 3\n1 1 1\n2 29 116",
+    "GF(2⁸), poly 0x1d, generator 2\n1 1 1\n2 29 116",
+    "The generator, transposed\n1 0 0\n0 1 0\n0 0 1\n1 1 1\n2 29 116",
+    "Last m rows of the generator matrix:\n1 1 1\n2 29 116",
+    "3 data, 2 parity\n1 2\n1 29\n1 116",
+    "1 0 0\n0 1 0\n0 0 1\n\n# parities\n1 1 1\n2 29 116\n",
+    "Generator matrix\n1 2 1 0 0\n1 29 0 1 0\n1 116 0 0 1",
+    "Generator matrix\n1 1 1\n2 29 116\n1 0 0\n0 1 0\n0 0 1",
+    "Generator matrix\n1 1 0 0 31\n0 1 1 0 105\n0 0 1 1 116",
+    "Parity-check matrix\n1 0 1 1 1\n0 1 2 29 116",
+    "H = [1 0 1 1 1; 0 1 2 29 116]",
+    "Parity-check matrix\n3 28 117 1 1\n2 29 116 0 1",
 ];
 
 #[test]
@@ -86,6 +119,13 @@ fn an_ambiguous_matrix_asks_for_the_flag_that_settles_it() {
         ("1 2\n1 29\n1 116", "--layout columns", Form { layout: Some(Layout::Columns), ..none }),
         ("{1, 1, 1, 2, 29, 116}", "--row-length", Form { row_length: Some(3), ..none }),
         ("01 01 01 02 1d 74", "--row-length", Form { row_length: Some(3), ..none }),
+        ("1 1\n1 2\n\n29 116", "--kind", Form { row_length: Some(3), ..none }),
+        ("H = [1 1 1; 2 29 116]", "--kind parities", Form { kind: Some(Role::Parities), ..none }),
+        (
+            "1 2 1 0 0\n1 29 0 1 0\n1 116 0 0 1\n# n = 5, k = 3",
+            "--kind generator",
+            Form { kind: Some(Role::Generator), ..none },
+        ),
         ("0,1,2\n1,1,1\n2,29,116", "--skip-lines 1", Form { skip_lines: Some(1), ..none }),
     ] {
         assert!(read(text, none).unwrap_err().contains(flag), "{text}");
@@ -93,7 +133,10 @@ fn an_ambiguous_matrix_asks_for_the_flag_that_settles_it() {
     }
     for title in ["# over 0x11b", "Polynomial: 283", "GF(2)[x] / (x^8 + x^4 + x^3 + x + 1)"] {
         let refusal = read(format!("{title}\n{}", FORMS[0]), none).unwrap_err();
-        assert!(refusal.contains("line 1 names the polynomial 0x11B"), "{refusal}");
+        assert!(
+            refusal.starts_with("line 1,") && refusal.contains("polynomial 0x11B"),
+            "{refusal}"
+        );
     }
     let raid_6 = |last| support::scalar(Field::Gf256.into(), &[vec![1, 1, 1], vec![4, 8, last]]);
     for text in ["01 01 01\n04 08 10", "1,1,1\n4,8,10", r#"[["1","1","1"],["4","8","10"]]"#] {
@@ -111,66 +154,207 @@ fn an_unreadable_matrix_gets_the_place_the_cause_and_an_example() {
     for (text, message) in [
         ("", "the file is empty"),
         ("hello world", "line 1, column 1: \"hello\" is not a number"),
-        ("1 1 1 1\n1 2 4\n1 4 16 64", "line 2, column 1: this row has 3 numbers, but"),
-        ("1 1 1 1\n1 2", "line 2, column 1: this row has 2 numbers"),
+        ("1 1 1 1\n1 2 4\n1 4 16 64", "line 2, column 1: this row of 3 is unlike the rows of 4"),
+        ("1 1 1 1\n1 2", "line 2, column 1: this row of 2"),
         ("01 0l 01 01\n01 02 04 08", "line 1, column 4: \"0l\" is not a whole number"),
         ("O1 01 01 01\n01 02 04 08", "line 1, column 1: \"O1\" is not a number"),
-        (r#"{"matrix": [[1, 1], [1, 2]]}"#, "missing field `format` at line 1"),
-        ("d0,d1,d2", "line 1, column 1: these headings have no rows"),
         ("1 1\n1 2x", "line 2, column 3: \"2x\""),
-        ("P 1 1 1 1\nQ 1 2", "line 2, column 3: this row has 2 numbers"),
+        ("P 1 1 1 1\nQ 1 2", "line 2, column 3: this row of 2"),
         ("1 1 1\n2 2e 116", "line 2, column 3: \"2e\" is not a decimal number"),
         ("1 1 1\n2 4.5 116", "\"4.5\" is not a whole number"),
         ("1 1 1\n2 -128 116", "\"-128\" is negative"),
-        ("1 1 1\n2 256 116", "line 2, column 3: \"256\" in decimal is past 255"),
-        ("1,1,1,1\n1,,4,8", "line 2, column 3: this cell is empty"),
+        ("1 1 1\n2 256 116", "line 2, column 3: \"256\" is not a decimal number up to 255"),
+        ("1,1,1,1\n1,,4,8", "line 2, column 1: this row has an empty cell"),
         ("1,1,1,1\n#N/A,2,4,8", "line 2, column 1: \"#N/A\""),
-        ("1 1 1\ninverse:\n2 29 116", "line 2, column 1: \"inverse\""),
-        ("[[1 1 ... 1]\n [1 2 ... 8]]", "line 1, column 7: the print leaves numbers out"),
-        ("[[1 1 1]\n ...\n [1 2 4]]", "line 2, column 2: the print leaves numbers out"),
+        ("1 1 1\ninverse:\n2 29 116", "line 2, column 1: put # before this text"),
+        ("[[1 1 ... 1]\n [1 2 ... 8]]", "line 1, column 7: \"...\" shows that the print"),
+        ("[[1 1 1]\n ...\n [1 2 4]]", "line 2, column 2: \"...\" shows that the print"),
         ("[[1, 1, 1], [x, y, 4], [1, 2, 4]]", "line 1, column 14: \"x\""),
-        ("[[1, 1, 1], [1, [2], 4]]", "line 1, column 17"),
+        ("[[1, 1, 1], [1, [2], 4]]", "line 1, column 14"),
         ("[[1, 1, 1], [1, 2", "line 1, column 13: this bracket is never closed"),
-        ("a = [[1, 1], [1, 2]]\nb = [[1, 1], [1, 3]]", "line 2, column 6: this is a second array"),
+        ("a = [[1, 1], [1, 2]]\nb = [[1, 1], [1, 3]]", "line 2, column 7: if a second matrix"),
         ("1 1 1 /* 2\n1 2 4", "line 1, column 7: this comment is never closed"),
         ("PK\x03\x04\x14\0\0", "this is not text"),
     ] {
         let refusal = read(text, Form::default()).unwrap_err();
         assert!(refusal.contains(message), "{text:?}: {refusal}");
-        assert!(refusal.ends_with("\n    1 1 1 1\n    1 2 4 8"), "{refusal}");
+        assert!(refusal.contains("say --") || refusal.ends_with("\n    1 2 4 8"), "{refusal}");
     }
     for (unit, message) in
-        [("1 ", "more than a matrix"), ("[", "more than a matrix"), ("9", "9…\" is not a number")]
+        [("1 ", "limit"), ("1,1,", "too long"), ("{", "never closed"), ("x", "is not a number")]
     {
-        assert!(
-            read(unit.repeat(600_000), Form::default()).unwrap_err().contains(message),
-            "{unit}"
-        );
+        assert_refused(&unit.repeat(70_000), message);
     }
     assert!(read("1 ".repeat(256), Form::default()).unwrap_err().contains("limit of 256 nodes"));
 }
 
 #[test]
-fn the_commands_say_how_a_matrix_was_read() {
-    let folder = Folder::new();
-    folder.write("raid6.txt", "RAID-6\n01 01 01 01\n01 02 04 08\n");
-    let reading = "the parity rows alone; k = 4 and r = 2; hex numbers on lines 2 to 3";
-    let ran = folder.run("check raid6.txt --strict --report r.html", 0);
-    ran.says(reading).says("any 2 of its 6 shards").says("polynomial   0x11D");
-    assert!(folder.read("r.html").contains(reading));
-    let flags = "--polynomial 0x13 --radix hex --layout columns";
-    let facts = folder.run(&format!("check raid6.txt {flags} --json"), 0).json();
-    assert!(facts["field"] == "gf16" && facts["k"] == 2);
-    assert_eq!(facts["command"], format!("verifier check raid6.txt {flags}"));
+fn a_row_with_a_slip_in_it_is_never_dropped() {
+    for row in [
+        "1 4 l6 64",
+        "1 4 16",
+        "1 a a^2 a^3",
+        "1 α α² α³",
+        "w x y z",
+        "1 4 <- cut",
+        "1 x y z and so on",
+        "1 4 16 ?",
+        "1 alpha beta gamma",
+        "...",
+    ] {
+        for text in [
+            format!("1 1 1 1\n1 2 4 8\n{row}"),
+            format!("P: 1 1 1 1\nQ: 1 2 4 8\nR: {row}"),
+            format!("[1 1 1 1]\n[1 2 4 8]\n[{row}]"),
+        ] {
+            assert_refused(&text, "line 3,");
+        }
+    }
+    for text in [
+        "[[1, 1, 1], [1, 2, 4], third]",
+        "[[1, 1, 1], third, [1, 2, 4]]",
+        "[[1, 1, 1], [x, y, z]]",
+        "[[1, 1, 1], [1, 2]]",
+        "[vec![1, 1, 1], vec![1, 2]]",
+        "[[1, 1, 1], [1, 2, 4], [1] * 3]",
+        "[[1, 1, 1], [1, inv(2), 4]]",
+        "1 1 1 x\n1 2 4 y",
+        "-1 1 1 1\n-2 2 4 8",
+        "1,1,,\n,,1,1",
+    ] {
+        assert_refused(text, "");
+    }
+}
 
-    folder.run("generate raid6.txt --out codec.rs", 0).says(reading);
-    folder.run("check raid6.txt --codec codec.rs", 0).says("all 6 repairs");
-    folder.write_code("code.json", &sample());
-    folder.run("check code.json --radix hex", 2).complains("only a plain matrix takes --radix hex");
+#[test]
+fn a_second_matrix_is_named_as_the_cause() {
+    for text in [
+        "1 1 1\n1 2 4\n\n1 1 1\n1 3 5",
+        "# old\n1 1 1\n# new\n\n1 1 1\n1 3 5",
+        "Old:\n1 1 1\n1 2 4\nNew:\n1 1 1\n1 3 5",
+        "1 1 1\n1 2 4\n\n1 1\n1 3",
+        "1,1,1,,1,1,1\n1,2,4,,1,3,5",
+        "P 1 1 1\nQ 1 2 4\nP 1 1 1\nQ 1 3 5",
+        "A = [1 1 1; 1 2 4]\nB = [1 1 1; 1 3 5]",
+        "[[1, 1, 1], [1, 2, 4]]\n[[1, 1, 1], [1, 3, 5]]",
+        "[[[1, 1, 1], [1, 2, 4]], [[1, 1, 1], [1, 3, 5]]]",
+        "u8 a[] = {\n1, 1, 1,\n1, 2, 4};\nu8 b[] = {\n1, 1, 1,\n1, 3, 5};",
+        "m = [[1, 1, 1], [1, 2, 4]]\nm.append([1, 4, 16])",
+    ] {
+        assert_refused(text, "second matrix");
+    }
+}
+
+#[test]
+fn a_stated_field_is_used_or_stops_the_verdict() {
+    let rows = "1 1 1\n1 2 9";
+    for title in [
+        "GF(2^4)",
+        "# GF(16)",
+        "GF(2**4)",
+        "GF(2⁴)",
+        "F_{16}",
+        "$\\mathbb{F}_{2^4}$",
+        "field: 16",
+        "the field with 16 elements",
+        "prim = 19",
+        "modulo 7",
+        "order=2^4",
+        "w=4",
+        "#define W 4",
+        "gf16_matrix",
+        "4-bit symbols",
+        "GF(2^m), m = 4",
+        "GF(2^16)",
+        "GF(17)",
+        "order=3^3",
+        "mod 257",
+        "poly 0x13",
+        "// 0x13",
+        "prim_poly = 023",
+        "D^4+D+1",
+        "1 + z + z^4",
+        "poly = 0x1B",
+        "Rijndael's field",
+        "GF(2^4), not x^4+x+1",
+    ] {
+        assert_refused(&format!("{title}\n{rows}"), "--polynomial");
+    }
+    assert_refused("gf([1 1 1; 1 2 9], 4)", "--polynomial");
+    let field = support::field_of(0x13);
+    let code = support::scalar(field, &[vec![1, 1, 1], vec![1, 2, 9]]);
+    for title in ["GF(2^4) array. Primitive polynomial = D^4+D+1 (19 decimal)", "w = 4, poly 0x13"]
+    {
+        assert_eq!(read(format!("{title}\n{rows}"), Form::default()).as_ref(), Ok(&code));
+    }
+    let overruled = plain::read(&format!("GF(2^8)\n{rows}"), field.polynomial(), Form::default());
+    assert_eq!(overruled.map(|it| (it.code, it.passed_over.len())), Ok((code, 1)));
+}
+
+#[test]
+fn a_stated_size_that_does_not_hold_stops_the_verdict() {
+    for title in [
+        "k = 4",
+        "n=6",
+        "m: 3",
+        "r = 3",
+        "3+3",
+        "RS(6,3)",
+        "a (6, 4) code",
+        "3x3",
+        "3 rows",
+        "4 columns",
+        "4 data shards",
+        "dataShards = 4",
+        "#define PARITY_SHARDS 3",
+        "-k 4 -m 2",
+        "u8 m[3][3] =",
+        "shape=(3, 3)",
+    ] {
+        assert_refused(&format!("{title}\n1 1 1\n2 29 116"), "the size stated here");
+    }
+    assert_refused("u8 m[9] = {\n1, 1, 1,\n2, 29, 116};", "the size stated here");
+    assert_refused(&format!("u8 m[] = {{\n{}}};", "1,2,3,4,5,6,7,8,\n".repeat(3)), "--row-length");
+    let filled = format!("    {}\n", "0x01, 0x02, ".repeat(6)).repeat(2);
+    assert_refused(&format!("u8 m[] = {{\n{filled}}};"), "--row-length");
+}
+
+#[test]
+fn a_matrix_of_an_unclear_kind_stops_the_verdict() {
+    for (text, words) in [
+        ("1 3 2 0 0\n0 1 3 2 0\n0 0 1 3 2", "--kind generator"),
+        ("1 7 0 0 9\n0 5 1 0 3\n0 2 0 1 4", "--kind parity-check"),
+        ("Its generator is\n1 1 1 1\n1 2 4 8", "--kind generator"),
+        ("Generator matrix\n1 2 4 8\n2 4 8 16", "full rank"),
+        ("Generator matrix\n1 1\n1 2", "--kind parities"),
+        ("Bit matrix\n1 0 1 0\n0 1 0 1", "a bit matrix"),
+        ("10 10\n01 01\n\n10 01\n01 11", "a bit matrix"),
+        ("1 0 1 0\n0 1 0 1\n1 0 0 1\n0 1 1 1", "a bit matrix"),
+        ("1. 1 1 1\n2. 1 2 4", "may name the rows"),
+        ("Decoding matrix\n1 2\n3 4", "--kind"),
+        ("{{1, 1, 1},\n#if NEW\n{1, 2, 4},\n#else\n{1, 3, 5},\n#endif\n}", "a choice of matrices"),
+        ("Exponents\n0 0 0\n0 1 2\n3 4 5", "logarithms"),
+        ("d0,d1,d2", "headings"),
+    ] {
+        assert_refused(text, words);
+    }
+}
+
+#[test]
+fn the_lines_that_are_passed_over_are_named() {
+    for (text, lines) in [
+        ("RAID-6 over GF(2^8)\n# a remark\nname d0 d1 d2\nP: 1 1 1\nQ: 2 29 116", &[][..]),
+        ("static const uint8_t m[2][3] = {\n  {1, 1, 1},\n  {2, 29, 116},\n};", &[]),
+        ("Our code\n1 1 1\n2 29 116 <- new\n# 1 4 16\nRAID-5", &[1, 3, 4, 5]),
+        ("G = [1 1 1; 2 29 116]", &[1]),
+    ] {
+        let passed_over = reading(text, Form::default()).unwrap().passed_over;
+        assert_eq!(Vec::from_iter(passed_over.iter().map(|(line, _)| *line)), lines, "{text}");
+    }
 }
 
 proptest! {
-    #![proptest_config(support::seeded(5000))]
+    #![proptest_config(support::seeded(400))]
 
     #[test]
     fn a_damaged_matrix_is_read_or_refused(

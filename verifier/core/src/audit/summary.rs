@@ -10,11 +10,15 @@ use crate::degraded::Degraded;
 
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}: {}\n", self.verdict.name(), self.summary)?;
-        writeln!(f, "code         ({},{},{})", self.n, self.k, self.alpha)?;
-        if let Some(reading) = &self.subject.read_as {
-            writeln!(f, "read as      {reading}")?;
-        }
+        let verdict = |f: &mut fmt::Formatter<'_>| {
+            writeln!(f, "{}: {}", self.verdict.name(), self.summary)?;
+            self.subject
+                .read_as
+                .iter()
+                .try_for_each(|reading| writeln!(f, "read as      {reading}"))
+        };
+        verdict(f)?;
+        writeln!(f, "\ncode         ({},{},{})", self.n, self.k, self.alpha)?;
         write!(f, "field        {}, {} elements", self.field, self.field_size)?;
         if let Some(size) = self.lemma_1_field_size.filter(|_| self.relevance.lemma_1) {
             write!(f, " (Lemma 1's bound: {size})")?;
@@ -49,8 +53,8 @@ impl fmt::Display for Audit {
         }
         if !self.singular.is_empty() {
             let which = if self.singular_is_complete { "Singular" } else { "Some singular" };
-            writeln!(f, "\n{which} loss patterns:\n{}", self.singular.iter().format("\n"))?;
-            writeln!(f, "\n{}: {}", self.verdict.name(), self.summary)?;
+            writeln!(f, "\n{which} loss patterns:\n{}\n", self.singular.iter().format("\n"))?;
+            verdict(f)?;
         }
         Ok(())
     }

@@ -1,12 +1,9 @@
 //! The values of the cells, in decimal or in hex.
 
-use std::fmt;
-
 use hashtag_plus_spec::field::{AnyField, Element};
 
 use super::{
-    Table,
-    fault::{Fault, unreadable},
+    fault::{Result, quoted},
     tokens::Token,
 };
 
@@ -21,143 +18,66 @@ pub enum Radix {
     Hex,
 }
 
-impl fmt::Display for Radix {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Radix::Hex { "hex" } else { "decimal" })
+/// A word's value as decimal and as hex. With `0x` or a decimal point, the two are the same.
+pub fn readings(word: &Token) -> Option<(Option<u64>, u64)> {
+    let mut text = word.text.trim_end_matches(')').rsplit('(').next()?;
+    if text.starts_with(|c: char| c.is_ascii_digit()) {
+        text = ["u8", "u16", "u32"].iter().find_map(|it| text.strip_suffix(it)).unwrap_or(text);
+        text = text.trim_end_matches(['u', 'U', 'L', '_']);
     }
-}
-
-#[derive(Clone, Copy)]
-enum Number<'a> {
-    /// With `0x`, or with a decimal point.
-    Marked(Radix, u64),
-    /// Hex digits, which may all be decimal ones.
-    Bare(&'a str),
-}
-
-impl<'a> Number<'a> {
-    fn new(text: &'a str) -> Option<Self> {
-        let typed = ["u8", "u16", "u32"].into_iter().find_map(|suffix| text.strip_suffix(suffix));
-        let text = match text.starts_with(|c: char| c.is_ascii_digit()) {
-            true => typed.unwrap_or(text).trim_end_matches(['u', 'U', 'L', '_']),
-            false => text,
-        };
-        let is_hex = |digits: &str| {
-            (1..=16).contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_hexdigit())
-        };
-        if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-            let value = u64::from_str_radix(digits, 16).ok().filter(|_| is_hex(digits))?;
-            return Some(Number::Marked(Radix::Hex, value));
-        }
-        if is_hex(text) {
-            return Some(Number::Bare(text));
-        }
-        // Numerical tools write 4 as `4.` or as `4.0e+00`. But 4,000 may be thousands.
-        let is_thousands = text.split_once(',').is_some_and(|(_, rest)| rest.len() == 3);
-        let value: f64 = text.replacen(',', ".", 1).parse().ok().filter(|_| !is_thousands)?;
-        (value >= 0.0 && value.fract() == 0.0)
-            .then_some(Number::Marked(Radix::Decimal, value as u64))
+    let hex = |digits: &str| u64::from_str_radix(digits, 16).ok().filter(|_| !digits.contains('+'));
+    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        return hex(digits).map(|value| (Some(value), value));
+    } else if let Some(value) = hex(text).filter(|_| text.len() < 5 || word.is("0123456789")) {
+        return Some((text.parse().ok(), value));
     }
-
-    fn value(self, radix: Radix) -> Option<u64> {
-        match (self, radix) {
-            (Number::Marked(_, value), _) => Some(value),
-            (Number::Bare(digits), Radix::Decimal) => digits.parse().ok(),
-            (Number::Bare(digits), Radix::Hex) => u64::from_str_radix(digits, 16).ok(),
-        }
-    }
+    // Numerical tools write 4 as `4.` or as `4.0e+00`. But 4,000 may be thousands.
+    let is_thousands = text.split_once(',').is_some_and(|(_, rest)| rest.len() == 3);
+    let value: f64 = text.replacen(',', ".", 1).parse().ok().filter(|_| !is_thousands)?;
+    (value >= 0.0 && value.fract() == 0.0).then_some((Some(value as u64), value as u64))
 }
 
-pub fn is_number(word: &Token<'_>) -> bool {
-    Number::new(word.text).is_some()
+pub fn is_number(word: &Token) -> bool {
+    readings(word).is_some()
 }
 
-/// Names the cause where the word shows it, and otherwise says that the word `is_wrong`.
-pub fn not_a_number(word: &Token<'_>, is_wrong: &str) -> Fault {
-    let cause = match word.text {
-        "" => "this cell is empty; write 0 for a data node that the parity leaves out".into(),
-        "..." | "…" => "the print leaves numbers out here; in NumPy, use savetxt".into(),
-        text if text.parse().is_ok_and(|value: f64| value < 0.0) => {
-            format!("{} is negative; print signed bytes as `x & 0xff`", word.shown())
-        }
-        _ => format!("{} {is_wrong}", word.shown()),
+/// For a word that stands where a number should.
+pub fn not_a_number(word: &Token) -> (usize, String) {
+    let cause = match word.text.as_bytes() {
+        [b'.', b'.', ..] => "shows that the print leaves numbers out; in NumPy, use savetxt",
+        [b'-', b'1'..=b'9', ..] => "is negative; print signed bytes as `x & 0xff`",
+        [b'0'..=b'9', ..] => "is not a whole number",
+        _ => "is not a number; mend the row, or put # before text that is no row",
     };
-    unreadable(word, cause)
+    (word.at, format!("{} {cause}", quoted(word.text)))
 }
 
-/// The rows' values, and the radix that they were read in.
-pub fn values(
-    table: &Table<'_>,
-    given: Option<Radix>,
-    field: AnyField,
-) -> Result<(Vec<Vec<Element>>, String), Fault> {
-    let mut cells = Vec::new();
-    for cell in table.rows.iter().flatten() {
-        let number = Number::new(cell.text);
-        cells.push((cell, number.ok_or_else(|| not_a_number(cell, "is not a whole number"))?));
+/// Whether the cells are in hex. In a program's literal, a bare number is decimal.
+pub fn radix(cells: &[Token], is_literal: bool, field: AnyField) -> Result<Radix> {
+    let both = Vec::from_iter(cells.iter().filter_map(readings));
+    let is_padded = cells.iter().any(|it| matches!(it.text.as_bytes(), [b'0', b'0'..=b'9', ..]));
+    let fits_in_hex = both.iter().all(|(_, hex)| *hex < field.order().into());
+    // No one who writes 16, 32 and 64 among powers of two means them as hex.
+    let are_powers = both.iter().all(|it| it.0.is_some_and(|value| value.count_ones() <= 1));
+    let is_marked = cells.iter().any(|it| it.text.contains(['x', 'X', '.', ',']));
+    let lettered = both.iter().filter(|it| it.0.is_none()).count();
+    let ask = "no number shows whether this one is hex; say --radix decimal or --radix hex";
+    match both.iter().position(|it| it.0 != Some(it.1)) {
+        // A single letter among numbers that are too large for hex is a slip.
+        _ if lettered > 1 || lettered == 1 && fits_in_hex => Ok(Radix::Hex),
+        None if is_padded || cells.iter().any(|it| it.text.contains(['x', 'X'])) => Ok(Radix::Hex),
+        Some(at) if fits_in_hex && (is_padded || !(is_literal || are_powers || is_marked)) => {
+            Err((cells[at].at, ask.into()))
+        }
+        _ => Ok(Radix::Decimal),
     }
-    let radix = given.map_or_else(|| radix_of(&cells, table.is_literal, field), Ok)?;
-    let element = |&(cell, number): &(&Token<'_>, Number<'_>)| match number.value(radix) {
-        Some(value) if value < field.order().into() => Ok(value as Element),
-        None => Err(not_a_number(cell, "is not a decimal number")),
-        Some(_) => Err(unreadable(
-            cell,
-            format!(
-                "{}{} is past {}, the largest element of {field}; another field needs its \
-                 --polynomial",
-                cell.shown(),
-                if matches!(number, Number::Bare(_)) { format!(" in {radix}") } else { "".into() },
-                field.order() - 1
-            ),
-        )),
-    };
-    let mut elements = cells.iter().map(element);
-    let rows = table.rows.iter().map(|row| elements.by_ref().take(row.len()).collect());
-    let rows = rows.collect::<Result<_, _>>()?;
-
-    let has_prefix = cells.iter().any(|cell| matches!(cell.1, Number::Marked(Radix::Hex, _)));
-    let is_long =
-        |cell: &(_, Number<'_>)| matches!(cell.1, Number::Bare(digits) if digits.len() > 1);
-    let spelling = match radix {
-        Radix::Decimal if has_prefix && cells.iter().any(is_long) => "hex and decimal".into(),
-        _ if has_prefix => Radix::Hex.to_string(),
-        _ => radix.to_string(),
-    };
-    Ok((rows, spelling))
 }
 
-fn radix_of(
-    cells: &[(&Token<'_>, Number<'_>)],
-    is_literal: bool,
-    field: AnyField,
-) -> Result<Radix, Fault> {
-    let values = |radix| cells.iter().map(move |cell| cell.1.value(radix));
-    let fits_in_hex = values(Radix::Hex).all(|value| value < Some(field.order().into()));
-    match values(Radix::Decimal).filter(Option::is_none).count() {
-        0 => {}
-        // Then it is that letter which is wrong.
-        1 if !fits_in_hex => return Ok(Radix::Decimal),
-        _ => return Ok(Radix::Hex),
-    }
-    let is_padded = |cell: &(&Token<'_>, Number<'_>)| matches!(cell.1, Number::Bare(digits) if digits.len() > 1 && digits.starts_with('0'));
-    let is_padded = cells.iter().any(is_padded);
-    let differs =
-        cells.iter().find(|cell| cell.1.value(Radix::Hex) != cell.1.value(Radix::Decimal));
-    let Some((cell, number)) = differs else {
-        return Ok(if is_padded { Radix::Hex } else { Radix::Decimal });
-    };
-    let shows_decimal = cells.iter().any(|cell| matches!(cell.1, Number::Marked(..)))
-        || is_literal && !cell.is_quoted
-        // No one who writes 16, 32 and 64 among powers of two means them as hex.
-        || values(Radix::Decimal).flatten().all(|value| value.count_ones() <= 1);
-    if !fits_in_hex || shows_decimal && !is_padded {
-        return Ok(Radix::Decimal);
-    }
-    let [decimal, hex] = [Radix::Decimal, Radix::Hex].map(|radix| number.value(radix).unwrap_or(0));
-    Err(Fault::Ambiguous(format!(
-        "{}: {} is {decimal} in decimal and {hex} in hex, and no other number shows which is \
-         meant; say --radix decimal or --radix hex",
-        cell.place(),
-        cell.shown()
-    )))
+pub fn value(cell: &Token, radix: Radix, field: AnyField) -> Result<Element> {
+    let (most, name) = (field.order() - 1, format!("{radix:?}").to_lowercase());
+    let value = readings(cell).and_then(|it| if radix == Radix::Hex { Some(it.1) } else { it.0 });
+    value.filter(|value| *value <= most.into()).map(|value| value as Element).ok_or_else(|| {
+        let cause = format!("is not a {name} number up to {most}, the largest element of {field}");
+        (cell.at, format!("{} {cause}; another field needs its --polynomial", quoted(cell.text)))
+    })
 }

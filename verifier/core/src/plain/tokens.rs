@@ -1,134 +1,105 @@
-//! From text to words and punctuation, without comments, quotes and white space.
+//! From text to words and punctuation, without comments, casts, quotes and white space.
 
-use hashtag_plus_spec::limits::MAX_NODES;
+use std::sync::LazyLock;
 
-use super::fault::{Fault, unreadable};
+use regex_lite::Regex;
 
-/// Enough for the largest generator, with a cast and a comma to each entry.
-const MOST_TOKENS: usize = 8 * MAX_NODES * MAX_NODES;
-/// What a spreadsheet leaves in a cell that it could not compute. It is no comment.
-const FAILED_CELLS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#DIV/0!"];
+use super::fault::Result;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Word,
-    Open,
-    Close,
-    /// A comma or a semicolon.
-    Separator,
-    Tab,
-    /// A colon or an equals sign, which end a label.
-    Colon,
-}
+/// A word such as `#N/A` or `np.uint8(1)`; or, in group 1, a comment or a type.
+const SPECIAL: &str = r#"(?x)^(?: \#(?:N/A|[A-Z/0]+[!?]) | (?:[\w.]*(?:int|byte|u8)\w*|GF)\(\w+\)
+    | ( /\*(?s:.*?)\*/ | (?://|\#|%).* | =" | \[\] | \([a-z\x20]*(?:int|byte|char|u8)\w*\) ) )"#;
+/// Enough for the largest generator, with a comma to each entry.
+const MOST_TOKENS: usize = 1 << 18;
 
-#[derive(Clone, Copy, Debug)]
+pub const OPENS: &str = "([{";
+pub const CLOSES: &str = ")]}";
+pub const SEPARATORS: &str = ",;，\t";
+
+#[derive(Clone, Copy)]
 pub struct Token<'a> {
-    pub kind: Kind,
     pub text: &'a str,
+    /// In bytes from the start of the file.
+    pub at: usize,
     pub line: usize,
-    column: usize,
-    pub is_quoted: bool,
+    /// The brackets around it.
+    pub depth: usize,
+    /// The empty cells before it on its line.
+    pub blanks: usize,
 }
 
 impl Token<'_> {
-    /// The cell that is left blank before this separator.
-    pub fn blank(self) -> Self {
-        Token { kind: Kind::Word, text: "", ..self }
+    /// Whether it starts with one of these signs.
+    pub fn is(&self, signs: &str) -> bool {
+        self.text.starts_with(|c| signs.contains(c))
     }
 
-    pub fn place(&self) -> String {
-        format!("line {}, column {}", self.line, self.column)
-    }
-
-    /// In quotes, and safe to print.
-    pub fn shown(&self) -> String {
-        let mut characters = self.text.chars();
-        let start: String = characters.by_ref().take(24).collect();
-        format!("{:?}", start + characters.next().map_or("", |_| "…"))
+    pub fn is_word(&self) -> bool {
+        !self.text.starts_with(is_sign)
     }
 }
 
-fn kind_of(character: char) -> Option<Kind> {
-    match character {
-        '(' | '[' | '{' => Some(Kind::Open),
-        ')' | ']' | '}' => Some(Kind::Close),
-        ',' | ';' | '，' => Some(Kind::Separator),
-        '\t' => Some(Kind::Tab),
-        ':' | '=' => Some(Kind::Colon),
-        '"' | '\'' | '`' | '“' | '”' | '‘' | '’' | '|' | '│' | '&' | '\\' => None,
-        '\u{feff}' | '\u{200b}' | '\u{1a}' => None,
-        _ if character.is_whitespace() => None,
-        _ => Some(Kind::Word),
-    }
+fn is_sign(c: char) -> bool {
+    [OPENS, CLOSES, SEPARATORS, ":="].iter().any(|signs| signs.contains(c))
+}
+
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || "\"'`“”‘’|│&\\\u{feff}\u{200b}\u{1a}".contains(c)
 }
 
 /// The tokens of all but the first `skipped` lines.
-pub fn of(text: &str, skipped: usize) -> Result<Vec<Token<'_>>, Fault> {
-    if let Some(at) = text.find('\0') {
-        return Err(Fault::Unreadable(format!(
-            "line {}: this is not text; save a spreadsheet as CSV, and an array with savetxt",
-            text[..at].split('\n').count()
-        )));
-    }
-    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
-    let (mut tokens, mut depth, mut comment) = (Vec::new(), 0usize, None);
-    for (line, text) in (1..).zip(lines).skip(skipped) {
-        // Where semicolons or tabs part the cells, a comma may be a decimal one.
-        let has_other_separator = text.trim().trim_end_matches(';').contains([';', '\t']);
-        let (mut rest, mut column, mut is_quoted) = (text, 1, false);
-        while let Some(first) = rest.chars().next() {
-            let token = |kind, len| Token { kind, text: &rest[..len], line, column, is_quoted };
-            let mut len = first.len_utf8();
-            if comment.is_some() {
-                len = rest.find("*/").map_or(rest.len(), |at| at + 2);
-                comment = comment.filter(|_| !rest[..len].ends_with("*/"));
-            } else if rest.starts_with("/*") {
-                (len, comment) = (2, Some(token(Kind::Word, 2)));
-            } else if rest.starts_with("//")
-                || first == '#' && !FAILED_CELLS.iter().any(|cell| rest.starts_with(cell))
-            {
-                break;
-            } else if let Some(kind) = kind_of(first).filter(|_| !rest.starts_with("=\"")) {
-                match kind {
-                    Kind::Word => {
-                        let is_listed = text[..text.len() - rest.len()].ends_with(',');
-                        len = word_len(
-                            rest,
-                            depth == 0 && !is_listed && (is_quoted || has_other_separator),
-                        )
-                    }
-                    Kind::Open => depth += 1,
-                    Kind::Close => depth = depth.saturating_sub(1),
-                    _ => {}
+pub fn of(text: &str, skipped: usize) -> Result<Vec<Token<'_>>> {
+    static REGEX: LazyLock<Regex> = LazyLock::new(|| Regex::new(SPECIAL).expect("it is valid"));
+    let (mut tokens, mut opens, mut at, mut end) = (Vec::<Token>::new(), Vec::new(), 0, 0);
+    let is_digit = |c: char| c.is_ascii_hexdigit();
+    for (line, whole) in (1..).zip(text.split_inclusive('\n')) {
+        (at, end) = (at.max(end), end + whole.len());
+        let has_tabs = whole.trim().contains('\t') && !whole.contains([',', ';']);
+        // Where semicolons, tabs or quotes part the cells, a comma may be a decimal one.
+        let has_decimals = whole.trim().trim_end_matches(';').contains([';', '\t', '"']);
+        // The colons of `01:02:04` are commas, if only a label stands beside it.
+        let cells = whole.rsplit(": ").next().unwrap_or_default().trim();
+        let (has_colons, mut blanks) = (cells.chars().all(|c| c == ':' || is_digit(c)), 0);
+        while let Some(first) = text[at..].chars().next().filter(|_| at < end && line > skipped) {
+            let (before, rest) = text.split_at(at);
+            // In a call, % is no comment.
+            let in_call = opens.last().map(|open| text[*open..].starts_with('('));
+            let is_special = in_call != Some(true) && first == '%' || "/#=([".contains(first);
+            let is_special = is_special || first.is_alphabetic() && in_call.is_some();
+            let special = is_special.then(|| REGEX.captures(rest)).flatten();
+            let word = match &special {
+                Some(found) => &rest[..found[0].len()],
+                _ if rest.starts_with("/*") => Err((at, "this comment is never closed".into()))?,
+                _ if tokens.len() >= MOST_TOKENS => {
+                    Err((at, "this is too long for a matrix".into()))?
                 }
-                if tokens.len() == MOST_TOKENS {
-                    let cause = format!("this is more than a matrix of {MAX_NODES} nodes holds");
-                    return Err(unreadable(&token(kind, len), cause));
-                }
-                tokens.push(token(kind, len));
+                None if is_sign(first) || is_space(first) => &rest[..first.len_utf8()],
+                None => word_of(rest, has_decimals && opens.is_empty() && !before.ends_with(',')),
+            };
+            at += word.len();
+            let is_kept = special.is_none_or(|it| it.get(1).is_none()) && !is_space(first);
+            if is_kept || has_tabs && word == "\t" {
+                let joins = before.ends_with(is_digit) && text[at..].starts_with(is_digit);
+                let text = if word == ":" && has_colons && joins { "," } else { word };
+                opens.pop_if(|_| CLOSES.contains(first));
+                let token = Token { text, at: before.len(), line, depth: opens.len(), blanks };
+                let is_blank = tokens.last().is_none_or(|it| it.line < line || it.is(SEPARATORS));
+                blanks += usize::from(token.is(SEPARATORS) && is_blank);
+                opens.extend(token.is(OPENS).then_some(token.at));
+                tokens.push(token);
             }
-            is_quoted ^= comment.is_none() && (first == '"' || first == '\'' && depth > 0);
-            column += rest[..len].chars().count();
-            rest = &rest[len..];
         }
     }
-    comment.map_or(Ok(tokens), |start| Err(unreadable(&start, "this comment is never closed")))
+    let cause = "this bracket is never closed, so the file may be cut off";
+    opens.pop().map_or(Ok(tokens), |open| Err((open, cause.into())))
 }
 
-/// The length of the word that the text starts with.
-fn word_len(text: &str, has_decimal_commas: bool) -> usize {
-    let end_from = |start: usize| {
-        let ends = |&(at, c): &(usize, char)| {
-            let rest = &text[start + at..];
-            let is_comment = c == '#' || rest.starts_with("//") || rest.starts_with("/*");
-            kind_of(c) != Some(Kind::Word) || is_comment && start + at > 0
-        };
-        text[start..].char_indices().find(ends).map_or(text.len(), |(at, _)| start + at)
-    };
-    let end = end_from(0);
-    let decimals = text[end..].strip_prefix(',').filter(|_| has_decimal_commas);
-    match decimals.filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
-        Some(_) if !text[end_from(end + 1)..].starts_with(',') => end_from(end + 1),
-        _ => end,
-    }
+/// The word that the text starts with.
+fn word_of(text: &str, has_decimals: bool) -> &str {
+    let ends = |&(_, c): &(usize, char)| is_sign(c) || is_space(c) || "#/".contains(c);
+    let mut ends = text.char_indices().skip(1).filter(ends).map(|(at, _)| at).chain([text.len()]);
+    let end = ends.next().unwrap_or_default();
+    let goes_on = has_decimals && matches!(text.as_bytes()[end..], [b',', b'0'..=b'9', ..]);
+    let further = ends.next().filter(|at| goes_on && !text[*at..].starts_with(','));
+    &text[..further.unwrap_or(end)]
 }
