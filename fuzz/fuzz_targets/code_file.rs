@@ -5,7 +5,7 @@
 use hashtag_plus_spec::{
     code_file::{self, Notes, StatedFingerprint},
     mds::Effort,
-    proof::{self, Examined, NotProved},
+    proof::{self, NotProved},
     workers::OneThread,
 };
 
@@ -23,8 +23,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let shape = code.shape();
     if shape.patterns().saturating_mul((shape.k() * shape.alpha()) as u64) <= 2000 {
-        let proved = proof::examine(&code, Effort::Limited, &OneThread).map(Examined::into_proved);
-        assert!(!matches!(proved, Ok(Err((_, NotProved::Encoder(_))))));
+        let examined = proof::examine(&code, Effort::Limited, &OneThread);
+        assert!(!examined.is_ok_and(|it| matches!(it.proved(), Err(NotProved::Encoder(_)))));
     }
 });
 

@@ -58,6 +58,12 @@ pub enum TooMuchWork {
     Terms(u64),
 }
 
+/// Admits the losses of this many of n nodes, and returns their number.
+pub fn admit_patterns(n: usize, losses: usize, limit: u64) -> Result<u64, TooMuchWork> {
+    let patterns = crate::params::choices(n, losses);
+    (patterns <= limit).then_some(patterns).ok_or(TooMuchWork::Patterns { n, losses, limit })
+}
+
 /// Admits an estimate of multiplications.
 pub fn admit_work(multiplications: u64) -> Result<(), TooMuchWork> {
     match multiplications {

@@ -1,6 +1,6 @@
-//! The checker: the only way from a [`Code`] to a [`ProvedCode`].
+//! The checker: the only way to a [`ProvedCode`], or to the word that a code is [`Sound`].
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use core::fmt;
 
 use itertools::Itertools;
@@ -112,30 +112,40 @@ pub fn check(code: &Code) -> Result<ProvedCode, NotProved> {
 
 /// [`check`], with the same result, on a caller's threads.
 pub fn check_on(code: &Code, workers: &impl Workers) -> Result<ProvedCode, NotProved> {
-    examine(code, Effort::Limited, workers)?.into_proved().map_err(|(_, obstacle)| obstacle)
+    examine(code, Effort::Limited, workers)?.outcome
 }
+
+/// The checker's word that a code survives every loss of some size, that its pairing can be undone,
+/// and that each repair it lists works. Only [`Examined::sound`] gives it:
+///
+/// ```compile_fail,E0423
+/// let forged = hashtag_plus_spec::proof::Sound(());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sound(());
 
 /// What the checker finds out about a code over any field.
 #[derive(Clone, Debug)]
-pub struct Examined {
-    code: AnyCode,
-    survey: Survey,
-    repairs: Vec<Repair>,
+pub struct Examined<'a> {
+    survey: Survey<'a>,
     faults: Vec<(usize, RepairFault)>,
+    outcome: Result<ProvedCode, NotProved>,
+    /// The repairs that are proved, unless the outcome holds them.
+    repairs: Vec<Repair>,
 }
 
 /// Surveys the losses of r nodes, and checks the repairs: those that the code lists, or for an MDS
 /// code without lists the checker's own.
-pub fn examine(
-    code: &AnyCode,
+pub fn examine<'a>(
+    code: &'a AnyCode,
     effort: Effort,
     workers: &impl Workers,
-) -> Result<Examined, TooMuchWork> {
+) -> Result<Examined<'a>, TooMuchWork> {
     let shape = code.shape();
     limits::admit_generator(code)?;
     let by_structure = Survey::by_structure(code, shape.r());
     let is_counted = effort == Effort::Limited && by_structure.is_none();
-    let mut work = if is_counted { mds::admit(code, shape.r())? } else { 0 };
+    let mut work = if is_counted { mds::admit(code)? } else { 0 };
     let mut routes = Vec::new();
     for node in 0..shape.n() {
         let route = repair::route(code, node);
@@ -156,24 +166,26 @@ pub fn examine(
     let finish = |(node, route): &(usize, Route)| {
         proved_repair(code, *node, route).map_err(|fault| (*node, fault))
     };
-    let (repairs, faults) = workers.map(&routes, finish).into_iter().partition_result();
-    Ok(Examined { code: code.clone(), survey, repairs, faults })
+    let (mut repairs, faults): (_, Vec<_>) =
+        workers.map(&routes, finish).into_iter().partition_result();
+    let outcome = code_and_encoder(&survey, &faults).map(|(code, encode)| ProvedCode {
+        code,
+        encode,
+        repairs: core::mem::take(&mut repairs),
+    });
+    Ok(Examined { survey, faults, outcome, repairs })
 }
 
-impl Examined {
-    /// The code.
-    pub fn code(&self) -> &AnyCode {
-        &self.code
-    }
-
-    /// Its losses of r nodes.
-    pub fn survey(&self) -> &Survey {
+impl<'a> Examined<'a> {
+    /// The code's losses of r nodes.
+    pub fn survey(&self) -> &Survey<'a> {
         &self.survey
     }
 
     /// The repair of each node, if all are proved.
     pub fn repairs(&self) -> Option<&[Repair]> {
-        (self.repairs.len() == self.code.shape().n()).then_some(&self.repairs)
+        let repairs = self.outcome.as_ref().map_or(&self.repairs, |proved| &proved.repairs);
+        (repairs.len() == self.survey.code().shape().n()).then_some(repairs)
     }
 
     /// Every node whose listed repair fails.
@@ -182,29 +194,36 @@ impl Examined {
     }
 
     /// The code with its programs, unless it is wrong, undecided, or in a field of its own.
-    pub fn into_proved(self) -> Result<ProvedCode, (Box<Examined>, NotProved)> {
-        match self.code_and_encoder() {
-            Ok((code, encode)) => Ok(ProvedCode { code, encode, repairs: self.repairs }),
-            Err(obstacle) => Err((self.into(), obstacle)),
-        }
+    pub fn proved(&self) -> Result<&ProvedCode, &NotProved> {
+        self.outcome.as_ref()
     }
 
-    fn code_and_encoder(&self) -> Result<(Code, Program), NotProved> {
-        let (shape, bad_theta) = (self.code.shape(), bad_theta(&self.code));
-        if !self.survey.singular.is_empty() || bad_theta.is_some() || !self.faults.is_empty() {
-            let (singular, repairs) = (self.survey.singular.clone(), self.faults.clone());
-            return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs }));
-        }
-        if !self.survey.is_complete() {
-            let (n, losses, limit) = (shape.n(), shape.r(), limits::MAX_PATTERNS);
-            Err(TooMuchWork::Patterns { n, losses, limit })?;
-        }
-        let code = Code::try_from(self.code.clone())?;
-        let encode = encode(&code);
-        let parities: Vec<usize> = shape.parity_nodes().collect();
-        encode.prove(&code, |_| true, &parities).map_err(NotProved::Encoder)?;
-        Ok((code, encode))
+    /// Whether the code is sound for the losses of a survey, which must be of this very code.
+    pub fn sound(&self, survey: &Survey<'_>) -> Option<Sound> {
+        let code = self.survey.code();
+        let decodes = survey.code() == code && survey.holds() == Some(true);
+        (decodes && bad_theta(code).is_none() && self.faults.is_empty()).then_some(Sound(()))
     }
+}
+
+fn code_and_encoder(
+    survey: &Survey<'_>,
+    faults: &[(usize, RepairFault)],
+) -> Result<(Code, Program), NotProved> {
+    let (shape, bad_theta) = (survey.code().shape(), bad_theta(survey.code()));
+    if !survey.singular().is_empty() || bad_theta.is_some() || !faults.is_empty() {
+        let (singular, repairs) = (survey.singular().clone(), faults.into());
+        return Err(NotProved::Refuted(Refutation { bad_theta, singular, repairs }));
+    }
+    if !survey.is_complete() {
+        let (n, losses, limit) = (shape.n(), shape.r(), limits::MAX_PATTERNS);
+        Err(TooMuchWork::Patterns { n, losses, limit })?;
+    }
+    let code = Code::try_from(survey.code().clone())?;
+    let encode = encode(&code);
+    let parities: Vec<usize> = shape.parity_nodes().collect();
+    encode.prove(&code, |_| true, &parities).map_err(NotProved::Encoder)?;
+    Ok((code, encode))
 }
 
 fn bad_theta(code: &AnyCode) -> Option<Element> {

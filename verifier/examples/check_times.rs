@@ -68,14 +68,14 @@ fn timed<T>(stage: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
 
 fn measure(file: &[u8]) -> Result<()> {
     let file = CodeFile::parse("code.json".as_ref(), file, Default::default())?;
-    let (checked, rank) = timed(|| Ok(Checked::new(file.code.clone())?))?;
+    let (checked, rank) = timed(|| Ok(Checked::new(&file.code, Demands::default())?))?;
     let mut codec = 0.0;
-    if let Some(proved) = checked.proved() {
+    if let Ok(proved) = checked.examined.proved() {
         let source = hashtag_plus_codegen::source(proved);
         codec = timed(|| Ok(Codec::parse(source.as_bytes())?.prove(proved)??))?.1;
     }
     let (audit, rest) =
-        timed(|| pipeline::audit(file, &checked, None, Vec::new(), Demands::default(), None))?;
+        timed(|| pipeline::audit(&file, &checked, None, Vec::new(), Demands::default(), None))?;
     println!(
         "{:<20} {:<8} {:>8} {:>8} {rank:>7.2} {codec:>7.2} {rest:>7.2} {:>7.2} {:>9}",
         format!("{} {}", checked.code().shape(), audit.field),

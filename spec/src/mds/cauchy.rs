@@ -16,7 +16,6 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 
-use super::LossPattern;
 use crate::{
     code::AnyCode,
     field::{AnyField, Element},
@@ -57,21 +56,6 @@ pub fn cauchy_parities(code: &AnyCode) -> usize {
     (0..3).map(taken_from).max().unwrap_or(0)
 }
 
-/// A singular loss of r nodes, if two full rows of a scalar code have a singular minor of size 2.
-///
-/// This takes k·r² steps, where the minors one by one would take k²·r².
-pub fn singular_pair(code: &AnyCode) -> Option<LossPattern> {
-    let (shape, field) = (code.shape(), code.field());
-    let scalar = (0..shape.r()).filter(|_| shape.alpha() == 1);
-    let rows = scalar.filter_map(|l| Some((l, inverses(code, l, 0)?))).collect_vec();
-    rows.iter().tuple_combinations().find_map(|((a, inverses), (b, _))| {
-        let terms = code.equations()[*b][0].iter();
-        let data = repeat(terms.map(|term| field.mul(term.coefficient, inverses[term.node])))?;
-        let others = (0..shape.r()).filter(|l| l != a && l != b).map(|l| shape.k() + l);
-        Some(data.into_iter().chain(others).collect())
-    })
-}
-
 /// The inverses of an equation's coefficients, if it holds its own row of every node and no other.
 fn inverses(code: &AnyCode, parity: usize, row: usize) -> Option<Vec<Element>> {
     let terms = &code.equations()[parity][row];
@@ -87,12 +71,11 @@ fn is_planar(field: AnyField, rows: &[impl AsRef<[Element]>]) -> bool {
     let ratio = |x, y| field.inverse(y).map(|inverse| field.mul(x, inverse));
     // One row or column has only minors of one entry.
     height.min(width) == 1
-        || (repeat((0..height).map(|i| ratio(b(i, 0), b(i, 1)))).is_none()
-            && repeat((0..width).map(|j| ratio(b(0, j), b(1, j)))).is_none()
+        || (all_differ((0..height).map(|i| ratio(b(i, 0), b(i, 1))))
+            && all_differ((0..width).map(|j| ratio(b(0, j), b(1, j))))
             && Matrix::from_fn(field, height, width, b).rank() <= 2)
 }
 
-/// The places of two equal values.
-fn repeat<T: Copy + Ord>(values: impl Iterator<Item = T>) -> Option<[usize; 2]> {
-    values.zip(0..).sorted().tuple_windows().find_map(|(a, b)| (a.0 == b.0).then_some([a.1, b.1]))
+fn all_differ<T: Copy + Ord>(values: impl Iterator<Item = T>) -> bool {
+    values.sorted().tuple_windows().all(|(a, b)| a != b)
 }

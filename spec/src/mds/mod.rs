@@ -14,6 +14,7 @@
 //! tall matrix has full rank. A [Cauchy code](is_cauchy) needs no check of any single loss.
 
 mod cauchy;
+mod level;
 mod minor;
 mod pattern;
 mod rank;
@@ -21,12 +22,12 @@ mod survey;
 mod work;
 
 pub use self::{
-    cauchy::{cauchy_parities, is_cauchy, singular_pair},
+    cauchy::{cauchy_parities, is_cauchy},
     minor::Minor,
     pattern::{LossPattern, Patterns},
     rank::RankCheck,
-    survey::{Effort, Extent, Survey, admit},
-    work::{estimated_work, work_per_pattern},
+    survey::{Effort, Extent, Survey},
+    work::{admit, estimated_work, work_of},
 };
 use crate::{code::AnyCode, limits::TooMuchWork, workers::OneThread};
 
@@ -34,5 +35,6 @@ use crate::{code::AnyCode, limits::TooMuchWork, workers::OneThread};
 ///
 /// Each loss is checked by itself, whatever the code's structure.
 pub fn singular_patterns(code: &AnyCode) -> Result<Patterns, TooMuchWork> {
-    Ok(Survey::by_rank(code, code.shape().r(), Effort::Limited, &OneThread)?.singular)
+    admit(code)?;
+    Ok(Survey::by_rank(code, code.shape().r(), Effort::Limited, &OneThread)?.singular().clone())
 }

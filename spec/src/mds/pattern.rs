@@ -37,6 +37,11 @@ impl LossPattern {
         &self.0
     }
 
+    /// The same loss, but for one node.
+    pub fn without(&self, node: usize) -> LossPattern {
+        LossPattern(self.0.iter().copied().filter(|&other| other != node).collect())
+    }
+
     /// The lost data nodes, and the surviving parities: as many, if r nodes are lost.
     pub fn minor(&self, shape: Shape) -> Minor {
         let data = self.0.iter().copied().filter(|&node| node < shape.k()).collect();
@@ -87,6 +92,14 @@ impl Patterns {
         self.0.iter().map(|bits| {
             let is_lost = |node: &usize| bits[node / 64] << (node % 64) >> 63 == 0;
             LossPattern((0..MAX_NODES).filter(is_lost).collect())
+        })
+    }
+
+    /// Each loss of one node fewer that is among these together with its first surviving node.
+    pub fn shorter(&self) -> impl Iterator<Item = LossPattern> {
+        self.iter().flat_map(|loss| {
+            let leading = loss.0.iter().zip(0..).take_while(|&(&node, at)| node == at).count();
+            (0..leading).map(move |node| loss.without(node))
         })
     }
 

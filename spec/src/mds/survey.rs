@@ -1,16 +1,10 @@
-//! All the losses of one size, from those that take the fewest data nodes to those that take most.
+//! What is known of all the losses of one size. Only the checks in this file can say it.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use itertools::Itertools;
 
-use super::{
-    Patterns, RankCheck, cauchy_parities, estimated_work,
-    pattern::{Survivors, advance, nth_subset},
-    rank::Known,
-    work_per_pattern,
-};
+use super::{LossPattern, Patterns, RankCheck, cauchy_parities, level::Level};
 use crate::{
     code::AnyCode,
     limits::{self, MAX_LIFTED_PATTERNS, MAX_PATTERNS, TooMuchWork},
@@ -20,24 +14,22 @@ use crate::{
 
 /// Up to this many patterns, even a Cauchy code has each of them checked.
 const FEW_PATTERNS: u64 = 10_000;
-/// The multiplications that a hunt may take: some seconds of one core.
-const HUNTING_WORK: u64 = 3_000_000_000;
 
-/// What to do about a code that is past the limits on patterns and on work.
+/// How many of the losses get a rank check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
-    /// Refuse it.
+    /// All, unless the code is past the limits on patterns and on work.
     Limited,
-    /// Look for a singular pattern in its smallest minors.
-    Hunt,
-    /// Check every pattern all the same.
+    /// All, past those limits.
     Lifted,
+    /// At most this many, and few more once one is singular.
+    First(u64),
 }
 
 /// The losses that a survey has decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
-    /// Each one, by its rank.
+    /// Each one, by rank checks.
     Every,
     /// All at once, as the code has that many [Cauchy parities](cauchy_parities).
     Structure,
@@ -50,79 +42,65 @@ pub enum Extent {
     },
 }
 
-/// Which losses of one size a code cannot decode.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Survey {
-    /// The number of nodes in each loss.
-    pub losses: usize,
-    /// The singular ones among those that were decided.
-    pub singular: Patterns,
-    /// Those that were decided.
-    pub extent: Extent,
+/// Which losses of one size a code cannot decode. No caller can widen what a survey covers:
+///
+/// ```compile_fail,E0616
+/// use hashtag_plus_spec::mds::{Extent, Survey};
+///
+/// fn claim_all(survey: &mut Survey<'_>) {
+///     survey.extent = Extent::Every;
+/// }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Survey<'a> {
+    code: &'a AnyCode,
+    losses: usize,
+    singular: Patterns,
+    extent: Extent,
 }
 
-/// Admits the rank check of every loss of this size, and returns its estimated multiplications.
-pub fn admit(code: &AnyCode, losses: usize) -> Result<u64, TooMuchWork> {
-    let patterns = admit_patterns(code, losses, MAX_PATTERNS)?;
-    let work = match losses == code.shape().r() {
-        true => estimated_work(code)?,
-        false => work_per_pattern(code, losses)?.saturating_mul(patterns),
-    };
-    limits::admit_work(work).map(|()| work)
-}
-
-fn admit_patterns(code: &AnyCode, losses: usize, limit: u64) -> Result<u64, TooMuchWork> {
-    let n = code.shape().n();
-    let patterns = choices(n, losses);
-    (patterns <= limit).then_some(patterns).ok_or(TooMuchWork::Patterns { n, losses, limit })
-}
-
-impl Survey {
+impl<'a> Survey<'a> {
     /// The survey of a wide code with at least this many Cauchy parities, so that no loss is singular.
-    pub fn by_structure(code: &AnyCode, losses: usize) -> Option<Self> {
+    pub fn by_structure(code: &'a AnyCode, losses: usize) -> Option<Self> {
         let applies =
             choices(code.shape().n(), losses) > FEW_PATTERNS && losses <= cauchy_parities(code);
-        applies.then_some(Survey {
-            losses,
-            singular: Patterns::default(),
-            extent: Extent::Structure,
+        let singular = Patterns::default();
+        applies.then_some(Survey { code, losses, singular, extent: Extent::Structure })
+    }
+
+    /// The survey of losses that leave fewer than k nodes, so that one stands for all.
+    pub fn by_counting(code: &'a AnyCode, losses: usize) -> Option<Self> {
+        (code.shape().r() < losses && losses <= code.shape().n()).then(|| {
+            let singular = Patterns::from_iter([LossPattern::from_iter(0..losses)]);
+            Survey { code, losses, singular, extent: Extent::Part { patterns: 1, data_nodes: 0 } }
         })
     }
 
-    /// Checks the losses one by one. The result does not depend on the number of workers.
+    /// Checks the losses one by one, from those that take the fewest data nodes to those that take
+    /// the most. The result does not depend on the number of workers.
     ///
-    /// A hunt ends soon after its first find, and any survey ends once it holds more singular
-    /// patterns than [`MAX_PATTERNS`].
+    /// It ends early once it holds more singular patterns than [`MAX_PATTERNS`].
     pub fn by_rank(
-        code: &AnyCode,
+        code: &'a AnyCode,
         losses: usize,
         effort: Effort,
         workers: &impl Workers,
     ) -> Result<Self, TooMuchWork> {
         let (shape, check) = (code.shape(), RankCheck::new(code));
-        let (check, is_hunt) = match effort {
-            Effort::Limited => admit(code, losses).map(|_| (check, false))?,
-            Effort::Hunt => (check, admit(code, losses).is_err()),
-            Effort::Lifted => {
-                admit_patterns(code, losses, MAX_LIFTED_PATTERNS)?;
-                (check.unmetered(), false)
-            }
+        let all = |limit| limits::admit_patterns(shape.n(), losses, limit);
+        let (check, most_patterns, most_singular) = match effort {
+            Effort::Limited => (check, all(MAX_PATTERNS)?, MAX_PATTERNS),
+            Effort::Lifted => (check.unmetered(), all(MAX_LIFTED_PATTERNS)?, MAX_PATTERNS),
+            Effort::First(patterns) => (check, patterns, 0),
         };
-        let most_singular = if is_hunt { 0 } else { MAX_PATTERNS as usize };
-        let most_patterns = if is_hunt { MAX_PATTERNS } else { choices(shape.n(), losses) };
         workers.expect(most_patterns);
 
-        let (mut singular, mut patterns, mut work_left) = (Vec::new(), 0, HUNTING_WORK);
+        let (mut singular, mut patterns, mut extent) = (Vec::new(), 0, Extent::Every);
         for e in losses.saturating_sub(shape.r())..=losses.min(shape.k()) {
             let level = Level { code, data: e, parities: shape.r() + e - losses };
-            let (before, mut due) = (patterns, level.len().min(most_patterns - patterns));
-            if is_hunt {
-                let price = work_per_pattern(code, e).unwrap_or(u64::MAX);
-                due = due.min(work_left / price);
-                work_left -= due * price;
-            }
+            let (before, due) = (patterns, level.len().min(most_patterns - patterns));
             for batch in &level.jobs(due).chunks(level.jobs_at_once()) {
-                if singular.len() > most_singular {
+                if singular.len() as u64 > most_singular {
                     break;
                 }
                 let batch = batch.collect_vec();
@@ -134,11 +112,66 @@ impl Survey {
                 patterns += decided;
             }
             if patterns - before < level.len() {
-                let extent = Extent::Part { patterns, data_nodes: e.saturating_sub(1) };
-                return Ok(Survey { losses, singular: Patterns::sorted(singular), extent });
+                extent = Extent::Part { patterns, data_nodes: e.saturating_sub(1) };
+                break;
             }
         }
-        Ok(Survey { losses, singular: Patterns::sorted(singular), extent: Extent::Every })
+        Ok(Survey { code, losses, singular: Patterns::sorted(singular), extent })
+    }
+
+    /// From a complete survey, that of the losses of one node fewer. A loss that fails still fails
+    /// with a further node, so only the [shorter](Patterns::shorter) ones need a rank check.
+    pub fn one_fewer(&self, workers: &impl Workers) -> Option<Self> {
+        const BATCH: usize = 1 << 14;
+        let losses = self.losses.checked_sub(1).filter(|_| self.is_complete())?;
+        let check = RankCheck::new(self.code);
+        let batches = self.singular.shorter().chunks(BATCH);
+        let found = batches.into_iter().map(|batch| failures(&check, batch.collect(), workers));
+        let singular = found.flatten_ok().collect::<Result<_, _>>().ok()?;
+        Some(Survey { losses, singular, ..*self })
+    }
+
+    /// The survey of smaller losses, if this one [shows](Survey::tolerance) that they all decode.
+    pub fn implied(&self, losses: usize) -> Option<Self> {
+        let extent = if self.is_complete() { self.extent } else { Extent::Every };
+        let singular = Patterns::default();
+        (losses <= self.tolerance()).then_some(Survey { losses, singular, extent, ..*self })
+    }
+
+    /// Counts how many of the suspects are losses of its size that fail. A survey without a
+    /// verdict keeps those, and so is refuted.
+    pub fn try_losses(
+        &mut self,
+        mut suspects: Vec<LossPattern>,
+        workers: &impl Workers,
+    ) -> Result<usize, TooMuchWork> {
+        suspects.retain(|loss| loss.nodes().len() == self.losses);
+        let found = failures(&RankCheck::new(self.code), suspects, workers)?;
+        let count = found.len();
+        if self.holds().is_none() {
+            self.singular = found.into_iter().collect();
+        }
+        Ok(count)
+    }
+
+    /// The code.
+    pub fn code(&self) -> &'a AnyCode {
+        self.code
+    }
+
+    /// The number of nodes in each loss.
+    pub fn losses(&self) -> usize {
+        self.losses
+    }
+
+    /// The singular losses among those that were decided.
+    pub fn singular(&self) -> &Patterns {
+        &self.singular
+    }
+
+    /// The losses that were decided.
+    pub fn extent(&self) -> Extent {
+        self.extent
     }
 
     /// Whether every loss has been decided.
@@ -150,58 +183,30 @@ impl Survey {
     pub fn holds(&self) -> Option<bool> {
         (self.is_complete() || !self.singular.is_empty()).then_some(self.singular.is_empty())
     }
-}
 
-/// The losses that take this many data nodes and leave this many parities. They are numbered by
-/// their data nodes first.
-struct Level<'a> {
-    code: &'a AnyCode,
-    data: usize,
-    parities: usize,
-}
-
-impl Level<'_> {
-    fn parity_sets(&self) -> u64 {
-        choices(self.code.shape().r(), self.parities)
-    }
-
-    fn len(&self) -> u64 {
-        choices(self.code.shape().k(), self.data).saturating_mul(self.parity_sets())
-    }
-
-    /// The first `count` losses, in runs. With θ, those of the same data nodes share their minors.
-    fn jobs(&self, count: u64) -> impl Iterator<Item = Range<u64>> + use<> {
-        let run = match (self.code.shape().alpha(), self.code.theta()) {
-            (1, _) => 2048,
-            (_, None) => self.parity_sets().min(64),
-            (_, Some(_)) => self.parity_sets().min(1 << 20),
-        };
-        (0..count.div_ceil(run)).map(move |at| at * run..count.min((at + 1) * run))
-    }
-
-    fn jobs_at_once(&self) -> usize {
-        if self.code.shape().alpha() == 1 { 64 } else { 256 }
-    }
-
-    fn singular(
-        &self,
-        check: &RankCheck<'_>,
-        run: Range<u64>,
-    ) -> Result<Vec<Survivors>, TooMuchWork> {
+    /// It shows that every loss of this many nodes decodes. With more parities lost, a loss of e
+    /// nodes becomes one of its own that takes at most e data nodes.
+    pub fn tolerance(&self) -> usize {
         let (k, r) = (self.code.shape().k(), self.code.shape().r());
-        let mut data = nth_subset(k, self.data, run.start / self.parity_sets());
-        let mut parities = nth_subset(r, self.parities, run.start % self.parity_sets());
-        let (mut known, mut singular) = (Known::new(), Vec::new());
-        for _ in run {
-            if check.fails_with(&data, &parities, &mut known)? {
-                let lost = (0..r).filter(|a| parities.binary_search(a).is_err()).map(|a| k + a);
-                singular.push(Patterns::survivors(data.iter().copied().chain(lost)));
-            }
-            if !advance(r, &mut parities) {
-                advance(k, &mut data);
-                known.clear();
-            }
-        }
-        Ok(singular)
+        let decided = match self.extent {
+            _ if self.losses > r => 0,
+            Extent::Part { data_nodes, .. } => data_nodes,
+            Extent::Every | Extent::Structure => self.losses,
+        };
+        let data_nodes = |loss: LossPattern| loss.nodes().partition_point(|&node| node < k);
+        self.singular
+            .iter()
+            .map(|loss| data_nodes(loss).saturating_sub(1))
+            .fold(decided, usize::min)
     }
+}
+
+fn failures(
+    check: &RankCheck<'_>,
+    losses: Vec<LossPattern>,
+    workers: &impl Workers,
+) -> Result<Vec<LossPattern>, TooMuchWork> {
+    let answers = workers.map(&losses, |loss| check.fails(loss));
+    let failure = |(fails, loss): (Result<bool, _>, _)| fails.map(|it| it.then_some(loss));
+    answers.into_iter().zip(losses).map(failure).flatten_ok().collect()
 }

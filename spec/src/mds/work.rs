@@ -1,4 +1,4 @@
-//! What the rank checks cost, in field multiplications.
+//! What the rank checks cost, in field multiplications. This can refuse a code, and never prove one.
 
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering};
@@ -28,6 +28,13 @@ impl Meter {
     }
 }
 
+/// Admits the rank check of every loss of r nodes, and returns its estimated multiplications.
+pub fn admit(code: &AnyCode) -> Result<u64, TooMuchWork> {
+    limits::admit_patterns(code.shape().n(), code.shape().r(), limits::MAX_PATTERNS)?;
+    let work = estimated_work(code)?;
+    limits::admit_work(work).map(|()| work)
+}
+
 /// The multiplications that it takes to check every loss of r nodes, judged from a sample.
 pub fn estimated_work(code: &AnyCode) -> Result<u64, TooMuchWork> {
     /// What the sample may cost, which is a few tenths of a second at most.
@@ -47,20 +54,13 @@ pub fn estimated_work(code: &AnyCode) -> Result<u64, TooMuchWork> {
 }
 
 /// The multiplications that it takes to check one square minor.
-pub(super) fn work_of(code: &AnyCode, minor: &Minor) -> Result<u64, TooMuchWork> {
+pub fn work_of(code: &AnyCode, minor: &Minor) -> Result<u64, TooMuchWork> {
     let mut work = to_find_blocks(code);
     for block in minor.all_blocks(code.equations()) {
         let size = block.len() * minor.data.len();
         work += limits::admit_matrix(size, size)? / 3;
     }
     Ok(work)
-}
-
-/// The multiplications that it takes to check a typical loss of this many data nodes.
-pub fn work_per_pattern(code: &AnyCode, data: usize) -> Result<u64, TooMuchWork> {
-    let (k, e) = (code.shape().k(), data.min(code.shape().k()).min(code.shape().r()));
-    let spread = (0..e).map(|at| at * k / e).collect();
-    work_of(code, &Minor { data: spread, parities: (0..e).collect() })
 }
 
 fn to_find_blocks(code: &AnyCode) -> u64 {

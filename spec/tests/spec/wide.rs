@@ -7,7 +7,7 @@ use hashtag_plus_spec::{
     limits::TooMuchWork,
     matrix::Matrix,
     mds::{
-        Effort, Extent, LossPattern, RankCheck, Survey, cauchy_parities, is_cauchy, singular_pair,
+        Effort, Extent, LossPattern, RankCheck, Survey, cauchy_parities, is_cauchy,
         singular_patterns,
     },
     params::Shape,
@@ -63,7 +63,6 @@ fn the_structure_proves_cauchy_codes_and_no_mutant_that_enumeration_refutes() {
             assert!(is_mds || !is_cauchy(&code), "{mutant:?} over {field:#}");
             let safe = Survey::by_rank(&code, cauchy_parities(&code), Effort::Limited, &OneThread);
             assert_eq!(safe.unwrap().holds(), Some(true), "{mutant:?} over {field:#}");
-            assert!(singular_pair(&code).is_none_or(|loss| dense_fails(&code, &loss)));
             proved += usize::from(is_cauchy(&code));
             refuted += usize::from(!is_mds);
         }
@@ -118,21 +117,46 @@ fn a_hunt_finds_one_wrong_entry_in_a_wide_matrix() {
     let mut rows = vandermonde(80, 29);
     rows[40][20] ^= 1;
     let code = scalar(Field::Gf256.into(), &rows);
-    let survey = Survey::by_rank(&code, 51, Effort::Hunt, &OneThread).unwrap();
-    assert!(matches!(survey.extent, Extent::Part { .. }) && survey.holds() == Some(false));
-    assert!(survey.singular.iter().all(|loss| dense_fails(&code, &loss)));
+    let survey = Survey::by_rank(&code, 51, Effort::First(3_000_000), &OneThread).unwrap();
+    assert!(matches!(survey.extent(), Extent::Part { .. }) && survey.holds() == Some(false));
+    assert!(survey.singular().iter().all(|loss| dense_fails(&code, &loss)));
 }
 
 #[test]
-fn the_last_minor_of_two_is_found_among_millions() {
-    let field = field_of(0x1100b);
-    let mut rows = any_cauchy(field, 256, 128, &mut fastrand::Rng::with_seed(3));
-    assert_eq!(singular_pair(&scalar(field, &rows)), None);
-    let product = field.mul(rows[126][127], rows[127][126]);
-    rows[127][127] = field.mul(product, field.inverse(rows[126][126]).unwrap());
-    let code = scalar(field, &rows);
-    assert!(dense_fails(&code, &singular_pair(&code).unwrap()));
-    assert_eq!(cauchy_parities(&code), 127);
+fn a_survey_that_is_cut_short_implies_nothing_false() {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    let mut implied = 0;
+    for _ in 0..30 {
+        let rows = (0..4).map(|_| (0..4).map(|_| rng.u16(0..16)).collect()).collect_vec();
+        let code = scalar(Field::Gf16.into(), &rows);
+        let decodes = |size| LossPattern::all_of(8, size).all(|loss| !dense_fails(&code, &loss));
+        let tolerance = (1..).take_while(|&size| decodes(size)).count();
+        for (losses, patterns) in iproduct!(1..=8, [0, 1, 16, 17, 53, 70]) {
+            let survey = Survey::by_rank(&code, losses, Effort::First(patterns), &OneThread);
+            let survey = survey.unwrap();
+            assert!(survey.implied(tolerance + 1).is_none(), "{rows:?}");
+            assert_eq!(survey.one_fewer(&OneThread).is_some(), survey.is_complete());
+            implied += usize::from(tolerance > 0 && survey.implied(tolerance).is_some());
+        }
+    }
+    assert!(implied > 30, "{implied}");
+}
+
+#[test]
+fn only_a_complete_survey_of_the_code_itself_makes_it_sound() {
+    let (sound, lossy) = (powers(6, 4), scalar(Field::Gf256.into(), &[vec![1; 4], vec![1; 4]]));
+    let examine = |code, effort| proof::examine(code, effort, &OneThread).unwrap();
+    let [of_sound, of_lossy] = [&*sound, &lossy].map(|code| examine(code, Effort::Limited));
+    let mut cut_short = examine(&sound, Effort::First(14)).survey().clone();
+    // Suspects that decode, or that are of another size, change nothing.
+    let suspects = LossPattern::all(sound.shape()).chain([(0..3).collect()]).collect();
+    assert_eq!((cut_short.try_losses(suspects, &OneThread), cut_short.holds()), (Ok(0), None));
+
+    assert!(of_sound.sound(of_sound.survey()).is_some());
+    assert!(of_sound.sound(&cut_short).is_none());
+    assert!(of_lossy.sound(of_lossy.survey()).is_none());
+    assert!(of_lossy.sound(of_sound.survey()).is_none());
+    assert!(of_lossy.sound(&of_lossy.survey().one_fewer(&OneThread).unwrap()).is_some());
 }
 
 /// By the rank of all the surviving rows of the generator matrix.
@@ -162,8 +186,12 @@ fn losses_of_every_size_get_the_verdict_of_dense_elimination() {
     for (code, losses) in iproduct!(&codes, 0..=7) {
         let due = LossPattern::all_of(7, losses).filter(|loss| dense_fails(code, loss));
         let survey = Survey::by_rank(code, losses, Effort::Limited, &OneThread).unwrap();
-        assert_eq!((&survey.singular, survey.extent), (&due.collect(), Extent::Every));
-        singular_below_r += usize::from(losses < code.shape().r()) * survey.singular.len();
+        assert_eq!((survey.singular(), survey.extent()), (&due.collect(), Extent::Every));
+        if losses > 0 {
+            let direct = Survey::by_rank(code, losses - 1, Effort::Limited, &OneThread).unwrap();
+            assert_eq!(survey.one_fewer(&OneThread).unwrap().singular(), direct.singular());
+        }
+        singular_below_r += usize::from(losses < code.shape().r()) * survey.singular().len();
     }
     assert!(singular_below_r > 20, "{singular_below_r}");
 }

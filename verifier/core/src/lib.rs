@@ -4,6 +4,7 @@
 
 pub mod audit;
 pub mod commands;
+pub mod count;
 pub mod degraded;
 pub mod explore;
 mod files;

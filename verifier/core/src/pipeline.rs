@@ -48,9 +48,11 @@ pub fn construct(params: Params, options: &search::Options) -> Result<Constructe
     // The proof starts from the certificate's text, so nothing is taken on the search's word.
     // The report names the files as they stand beside it, so that the folder can be moved.
     let file = CodeFile::parse(CERTIFICATE.as_ref(), certificate.as_bytes(), Hints::default())?;
-    let checked = Checked::new(file.code.clone())?;
-    let proved =
-        checked.runnable().map_err(|why| Bug(format!("the search's code is refuted: {why}")))?;
+    let checked = Checked::new(&file.code, Demands::default())?;
+    let proved = checked
+        .examined
+        .proved()
+        .map_err(|why| Bug(format!("the search's code is refuted: {why}")))?;
 
     let codec = generate(proved)?;
     let judged = codec.as_ref().ok().map(|(text, proof)| JudgedCodec {
@@ -59,7 +61,7 @@ pub fn construct(params: Params, options: &search::Options) -> Result<Constructe
     });
 
     let demands = Demands { degraded: Some(Pairs::Sample), ..Demands::default() };
-    let audit = audit(file, &checked, judged, Vec::new(), demands, None)?;
+    let audit = audit(&file, &checked, judged, Vec::new(), demands, None)?;
     let report = audit.html()?;
     Ok(Constructed { found, certificate, codec: codec.map(|(text, _)| text), audit, report })
 }
@@ -86,12 +88,12 @@ pub fn check(
         Code::try_from(file.code.clone()).with_context(refusal)?;
     }
 
-    let checked = Checked::as_demanded(&file.code, demands).with_context(|| files::show(path))?;
+    let checked = Checked::new(&file.code, demands).with_context(|| files::show(path))?;
 
     let (mut judged, mut skipped) = (None, Vec::new());
     if let Some(((at, text), codec)) = given.zip(codec) {
         let _stage = progress::stage("proving the codec", 0);
-        let finding = checked.proved().map(|proved| codec.prove(proved));
+        let finding = checked.examined.proved().ok().map(|proved| codec.prove(proved));
         let finding = finding.transpose().map_err(|why| refused(at, why, path))?;
         judged = Some(JudgedCodec { source: Source::new(at, text), finding });
     } else {
@@ -99,7 +101,7 @@ pub fn check(
         skipped.extend(beside.into_iter().map(|codec| Concern::CodecSkipped.about(codec)));
     }
 
-    audit(file, &checked, judged, skipped, demands, export).with_context(|| files::show(path))
+    audit(&file, &checked, judged, skipped, demands, export).with_context(|| files::show(path))
 }
 
 /// The text of a code's codec and the proof of that text, unless it is past their limits.
@@ -113,7 +115,7 @@ pub fn generate(proved: &ProvedCode) -> Result<Result<(String, Proof), NoCodec>,
 
 /// The end of both: calls the further witnesses, and gathers the facts and the warnings.
 pub fn audit(
-    file: CodeFile,
+    file: &CodeFile,
     checked: &Checked,
     codec: Option<JudgedCodec>,
     skipped: Vec<Warning>,
@@ -121,11 +123,12 @@ pub fn audit(
     export: Option<&mut dyn Write>,
 ) -> Result<Audit> {
     let survey = checked.survey();
-    let z3 = witness::confirm(checked.code(), survey, demands.for_z3(survey), export)?;
-    let try_routines =
-        |proved: &ProvedCode| routines::confirm(proved.code(), demands.for_decoding(survey.extent));
-    let routines = checked.proved().map(try_routines).transpose()?;
-    let degraded = match checked.proved().zip(demands.degraded) {
+    let z3 = witness::confirm(survey.into(), demands.for_z3(survey.extent()), export)?;
+    let try_routines = |proved: &ProvedCode| {
+        routines::confirm(proved.code(), demands.for_decoding(survey.extent()))
+    };
+    let routines = checked.examined.proved().ok().map(try_routines).transpose()?;
+    let degraded = match checked.examined.proved().ok().zip(demands.degraded) {
         Some((proved, pairs)) => {
             degraded::measure(proved, pairs).map_err(|x| Bug(x.to_string()))?
         }
@@ -136,7 +139,7 @@ pub fn audit(
     // Someone else's matrix, field or tolerance is audited for its own encoder.
     let is_for_library = file.read_as.is_none()
         && file.code.field().native().is_some()
-        && survey.losses == file.code.shape().r();
+        && survey.losses() == file.code.shape().r();
     warnings.extend(match &codec {
         None => (demands.strict && is_for_library).then(|| Concern::NoCodec.about(path)),
         Some(JudgedCodec { finding: Some(_), .. }) => None,
@@ -145,8 +148,13 @@ pub fn audit(
     warnings.extend((z3.stopped == Some(Stop::Unknown)).then(|| Concern::Z3GaveUp.about(path)));
 
     let (codec, finding) = codec.map(|codec| (codec.source, codec.finding)).unzip();
-    let subject =
-        Subject { file: file.source, codec, notes: file.notes, read_as: file.read_as, warnings };
+    let subject = Subject {
+        file: file.source.clone(),
+        codec,
+        notes: file.notes.clone(),
+        read_as: file.read_as.clone(),
+        warnings,
+    };
     Ok(Audit::new(
         subject,
         checked,

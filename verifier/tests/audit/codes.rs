@@ -80,15 +80,15 @@ pub fn audit(code: impl Into<AnyCode>) -> Audit {
 /// The audit of a code, as if from a file of that name.
 pub fn audit_as(name: &str, code: impl Into<AnyCode>, demands: Demands) -> Audit {
     let code = code.into();
-    let checked = Checked::as_demanded(&code, demands).unwrap();
+    let checked = Checked::new(&code, demands).unwrap();
     let file = CodeFile {
         source: Source::new(name, b""),
-        code,
+        code: code.clone(),
         notes: Default::default(),
         read_as: None,
         passed_over: Vec::new(),
     };
-    pipeline::audit(file, &checked, None, Vec::new(), demands, None).unwrap()
+    pipeline::audit(&file, &checked, None, Vec::new(), demands, None).unwrap()
 }
 
 /// A (14,10,2) HashTag code that takes all its coefficients from one Cauchy matrix, 1/(l + 4 + j),

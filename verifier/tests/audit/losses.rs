@@ -59,7 +59,7 @@ fn its_local_repairs_are_proved_or_refuted_too() {
     let demands = Demands { losses: Some(3), z3_budget: Some(0), ..Demands::default() };
     let audit = |code| codes::audit_as("lrc.json", code, demands);
     let sound = audit(lists(&[1, 2, 3, 4, 5, 12]));
-    assert_eq!((sound.verdict, sound.traffic.unwrap().mean), (Verdict::Proved, 6.75));
+    assert_eq!((sound.verdict.name(), sound.traffic.unwrap().mean), ("proved", 6.75));
     assert_eq!(audit(lists(&[1, 2, 3, 4, 5, 13])).verdict, Verdict::Refuted);
 }
 
@@ -100,4 +100,14 @@ fn the_tolerance_of_a_code_with_many_parities_is_exact() {
     let failure = audit.tolerance.smallest_failure.unwrap();
     let left = (0..40).filter(|node| !failure.nodes().contains(node)).collect_vec();
     assert!(left.len() == 4 && [3, 8, 12].iter().all(|node| left.contains(node)), "{left:?}");
+}
+
+/// The losses that are asked about are far too many to check, but those of r nodes are few.
+#[test]
+fn the_tolerance_settles_losses_that_are_past_the_limit() {
+    let mut rows = support::vandermonde(40, 3);
+    (rows[5], rows[9]) = (rows[0].clone(), rows[0].clone());
+    let code = support::scalar(Field::Gf256.into(), &rows);
+    let demands = Demands { losses: Some(20), z3_budget: Some(0), ..Demands::default() };
+    assert_eq!(codes::audit_as("code.json", code, demands).verdict.name(), "proved");
 }

@@ -18,6 +18,7 @@ mod interrupt;
 mod limits;
 mod losses;
 mod mutants;
+mod pins;
 mod plain;
 mod plain_command;
 mod program;

@@ -12,7 +12,7 @@ use hashtag_plus_spec::{
     proof::ProvedCode,
     reference,
 };
-use hashtag_plus_verifier::audit::{Checked, Verdict};
+use hashtag_plus_verifier::audit::Verdict;
 use itertools::Itertools;
 use proptest::prelude::*;
 
@@ -75,18 +75,18 @@ fn a_mutant_code_gets_the_verdict_of_dense_elimination() {
             let nodes = audit.traffic.unwrap().nodes;
             assert_eq!(nodes.iter().map(|node| node.fault.is_some()).collect_vec(), failing);
             assert_eq!(
-                audit.verdict == Verdict::Proved,
+                matches!(audit.verdict, Verdict::Proved(_)),
                 singular.is_empty() && !failing.contains(&true)
             );
-            verdicts.push(audit.verdict);
+            verdicts.push(audit.verdict.name());
 
             // A mutant that is sound is another code, which the old codec does not compute.
-            if let Some(other) = Checked::new(mutant).unwrap().proved().cloned() {
+            if let Ok(other) = hashtag_plus_spec::proof::check(&mutant) {
                 judge(&source, &other).unwrap().unwrap_err();
             }
         }
     }
-    for verdict in [Verdict::Proved, Verdict::Refuted] {
+    for verdict in ["proved", "refuted"] {
         assert!(verdicts.iter().filter(|&&found| found == verdict).count() > 20);
     }
 }

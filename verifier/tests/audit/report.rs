@@ -1,13 +1,19 @@
 //! The report, in a browser. Screenshots and prints are left in `target/tmp/report`.
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, process::Command};
 
 use base64::prelude::*;
 use hashtag_plus_spec::{code::Code, field::Field};
 use hashtag_plus_verifier::audit::{Audit, Demands, Verdict};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
-use crate::{browser::Browser, codes, support};
+use crate::{
+    browser::Browser,
+    codes,
+    program::{Folder, Ran},
+    support,
+};
 
 const NAME: &str = "</code><img src=\"x.png\"><script>document.title = 1</script>{{ n }}&amp;";
 
@@ -26,6 +32,44 @@ fn a_report_on_24_18_48_is_under_five_megabytes() {
     let code = Code::new(params.shape(), Field::Gf256, Some(1), vec![vec![vec![]; 8]; 6]).unwrap();
     let audit = audit(code.with_repair_lists(lists).unwrap());
     assert!(audit.singular.len() > 100_000 && audit.html().unwrap().len() < 5_000_000);
+}
+
+#[test]
+fn the_top_of_a_report_has_what_an_auditor_signs() {
+    let folder = Folder::new();
+    let top = |file: &str| {
+        let ran = Ran::expect(folder.command().args(["check", file, "--json", "--report=r"]), 0);
+        let report = folder.read("r").replace("&#x2f;", "/").replace("&#x27;", "'");
+        (report.split_once("<section id=\"obligations").unwrap().0.to_owned(), ran.json())
+    };
+    folder.write_code("my code", &codes::example_2(2));
+    let (text, facts) = top("my code");
+    let commit = facts["tools"]["commit"].as_str();
+    for due in [
+        &hex::encode(Sha256::digest(folder.read("my code"))),
+        facts["fingerprint"].as_str().unwrap(),
+        commit.unwrap_or("commit is unknown"),
+        "Witness: exhaustive rank check",
+        "Witness: Z3",
+        "checkers. They are not formally verified",
+        "block triangular",
+        "proofs/check 'my code'",
+        "python3 proofs/check.py 'my code'",
+    ] {
+        assert!(text.contains(due), "{due} is not in {text}");
+    }
+
+    // In a clone, the commit is one of its own.
+    let git = |arguments: &[&str]| Command::new("git").args(arguments).output().ok();
+    if git(&["rev-parse", "--show-prefix"]).is_some_and(|it| it.stdout == b"verifier/\n") {
+        let kind = git(&["cat-file", "-t", commit.unwrap().trim_end_matches("-dirty")]);
+        assert_eq!(kind.unwrap().stdout, b"commit\n");
+    }
+
+    folder.write("matrix", "1 1 1\n1 2 4");
+    assert!(
+        top("matrix").0.contains("They do not read this file") && !text.contains("do not read")
+    );
 }
 
 #[test]
@@ -78,11 +122,15 @@ fn shows_the_facts(browser: &mut Browser, audit: &Audit) {
     assert_eq!(texts(browser, "#file"), json!([NAME]));
     assert_eq!(texts(browser, "img, script"), json!([]));
     assert_eq!(texts(browser, ".warnings li"), json!(audit.subject.warnings));
-    let results: Vec<_> = audit.obligations.iter().map(|o| o.result).collect();
+    let results: Vec<_> = audit.obligations.iter().map(|o| o.result.to_string()).collect();
     assert_eq!(texts(browser, ".result"), json!(results));
     let singular: Vec<_> = audit.singular.iter().map(|pattern| pattern.to_string()).collect();
     assert_eq!(texts(browser, ".patterns li"), json!(singular));
-    let first = if audit.verdict == Verdict::Refuted { "What fails" } else { "Obligations" };
+    let first = if audit.verdict == Verdict::Refuted {
+        "What fails"
+    } else {
+        "What is proved, tested and trusted"
+    };
     assert_eq!(texts(browser, "h2")[0], first);
 
     // The cells that are painted are the sub-chunks that are read.

@@ -6,7 +6,7 @@ use hashtag_plus_spec::{
     mds::{self, Extent, LossPattern},
 };
 use hashtag_plus_verifier::{
-    audit::{Demands, Verdict},
+    audit::{Demands, Finding},
     routines::{self, Fault},
 };
 use serde_json::Value;
@@ -50,7 +50,7 @@ fn a_budget_covers_a_stated_prefix_at_any_thread_count() {
 fn a_refuted_code_is_credited_with_no_routine() {
     let audit = codes::audit(codes::example_2(1));
     let routines = audit.obligations.iter().filter(|o| ["decode", "update"].contains(&o.id));
-    assert_eq!(Vec::from_iter(routines.map(|o| o.result)), [Verdict::Undecided; 2]);
+    assert_eq!(Vec::from_iter(routines.map(|o| o.result)), [Finding::NotRun; 2]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use hashtag_plus_spec::{
     field::Field,
     reference,
 };
-use hashtag_plus_verifier::audit::{Audit, Demands, Kind, Verdict};
+use hashtag_plus_verifier::audit::{Audit, Demands, Finding, Kind, Verdict};
 use itertools::Itertools;
 
 use crate::{codes, support};
@@ -38,7 +38,7 @@ fn with_budget(code: &Code, millions: u32) -> Audit {
     codes::audit_as("code.json", code.clone(), demands)
 }
 
-fn results(audit: &Audit) -> Vec<(&str, Verdict)> {
+fn results(audit: &Audit) -> Vec<(&str, Finding)> {
     audit.obligations.iter().map(|obligation| (obligation.id, obligation.result)).collect()
 }
 
@@ -46,7 +46,7 @@ fn results(audit: &Audit) -> Vec<(&str, Verdict)> {
 fn the_papers_example_is_proved() {
     let audit = codes::audit(codes::example_2(2));
     let ids = ["rank", "z3", "theta", "repair", "decode", "update"];
-    assert_eq!(results(&audit), ids.map(|id| (id, Verdict::Proved)));
+    assert_eq!(results(&audit), ids.map(|id| (id, Finding::Proved)));
     let reads = audit.traffic.unwrap().nodes.iter().map(|node| node.reads).collect_vec();
     assert_eq!(reads, [12, 12, 12, 12, 10, 10]);
 }
@@ -58,7 +58,7 @@ fn theta_one_loses_any_two_data_nodes() {
     let singular = audit.singular.iter().map(|pattern| pattern.nodes().to_vec()).collect_vec();
     assert_eq!(singular, (0..4).combinations(2).collect_vec());
     assert_eq!((audit.verdict, audit.z3.singular, audit.z3.regular), (Verdict::Refuted, 6, 9));
-    assert!(results(&audit).contains(&("theta", Verdict::Refuted)));
+    assert!(results(&audit).contains(&("theta", Finding::Refuted)));
     assert_eq!(replay(&code, &audit)[0], Kind::Loss);
 }
 
@@ -99,7 +99,7 @@ fn a_widened_cauchy_matrix_is_refuted() {
 #[test]
 fn evenodd_needs_a_prime() {
     let prime = codes::audit(codes::evenodd(7, 7));
-    assert_eq!((prime.verdict, prime.z3.regular), (Verdict::Proved, 36));
+    assert_eq!((prime.verdict.name(), prime.z3.regular), ("proved", 36));
     let code = codes::evenodd(9, 6);
     let audit = codes::audit(code.clone());
     assert_eq!((&*audit.singular.iter().join(", "), audit.z3.singular), ("0 3, 1 4, 2 5", 3));
@@ -134,7 +134,7 @@ fn every_refutation_has_a_counterexample_that_replays() {
         let audit = with_budget(&code, 0);
         let due = [
             (audit.mds == Some(false)).then_some(Kind::Loss),
-            results(&audit).contains(&("repair", Verdict::Refuted)).then_some(Kind::Repair),
+            results(&audit).contains(&("repair", Finding::Refuted)).then_some(Kind::Repair),
         ];
         let shown = replay(&code, &audit);
         assert_eq!(shown, due.into_iter().flatten().collect_vec(), "{code:?}");
@@ -146,7 +146,13 @@ fn every_refutation_has_a_counterexample_that_replays() {
 #[test]
 fn what_z3_did_not_reach_is_not_credited_to_it() {
     let audit = with_budget(&codes::cauchy(14, 10, 1, Field::Gf256), 1);
-    assert_eq!(results(&audit)[..2], [("rank", Verdict::Proved), ("z3", Verdict::Undecided)]);
-    let reached = format!("the first {} of the 1001", audit.z3.regular);
-    assert!(audit.to_string().contains(&reached) && audit.html().unwrap().contains(&reached));
+    let covered = Finding::Covered(audit.z3.regular, audit.patterns);
+    assert_eq!(results(&audit)[..2], [("rank", Finding::Proved), ("z3", covered)]);
+    let html = audit.html().unwrap();
+    for text in [&audit.to_string(), html.split_once("<body>").unwrap().1] {
+        assert!(text.contains(&format!("covered {} of 1,001", audit.z3.regular)));
+        assert!(text.contains(&format!("the first {} of the 1001", audit.z3.regular)));
+        assert!(!text.contains("undecided"), "{text}");
+    }
+    assert_eq!(serde_json::to_value(&audit).unwrap()["obligations"][1]["result"], "undecided");
 }

@@ -202,7 +202,7 @@ fn the_report_has_the_hashes_the_seed_the_versions_and_its_scope() {
     let report = folder.read("a/report.html");
     assert!(has_hash(&report, "a/certificate.json") && has_hash(&report, "a/codec.rs"));
     let [verifier, z3] = ["verifier", "z3"].map(|tool| tools[tool].as_str().unwrap());
-    for due in ["seed 987654", verifier, z3, "Lemma 1", "<h3>Tested", "<h3>Trusted"] {
+    for due in ["seed 987654", verifier, z3, "Lemma 1", "<dt>Only tested", "<dt>Trusted"] {
         assert!(report.contains(due), "{due}");
     }
 
@@ -211,7 +211,7 @@ fn the_report_has_the_hashes_the_seed_the_versions_and_its_scope() {
     folder.run("check saved.json --z3-budget 0 --report r.html", 0);
     let report = folder.read("r.html");
     assert!(has_hash(&report, "saved.json"));
-    let (proved, others) = report.split_once("<h3>Proved").unwrap().1.split_once("<h3>").unwrap();
+    let (proved, others) = report.split_once("<dt>Proved").unwrap().1.split_once("<dt>").unwrap();
     assert!(proved.contains("determine the data") && !proved.contains("vanishes"));
     assert!(others.contains("vanishes") && others.contains("no codec was given"));
 }

@@ -46,7 +46,7 @@ fn the_global_parities_of_a_wide_locally_repairable_code_prove_their_own_number_
     let rows = Vec::from_iter((0..4).map(local).chain(support::vandermonde(101, 96)));
     let demands = Demands { losses: Some(5), ..Demands::default() };
     let audit = codes::audit_as("lrc.json", support::scalar(Field::Gf256.into(), &rows), demands);
-    assert_eq!((audit.verdict, audit.mds), (Verdict::Proved, Some(false)));
+    assert_eq!((audit.verdict.name(), audit.mds), ("proved", Some(false)));
     assert!(audit.z3.regular > 0 && audit.obligations[0].detail.contains("5 or more of its rows"));
 }
 

@@ -5,19 +5,18 @@ use std::process::Command;
 use hashtag_plus_spec::{
     code::Code,
     field::Field,
-    mds::{self, Extent, LossPattern, Patterns, Survey},
+    mds::{self, LossPattern, Patterns},
 };
-use hashtag_plus_verifier::witness::{self, Budget, Coverage, Fault, Stop};
+use hashtag_plus_verifier::witness::{self, Budget, Claim, Coverage, Fault, Stop};
 
 use crate::{codes, support};
 
-fn survey(code: &Code, singular: Patterns) -> Survey {
-    Survey { losses: code.shape().r(), singular, extent: Extent::Every }
+fn claim<'a>(code: &'a Code, singular: &'a Patterns) -> Claim<'a> {
+    Claim { code, losses: code.shape().r(), singular, is_complete: true }
 }
 
 fn confirm(code: &Code, budget: Budget) -> Coverage {
-    witness::confirm(code, &survey(code, mds::singular_patterns(code).unwrap()), budget, None)
-        .unwrap()
+    witness::confirm(claim(code, &mds::singular_patterns(code).unwrap()), budget, None).unwrap()
 }
 
 #[test]
@@ -45,9 +44,8 @@ fn the_witnesses_agree_on_arbitrary_codes() {
 
 #[test]
 fn a_false_verdict_of_the_rank_check_is_a_disagreement() {
-    let disputed = |code: &Code, claim: &[LossPattern]| match witness::confirm(
-        code,
-        &survey(code, claim.iter().cloned().collect()),
+    let disputed = |code: &Code, singular: &[LossPattern]| match witness::confirm(
+        claim(code, &singular.iter().cloned().collect()),
         Budget::Unlimited,
         None,
     ) {
@@ -86,6 +84,41 @@ fn a_budget_covers_a_stated_prefix_at_any_thread_count() {
     assert_eq!(confirm(&code, Budget::Millions(0)), nothing);
 }
 
+#[test]
+fn the_export_says_what_it_covers_and_which_questions_decide_each_pattern() {
+    let all = Budget::Unlimited;
+    let sound = || support::powers(14, 10);
+    for (code, budget) in [(codes::example_2(1), all), (sound(), Budget::Millions(3))] {
+        let (singular, mut script) = (mds::singular_patterns(&code).unwrap(), Vec::new());
+        let found = witness::confirm(claim(&code, &singular), budget, Some(&mut script)).unwrap();
+        let (script, covered) =
+            (String::from_utf8(script).unwrap(), found.singular + found.regular);
+        let of = if budget == all { "15" } else { "1,001" };
+        let heading = script.split_once("(set-logic").unwrap().0;
+        assert!(covered > 0 && heading.contains(&format!("covered {covered} of {of} loss")));
+        assert_eq!(heading.contains("nothing about the others"), budget != all);
+
+        let numbers = |text: &str| -> Vec<usize> {
+            text.split([' ', '.']).filter_map(|word| word.parse().ok()).collect()
+        };
+        let (mut is_sat, mut seen) = (Vec::new(), Vec::new());
+        for line in script.lines() {
+            if let Some(rest) = line.strip_prefix("; Expect ") {
+                is_sat.push(rest.starts_with("sat"));
+                assert_eq!(numbers(rest), [is_sat.len()]);
+            } else if let Some(rest) = line.strip_prefix("; Loss of nodes ") {
+                let (nodes, finding) = rest.split_once(": ").unwrap();
+                let (loss, by) = (LossPattern::from_iter(numbers(nodes)), numbers(finding));
+                assert_eq!(finding.starts_with("singular"), singular.contains(&loss));
+                assert!(by.iter().all(|number| is_sat[number - 1] == singular.contains(&loss)));
+                assert_eq!(by.is_empty(), loss.nodes()[0] >= code.shape().k());
+                seen.push(loss);
+            }
+        }
+        assert_eq!(Patterns::from_iter(seen).len() as u64, covered);
+    }
+}
+
 fn answers_match(program: &str, arguments: &[&str]) {
     let mut all: Vec<Code> = codes::sound().iter().map(|proved| proved.code().clone()).collect();
     all.extend([codes::example_2(0), codes::example_2(1)]);
@@ -98,12 +131,8 @@ fn answers_match(program: &str, arguments: &[&str]) {
     for code in all {
         let singular = mds::singular_patterns(&code).unwrap();
         let mut file = tempfile::Builder::new().suffix(".smt2").tempfile().unwrap();
-        let coverage = witness::confirm(
-            &code,
-            &survey(&code, singular.clone()),
-            Budget::Unlimited,
-            Some(&mut file),
-        );
+        let coverage =
+            witness::confirm(claim(&code, &singular), Budget::Unlimited, Some(&mut file));
 
         let script = std::fs::read_to_string(file.path()).unwrap();
         let comments = script.lines().filter_map(|line| line.strip_prefix("; Expect "));

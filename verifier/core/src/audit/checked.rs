@@ -3,34 +3,25 @@
 use hashtag_plus_spec::{
     code::{AnyCode, Symbol},
     limits::{MAX_LIFTED_PATTERNS, MAX_PATTERNS, TooMuchWork},
-    mds::{self, Effort, Extent, LossPattern, Survey},
+    mds::{Effort, Survey},
     params::choices,
     program::ProgramFault,
-    proof::{self, Examined, NotProved, ProvedCode, RepairFault},
+    proof::{self, Examined, NotProved},
+    workers::OneThread,
 };
 
-use super::{
-    cores::{self, Cores},
-    demands::Demands,
-    share::Share,
-    tolerance::Tolerance,
-};
+use super::{cores::Cores, demands::Demands, hunt, share::Share, tolerance::Tolerance, work};
 
-/// The first witness's findings on a code.
-pub struct Checked {
-    standing: Standing,
+/// The checker's findings on a code, and what further rank checks add about its losses.
+pub struct Checked<'a> {
+    /// The checker's findings.
+    pub examined: Examined<'a>,
     /// The losses of r nodes.
-    mds: Survey,
+    mds: Survey<'a>,
     /// The losses that were asked about, if those are of another size.
-    asked: Option<Survey>,
+    asked: Option<Survey<'a>>,
     pub(super) tolerance: Tolerance,
     pub(super) share: Option<Share>,
-}
-
-enum Standing {
-    Proved(ProvedCode),
-    /// With the reason why the library may not run it.
-    Other(Box<Examined>, NotProved),
 }
 
 /// Why the rank checks have no verdict.
@@ -47,87 +38,61 @@ pub enum Unchecked {
     Encoder(ProgramFault),
 }
 
-impl Checked {
-    /// Runs the rank checks for the losses of r nodes.
-    pub fn new(code: impl Into<AnyCode>) -> Result<Self, Unchecked> {
-        Self::as_demanded(&code.into(), Demands::default())
-    }
-
-    /// The same, for the losses that are demanded as well.
-    pub fn as_demanded(code: &AnyCode, demands: Demands) -> Result<Self, Unchecked> {
+impl<'a> Checked<'a> {
+    /// Runs the rank checks for the losses of r nodes, and for those that are demanded.
+    pub fn new(code: &'a AnyCode, demands: Demands) -> Result<Self, Unchecked> {
         let (n, r) = (code.shape().n(), code.shape().r());
         let losses = demands.losses.unwrap_or(r);
         if !(1..=n).contains(&losses) {
             return Err(Unchecked::Losses(losses, n));
         }
-        let effort = match choices(n, losses) {
-            ..=MAX_LIFTED_PATTERNS if demands.rank_all => Effort::Lifted,
-            ..=MAX_PATTERNS => Effort::Limited,
-            _ => Effort::Hunt,
+        let effort = |size| match choices(n, size) {
+            ..=MAX_LIFTED_PATTERNS if size == losses && demands.rank_all => {
+                work::announce(code, size);
+                Effort::Lifted
+            }
+            ..=MAX_PATTERNS if size == losses => Effort::Limited,
+            _ => hunt::effort(code, size),
         };
-        if effort == Effort::Lifted {
-            cores::announce(code, losses);
+        let examined = proof::examine(code, effort(r), &Cores::new("rank and repair checks"))?;
+        if let Err(NotProved::Encoder(fault)) = examined.proved() {
+            return Err(Unchecked::Encoder(*fault));
         }
-        let for_r = if losses == r { effort } else { Effort::Hunt };
-        let examined = proof::examine(code, for_r, &Cores::new("rank and repair checks"))?;
         let mut mds = examined.survey().clone();
-        let mut asked = if losses == r {
-            None
-        } else if losses > r {
-            // Fewer than k shards are left, so one loss stands for all.
-            let singular = [LossPattern::from_iter(0..losses)].into_iter().collect();
-            Some(Survey { losses, singular, extent: Extent::Part { patterns: 1, data_nodes: 0 } })
-        } else if mds.holds() == Some(true) {
-            Some(Survey { losses, ..mds.clone() })
-        } else if let Some(survey) = Survey::by_structure(code, losses) {
-            Some(survey)
-        } else {
-            Some(Survey::by_rank(code, losses, effort, &Cores::new("rank checks"))?)
+        let survey_asked = || {
+            let known = Survey::by_counting(code, losses)
+                .or_else(|| mds.implied(losses).filter(|_| mds.holds() == Some(true)))
+                .or_else(|| Survey::by_structure(code, losses));
+            known.map_or_else(|| by_rank(code, losses, effort(losses)), Ok)
         };
+        let mut asked = (losses != r).then(survey_asked).transpose()?;
 
         if mds.holds().is_none() {
-            mds.singular = mds::singular_pair(code).into_iter().collect();
+            mds.try_losses(Vec::from_iter(hunt::singular_pair(code)), &OneThread)?;
         }
-        let share = Share::new(code, &mut mds);
-        let tolerance = Tolerance::new(code, &mds, asked.as_ref().filter(|_| losses < r));
-        // The tolerance may settle what a survey that ended early has left open.
-        for survey in asked.iter_mut().chain([&mut mds]).filter(|survey| survey.holds().is_none()) {
-            survey.singular = tolerance.failure_of(survey.losses, n).into_iter().collect();
-            if survey.losses <= tolerance.nodes {
-                survey.extent = Extent::Every;
+        let share = Share::new(&mut mds);
+        let smaller = asked.as_ref().filter(|_| losses < r);
+        let (tolerance, proof) = Tolerance::new(&mds, smaller);
+        // The search for the tolerance may settle what a survey that ended early has left open.
+        for open in asked.iter_mut().chain([&mut mds]).filter(|survey| survey.holds().is_none()) {
+            match proof.implied(open.losses()) {
+                Some(settled) => *open = settled,
+                None => {
+                    let suspect = tolerance.failure_of(open.losses(), n);
+                    open.try_losses(Vec::from_iter(suspect), &OneThread)?;
+                }
             }
         }
-        let standing = match examined.into_proved() {
-            Ok(proved) => Standing::Proved(proved),
-            Err((_, NotProved::Encoder(fault))) => return Err(Unchecked::Encoder(fault)),
-            Err((examined, obstacle)) => Standing::Other(examined, obstacle),
-        };
-        Ok(Checked { standing, mds, asked, tolerance, share })
+        Ok(Checked { examined, mds, asked, tolerance, share })
     }
 
     /// The code.
-    pub fn code(&self) -> &AnyCode {
-        match &self.standing {
-            Standing::Proved(proved) => proved.code(),
-            Standing::Other(examined, _) => examined.code(),
-        }
-    }
-
-    /// The code, if nothing is wrong with it and the library runs it.
-    pub fn proved(&self) -> Option<&ProvedCode> {
-        self.runnable().ok()
-    }
-
-    /// The same, or why not.
-    pub fn runnable(&self) -> Result<&ProvedCode, &NotProved> {
-        match &self.standing {
-            Standing::Proved(proved) => Ok(proved),
-            Standing::Other(_, obstacle) => Err(obstacle),
-        }
+    pub fn code(&self) -> &'a AnyCode {
+        self.mds.code()
     }
 
     /// The losses that the verdict is about.
-    pub fn survey(&self) -> &Survey {
+    pub fn survey(&self) -> &Survey<'a> {
         self.asked.as_ref().unwrap_or(&self.mds)
     }
 
@@ -136,23 +101,18 @@ impl Checked {
         self.mds.holds()
     }
 
-    /// The nodes whose listed repair fails.
-    pub(super) fn faults(&self) -> &[(usize, RepairFault)] {
-        match &self.standing {
-            Standing::Proved(_) => &[],
-            Standing::Other(examined, _) => examined.faults(),
-        }
-    }
-
     /// What each node's repair reads. A code that lists nothing has plans only if it is MDS.
     pub(super) fn plans(&self) -> Option<Vec<&[Symbol]>> {
-        let repairs = match &self.standing {
-            Standing::Proved(proved) => Some(proved.repairs()),
-            Standing::Other(examined, _) => examined.repairs(),
-        };
-        match repairs {
+        match self.examined.repairs() {
             Some(repairs) => Some(repairs.iter().map(|repair| &repair.reads[..]).collect()),
             None => Some(self.code().repair_lists()?.iter().map(|list| &list[..]).collect()),
         }
     }
+}
+
+fn by_rank(code: &AnyCode, losses: usize, effort: Effort) -> Result<Survey<'_>, TooMuchWork> {
+    if effort == Effort::Limited {
+        work::admit(code, losses)?;
+    }
+    Survey::by_rank(code, losses, effort, &Cores::new("rank checks"))
 }

@@ -3,16 +3,19 @@
 use anyhow::{Result, ensure};
 use hashtag_plus_spec::{
     limits::MAX_PATTERNS,
-    mds::{Extent, Survey},
+    mds::Extent,
     params::{Shape, choices},
 };
 
-use super::{
-    checked::Checked,
+use super::pins::Pins;
+use crate::{
     count::Count,
-    facts::{Findings, Subject},
+    degraded::Pairs,
+    files,
+    input::{Hints, Source},
+    program, routines,
+    witness::Budget,
 };
-use crate::{degraded::Pairs, files, input::Hints, program, routines, witness::Budget};
 
 /// A proof from structure takes no time, so the further witnesses get this part of their budgets.
 const SPOT_CHECK: u32 = 40;
@@ -32,6 +35,8 @@ pub struct Demands {
     pub z3_all: bool,
     /// Whether the decoding of every loss pattern is checked, however long that takes.
     pub decode_all: bool,
+    /// The fingerprint and the traffic that the code has to have.
+    pub pins: Pins,
     /// Whether there has to be a codec, and no warning.
     pub strict: bool,
     /// The pairs of nodes for which the traffic is measured, if any.
@@ -40,8 +45,8 @@ pub struct Demands {
 
 impl Demands {
     /// What Z3 may spend.
-    pub fn for_z3(self, survey: &Survey) -> Budget {
-        match (self.z3_budget, survey.extent) {
+    pub fn for_z3(self, extent: Extent) -> Budget {
+        match (self.z3_budget, extent) {
             (Some(millions), _) => Budget::Millions(millions),
             (None, _) if self.z3_all => Budget::Unlimited,
             (None, Extent::Structure) => Budget::Millions(Budget::MILLIONS / SPOT_CHECK),
@@ -71,30 +76,8 @@ impl Demands {
         Ok(())
     }
 
-    /// Each demand that is not met, as a clause.
-    pub(super) fn unmet(
-        self,
-        subject: &Subject,
-        checked: &Checked,
-        found: &Findings,
-    ) -> Vec<String> {
-        let of_z3 = (self.z3_all && found.z3.stopped.is_some()).then(|| {
-            let all = Count::of(checked.code().shape().n(), checked.survey().losses);
-            let confirmed = found.z3.regular;
-            format!("Z3 was required to confirm all {all} such losses and confirmed {confirmed}")
-        });
-        let of_decoding = (self.decode_all && found.routines.is_none())
-            .then(|| "--decode-all needs a code that the library runs".into());
-        let of_codec = (subject.codec.is_some() && found.codec.is_none())
-            .then(|| "a codec is proved only for a code that the library runs".into());
-        let warnings = subject.warnings.len();
-        let of_strict = (self.strict && warnings > 0)
-            .then(|| format!("--strict allows no warning and this check has {warnings}"));
-        [of_z3, of_decoding, of_codec, of_strict].into_iter().flatten().collect()
-    }
-
     /// The command that makes these demands of these files.
-    pub(super) fn command(self, Subject { file, codec, .. }: &Subject) -> String {
+    pub(super) fn command(self, file: &Source, codec: Option<&Source>) -> String {
         let mut command =
             format!("{} check {}{}", program::name(), files::quote(&file.path), self.hints);
         command.extend(codec.iter().map(|codec| format!(" --codec {}", files::quote(&codec.path))));
@@ -104,6 +87,7 @@ impl Demands {
         command.extend(self.z3_all.then_some(" --z3-all"));
         command.extend(self.decode_all.then_some(" --decode-all"));
         command.extend((self.degraded == Some(Pairs::All)).then_some(" --degraded"));
+        command += &self.pins.to_string();
         command.extend(self.strict.then_some(" --strict"));
         command
     }

@@ -13,12 +13,20 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::{
-    checked::Checked, count::Count, counterexample::Counterexample, demands::Demands,
-    obligation::Obligation, relevance::Relevance, sentence, share::Share, tolerance::Tolerance,
-    traffic::Traffic, verdict::Verdict,
+    checked::Checked,
+    counterexample::Counterexample,
+    demands::Demands,
+    obligation::Obligation,
+    relevance::Relevance,
+    sentence,
+    share::Share,
+    tolerance::Tolerance,
+    traffic::Traffic,
+    verdict::{Finding, Verdict},
 };
 use crate::{
-    degraded::Degraded, files, input::Source, routines::Passed, warning::Warning, witness::Coverage,
+    count::Count, degraded::Degraded, files, input::Source, routines::Passed, warning::Warning,
+    witness::Coverage,
 };
 
 /// What was audited.
@@ -97,6 +105,8 @@ pub struct Audit {
 #[derive(Clone, Debug, Serialize)]
 pub struct Tools {
     verifier: &'static str,
+    /// Unknown where the sources came without their history.
+    commit: Option<&'static str>,
     z3: &'static str,
 }
 
@@ -104,9 +114,11 @@ impl Audit {
     /// Gathers the facts, and weighs them against what was demanded.
     pub fn new(subject: Subject, checked: &Checked, findings: Findings, demands: Demands) -> Self {
         let (code, shape) = (checked.code(), checked.code().shape());
-        let (survey, faults, plans) = (checked.survey(), checked.faults(), checked.plans());
-        let (singular, unmet) = (&survey.singular, demands.unmet(&subject, checked, &findings));
+        let (survey, faults, plans) =
+            (checked.survey(), checked.examined.faults(), checked.plans());
+        let (singular, unmet) = (survey.singular(), unmet(demands, &subject, checked, &findings));
         let Findings { codec, z3, routines, degraded } = findings;
+        let traffic = plans.as_ref().map(|plans| Traffic::new(shape, plans, faults));
 
         let obligations = [
             Some(Obligation::rank(shape, survey)),
@@ -119,24 +131,23 @@ impl Audit {
             }),
             Some(Obligation::decode(checked, routines.as_ref())),
             Some(Obligation::update(checked, routines.as_ref())),
+            demands.pins.fingerprint.map(|expected| Obligation::fingerprint(code, expected)),
+            demands.pins.max_traffic.map(|limit| Obligation::traffic(traffic.as_ref(), limit)),
         ];
         let obligations = obligations.into_iter().flatten().collect_vec();
-        let verdict = if obligations.iter().any(|o| o.result == Verdict::Refuted) {
-            Verdict::Refuted
-        } else if unmet.is_empty() && survey.is_complete() {
-            Verdict::Proved
-        } else {
-            Verdict::Undecided
+        let verdict = match checked.examined.sound(survey) {
+            _ if obligations.iter().any(|o| o.result == Finding::Refuted) => Verdict::Refuted,
+            Some(sound) if unmet.is_empty() => Verdict::Proved(sound),
+            _ => Verdict::Undecided,
         };
 
         let to_loss = singular.iter().next().and_then(|loss| Counterexample::to_loss(code, &loss));
         let short_list = faults.iter().find(|fault| fault.1 == RepairFault::Undetermined);
         let to_repair = (short_list.zip(plans.as_ref()))
             .and_then(|(&(node, _), plans)| Counterexample::to_repair(code, node, plans[node]));
-        let traffic = plans.map(|plans| Traffic::new(shape, &plans, faults));
         let relevance = Relevance::new(code, traffic.as_ref());
         let summary = match verdict {
-            Verdict::Proved => {
+            Verdict::Proved(_) => {
                 sentence::proved(checked, traffic.as_ref().filter(|_| relevance.traffic))
             }
             Verdict::Undecided => sentence::undecided(checked, &unmet),
@@ -149,7 +160,7 @@ impl Audit {
         Audit {
             verdict,
             summary,
-            command: demands.command(&subject),
+            command: demands.command(&subject.file, subject.codec.as_ref()),
             subject,
             n: shape.n(),
             k: shape.k(),
@@ -162,12 +173,16 @@ impl Audit {
                 .filter(|&size| size < u64::MAX),
             theta: code.theta(),
             fingerprint: code.fingerprint(),
-            tools: Tools { verifier: env!("CARGO_PKG_VERSION"), z3: z3::full_version() },
+            tools: Tools {
+                verifier: env!("CARGO_PKG_VERSION"),
+                commit: option_env!("VERIFIER_COMMIT"),
+                z3: z3::full_version(),
+            },
             mds: checked.is_mds(),
             tolerance: checked.tolerance.clone(),
             survives: checked.share.clone(),
-            losses: survey.losses,
-            patterns: Count::of(shape.n(), survey.losses),
+            losses: survey.losses(),
+            patterns: Count::of(shape.n(), survey.losses()),
             singular: singular.clone(),
             singular_is_complete: survey.is_complete(),
             obligations,
@@ -177,11 +192,30 @@ impl Audit {
             degraded,
             parity: code.equations().iter().map(|rows| rows.iter().map(row).collect()).collect(),
             decodings: routines.map_or(0, |passed| passed.decodings),
-            extent: survey.extent,
+            extent: survey.extent(),
             arithmetic: code.field(),
             relevance,
         }
     }
+}
+
+/// Each demand that is not met, as a clause.
+fn unmet(demands: Demands, subject: &Subject, checked: &Checked, found: &Findings) -> Vec<String> {
+    let of_z3 = (demands.z3_all && found.z3.stopped.is_some()).then(|| {
+        let all = Count::of(checked.code().shape().n(), checked.survey().losses());
+        let confirmed = found.z3.regular;
+        format!("Z3 was required to confirm all {all} such losses and confirmed {confirmed}")
+    });
+    let of_decoding = (demands.decode_all && found.routines.is_none())
+        .then(|| "--decode-all needs a code that the library runs".into());
+    let of_codec = (subject.codec.is_some() && found.codec.is_none())
+        .then(|| "a codec is proved only for a code that the library runs".into());
+    let of_traffic = (demands.pins.max_traffic.is_some() && checked.plans().is_none())
+        .then(|| "--max-traffic needs repair lists, unless the code is MDS".into());
+    let warnings = subject.warnings.len();
+    let of_strict = (demands.strict && warnings > 0)
+        .then(|| format!("--strict allows no warning and this check has {warnings}"));
+    [of_z3, of_decoding, of_codec, of_traffic, of_strict].into_iter().flatten().collect()
 }
 
 /// What a reader needs to replay a counterexample.

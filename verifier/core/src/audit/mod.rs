@@ -3,11 +3,12 @@
 
 mod checked;
 mod cores;
-mod count;
 mod counterexample;
 mod demands;
 mod facts;
+mod hunt;
 mod obligation;
+mod pins;
 mod relevance;
 mod report;
 mod sentence;
@@ -16,17 +17,18 @@ mod summary;
 mod tolerance;
 mod traffic;
 mod verdict;
+mod work;
 
 pub use self::{
     checked::{Checked, Unchecked},
     cores::Cores,
-    count::Count,
     counterexample::{Counterexample, Kind},
     demands::Demands,
     facts::{Audit, Findings, Subject},
     obligation::Obligation,
+    pins::Pins,
     share::Share,
     tolerance::Tolerance,
     traffic::{NodeRepair, Traffic},
-    verdict::Verdict,
+    verdict::{Finding, Verdict},
 };

@@ -4,9 +4,10 @@ use hashtag_plus_spec::{limits::MAX_LIFTED_PATTERNS, mds::Extent, params::choice
 use itertools::Itertools;
 
 use super::{
-    checked::Checked, count::Count, obligation::Obligation, tolerance::Tolerance, traffic::Traffic,
-    verdict::Verdict,
+    checked::Checked, obligation::Obligation, tolerance::Tolerance, traffic::Traffic,
+    verdict::Finding,
 };
+use crate::count::Count;
 
 fn survives(checked: &Checked, losses: usize) -> String {
     format!(
@@ -18,7 +19,7 @@ fn survives(checked: &Checked, losses: usize) -> String {
 /// What a code that is not MDS does survive.
 fn all_the_same(checked: &Checked) -> String {
     let any = match checked.tolerance.nodes {
-        nodes if nodes == 0 || nodes == checked.survey().losses => None,
+        nodes if nodes == 0 || nodes == checked.survey().losses() => None,
         1 => Some("any one loss".into()),
         nodes => Some(format!("any {nodes} losses")),
     };
@@ -30,7 +31,7 @@ fn all_the_same(checked: &Checked) -> String {
 }
 
 pub fn proved(checked: &Checked, traffic: Option<&Traffic>) -> String {
-    let mut sentence = survives(checked, checked.survey().losses);
+    let mut sentence = survives(checked, checked.survey().losses());
     sentence.extend(traffic.map(|traffic| {
         format!(
             ", and rebuilds one lost shard from {:.1}% of the data on average, where \
@@ -45,8 +46,8 @@ pub fn proved(checked: &Checked, traffic: Option<&Traffic>) -> String {
 }
 
 pub fn undecided(checked: &Checked, unmet_demands: &[String]) -> String {
-    let (n, losses) = (checked.code().shape().n(), checked.survey().losses);
-    match checked.survey().extent {
+    let (n, losses) = (checked.code().shape().n(), checked.survey().losses());
+    match checked.survey().extent() {
         Extent::Part { .. } => format!(
             "No fault was found, but the {} ways to lose {losses} of this code's {n} shards are \
              past the limit, and it is no Cauchy or Vandermonde code. {}{}",
@@ -67,8 +68,8 @@ pub fn undecided(checked: &Checked, unmet_demands: &[String]) -> String {
 
 pub fn refuted(checked: &Checked, obligations: &[Obligation]) -> String {
     let (shape, survey) = (checked.code().shape(), checked.survey());
-    if let singular @ 1.. = survey.singular.len() {
-        let (n, losses) = (shape.n(), survey.losses);
+    if let singular @ 1.. = survey.singular().len() {
+        let (n, losses) = (shape.n(), survey.losses());
         let some = match survey.is_complete() {
             _ if losses > shape.r() => "any".into(),
             true => singular.to_string(),
@@ -81,13 +82,15 @@ pub fn refuted(checked: &Checked, obligations: &[Obligation]) -> String {
             all_the_same(checked)
         );
     }
-    let refuted = obligations.iter().filter(|o| o.result == Verdict::Refuted);
+    let refuted = obligations.iter().filter(|o| o.result == Finding::Refuted);
     let mut faults = refuted.map(|obligation| match obligation.id {
         "theta" => "its pairing of parities cannot be undone",
         "repair" => "not every repair plan can rebuild its shard",
+        "fingerprint" => "it is not the code that --fingerprint names",
+        "traffic" => "its repairs read more than --max-traffic allows",
         _ => "the Rust codec does not match it and must not be used",
     });
-    let proved = survey.losses.min(checked.tolerance.nodes);
+    let proved = survey.losses().min(checked.tolerance.nodes);
     format!("{}, but {}.", survives(checked, proved), faults.join(", and "))
 }
 

@@ -2,16 +2,11 @@
 
 use std::fmt;
 
-use hashtag_plus_spec::{
-    code::AnyCode,
-    mds::{self, LossPattern, RankCheck, Survey},
-};
-use itertools::Itertools;
-use rayon::prelude::*;
+use hashtag_plus_spec::mds::{LossPattern, Survey};
 use serde::Serialize;
 
-use super::count::Count;
-use crate::progress;
+use super::{cores::Cores, work};
+use crate::count::Count;
 
 /// A sample has at most this many losses, and takes at most this many multiplications.
 const MOST_SAMPLES: u64 = 20_000;
@@ -35,26 +30,20 @@ pub struct Share {
 impl Share {
     /// Counts the survey's losses, or where it ended early draws a sample. A singular loss in that
     /// sample joins a survey that has none.
-    pub(super) fn new(code: &AnyCode, mds: &mut Survey) -> Option<Self> {
-        let (shape, singular) = (code.shape(), mds.singular.len() as u64);
+    pub(super) fn new(mds: &mut Survey<'_>) -> Option<Self> {
+        let (shape, singular) = (mds.code().shape(), mds.singular().len() as u64);
         if mds.is_complete() {
             let of = Count::of(shape.n(), shape.r());
             return Some(Self::counted(shape.r(), of, shape.patterns(), singular, false));
         }
-        let _stage = progress::stage("sampling the losses", 0);
-        let work = mds::work_per_pattern(code, shape.r()).ok()?;
+        let work = work::per_pattern(mds.code(), shape.r()).ok()?;
         let samples = Some(MOST_SAMPLES.min(SAMPLING_WORK / work)).filter(|&count| count > 0)?;
-        let (rng, check) = (&mut fastrand::Rng::with_seed(0), RankCheck::new(code));
+        let rng = &mut fastrand::Rng::with_seed(0);
         let draw = |_| LossPattern::from_iter(rng.choose_multiple(0..shape.n(), shape.r()));
-        let losses = (0..samples).map(draw).collect_vec();
-        let failure = |loss| check.fails(&loss).map(|fails| fails.then_some(loss)).transpose();
-        let failures: Vec<_> =
-            losses.into_par_iter().filter_map(failure).collect::<Result<_, _>>().ok()?;
-        let (of, singular) = (Count::Exact(samples.into()), failures.len() as u64);
-        if mds.singular.is_empty() {
-            mds.singular = failures.into_iter().collect();
-        }
-        Some(Self::counted(shape.r(), of, samples, singular, true))
+        let losses = (0..samples).map(draw).collect();
+        let singular = mds.try_losses(losses, &Cores::new("sampling the losses")).ok()?;
+        let of = Count::Exact(samples.into());
+        Some(Self::counted(shape.r(), of, samples, singular as u64, true))
     }
 
     fn counted(losses: usize, of: Count, all: u64, singular: u64, sampled: bool) -> Self {

@@ -5,7 +5,9 @@ use std::fmt;
 use comfy_table::{CellAlignment, Table, presets};
 use itertools::Itertools;
 
-use super::{counterexample::Counterexample, facts::Audit, sentence, traffic::Traffic};
+use super::{
+    counterexample::Counterexample, facts::Audit, sentence, traffic::Traffic, verdict::Finding,
+};
 use crate::degraded::Degraded;
 
 impl fmt::Display for Audit {
@@ -38,7 +40,11 @@ impl fmt::Display for Audit {
         }
         writeln!(f)?;
         for obligation in &self.obligations {
-            writeln!(f, "{:<9}  {}", obligation.result.name(), obligation.claim)?;
+            write!(f, "{:<9}  {}", obligation.result.name(), obligation.claim)?;
+            match obligation.result {
+                covered @ Finding::Covered(..) => writeln!(f, ": {covered} loss patterns")?,
+                _ => writeln!(f)?,
+            }
             writeln!(f, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;
         }
         if let Some(traffic) = self.traffic.as_ref().filter(|_| self.relevance.traffic) {

@@ -3,18 +3,16 @@
 //! A loss that fails still fails with a further node. So the sizes that always decode lie below
 //! those that can fail, and the search closes in on the border from whichever side is cheaper.
 
+use std::borrow::Cow;
+
 use hashtag_plus_spec::{
-    code::AnyCode,
     limits::MAX_PATTERNS,
-    mds::{self, Effort, Extent, LossPattern, Patterns, RankCheck, Survey},
+    mds::{self, Effort, LossPattern, RankCheck, Survey},
     params::choices,
 };
-use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
-use super::cores::Cores;
-use crate::progress;
+use super::{cores::Cores, work};
 
 /// The loss patterns that the search may check, and the multiplications that they may take.
 const MOST_PATTERNS: u64 = 2 * MAX_PATTERNS;
@@ -34,20 +32,20 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    /// Starts from the survey of the losses of r nodes, and from one of smaller losses.
-    pub(super) fn new(code: &AnyCode, mds: &Survey, smaller: Option<&Survey>) -> Self {
-        let (n, k, r) = (code.shape().n(), code.shape().k(), code.shape().r());
-        let surveys = || smaller.into_iter().chain([mds]);
-        let mut nodes = surveys()
-            .map(|survey| shown_by(survey, k))
-            .fold(mds::cauchy_parities(code), usize::max);
-        let failed = surveys().find(|survey| !survey.singular.is_empty());
-        let mut failure = failed.and_then(|survey| survey.singular.iter().next());
+    /// Starts from the survey of the losses of r nodes, and from one of smaller losses. With the
+    /// tolerance comes the survey that shows the most of it.
+    pub(super) fn new<'a>(mds: &Survey<'a>, smaller: Option<&Survey<'a>>) -> (Self, Survey<'a>) {
+        let code = mds.code();
+        let (n, r) = (code.shape().n(), code.shape().r());
+        let best = smaller.filter(|it| it.tolerance() > mds.tolerance()).unwrap_or(mds);
+        let mut proof = best.implied(best.tolerance()).expect("a survey shows its own tolerance");
+        let mut nodes = proof.losses().max(mds::cauchy_parities(code));
+        let failed = smaller.into_iter().chain([mds]).find(|it| it.holds() == Some(false));
+        let mut failure = failed.and_then(|survey| survey.singular().iter().next());
         // Every failure of the size of `failure`, while they are all known.
-        let mut all = failed.filter(|survey| survey.is_complete()).map(|x| x.singular.clone());
-        let check = RankCheck::new(code);
+        let mut all = failed.filter(|survey| survey.is_complete()).map(Cow::Borrowed);
         if all.is_none() {
-            failure = failure.map(|loss| pared_down(&check, loss));
+            failure = failure.map(|loss| pared_down(&RankCheck::new(code), loss));
         }
 
         let fails_at = |failure: &Option<LossPattern>| {
@@ -56,27 +54,29 @@ impl Tolerance {
         let (mut patterns_left, mut work_left) = (MOST_PATTERNS, MOST_WORK);
         while nodes + 1 < fails_at(&failure) {
             let upwards = choices(n, nodes + 1);
-            let downwards = all.as_ref().map_or(u64::MAX, |all| shorter(all).count() as u64);
+            let downwards =
+                all.as_ref().map_or(u64::MAX, |all| all.singular().shorter().count() as u64);
             let (patterns, size) = (upwards, nodes + 1).min((downwards, fails_at(&failure) - 1));
-            let work = mds::work_per_pattern(code, size).unwrap_or(u64::MAX);
-            let work = work.saturating_mul(patterns);
+            let work = work::per_pattern(code, size).unwrap_or(u64::MAX).saturating_mul(patterns);
             if patterns > patterns_left.min(MAX_PATTERNS) || work > work_left {
                 break;
             }
             (patterns_left, work_left) = (patterns_left - patterns, work_left - work);
+            let cores = &Cores::new("finding the tolerance");
             let found = match &all {
-                Some(all) if downwards < upwards => failures_among(&check, all),
-                _ => every_failure(code, size),
+                Some(all) if downwards < upwards => all.one_fewer(cores),
+                _ => Survey::by_rank(code, size, Effort::Lifted, cores).ok(),
             };
             let Some(found) = found else { break };
-            if found.is_empty() {
-                nodes = size;
+            if found.holds() == Some(true) {
+                (nodes, proof) = (found.losses(), found);
             } else {
-                failure = found.iter().next();
-                all = Some(found);
+                failure = found.singular().iter().next();
+                all = Some(Cow::Owned(found));
             }
         }
-        Tolerance { nodes, is_exact: nodes + 1 == fails_at(&failure), smallest_failure: failure }
+        let is_exact = nodes + 1 == fails_at(&failure);
+        (Tolerance { nodes, is_exact, smallest_failure: failure }, proof)
     }
 
     /// A loss of this many of the n nodes that fails, if the smallest failure shows one.
@@ -87,49 +87,10 @@ impl Tolerance {
     }
 }
 
-/// The tolerance that a survey shows by itself. A loss of e nodes lies within one of its patterns
-/// that takes at most e data nodes.
-fn shown_by(survey: &Survey, k: usize) -> usize {
-    let decided = match survey.extent {
-        Extent::Part { data_nodes, .. } => data_nodes,
-        Extent::Every | Extent::Structure => survey.losses,
-    };
-    let data_nodes = |loss: LossPattern| loss.nodes().partition_point(|&node| node < k);
-    survey.singular.iter().map(|loss| data_nodes(loss).saturating_sub(1)).fold(decided, usize::min)
-}
-
 /// The loss without each node that it fails without.
 fn pared_down(check: &RankCheck<'_>, loss: LossPattern) -> LossPattern {
     loss.nodes().iter().fold(loss.clone(), |loss, &node| {
-        let rest = without(&loss, node);
+        let rest = loss.without(node);
         if check.fails(&rest) == Ok(true) { rest } else { loss }
     })
-}
-
-fn without(loss: &LossPattern, node: usize) -> LossPattern {
-    loss.nodes().iter().copied().filter(|&other| other != node).collect()
-}
-
-/// Each loss of one node fewer that might fail, once. If it does, then it is among `all` together
-/// with its first surviving node.
-fn shorter(all: &Patterns) -> impl Iterator<Item = LossPattern> {
-    all.iter().flat_map(|loss| {
-        let leading = loss.nodes().iter().zip(0..).take_while(|&(&node, at)| node == at).count();
-        (0..leading).map(move |node| without(&loss, node))
-    })
-}
-
-fn failures_among(check: &RankCheck<'_>, all: &Patterns) -> Option<Patterns> {
-    const BATCH: usize = 1 << 14;
-    let _stage = progress::stage("finding the tolerance", 0);
-    let failure = |loss| check.fails(&loss).map(|fails| fails.then_some(loss)).transpose();
-    let batches = shorter(all).chunks(BATCH);
-    let of_batch = |batch: Vec<_>| batch.into_par_iter().filter_map(failure).collect::<Vec<_>>();
-    batches.into_iter().map(Vec::from_iter).flat_map(of_batch).collect::<Result<_, _>>().ok()
-}
-
-/// The failures of this size, or the first millions of them.
-fn every_failure(code: &AnyCode, size: usize) -> Option<Patterns> {
-    let cores = Cores::new("finding the tolerance");
-    Some(Survey::by_rank(code, size, Effort::Lifted, &cores).ok()?.singular)
 }

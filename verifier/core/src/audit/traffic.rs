@@ -58,6 +58,13 @@ impl Traffic {
         }
     }
 
+    /// The mean as a percentage of a stripe's data. It is rounded once, so it equals a limit that
+    /// it meets exactly.
+    pub fn mean_percent(&self) -> f64 {
+        let reads: usize = self.nodes.iter().map(|node| node.reads).sum();
+        100.0 * reads as f64 / (self.nodes.len() * self.reed_solomon) as f64
+    }
+
     /// A number of sub-chunks as a percentage of a stripe's data.
     pub fn percent(&self, reads: f64) -> f64 {
         100.0 * reads / self.reed_solomon as f64

@@ -10,7 +10,7 @@ use super::{
     stream::{warn, write_json},
 };
 use crate::{
-    audit::Demands,
+    audit::{Demands, Pins},
     degraded::Pairs,
     files::{self, Output},
     input::Hints,
@@ -34,13 +34,15 @@ pub struct Args {
     /// Exit 3 if there is any warning, or no codec
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    pins: Pins,
     /// Print the facts as JSON
     #[arg(long)]
     json: bool,
     /// Write the audit report
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// Write the questions that Z3 answers as an SMT-LIB script
+    /// Write the questions that Z3 answers as an SMT-LIB script, with the loss patterns that they decide
     #[arg(long, value_name = "FILE.smt2")]
     smt: Option<PathBuf>,
     /// Z3's resource limit for one code, in millions [default: 120, a few seconds]
@@ -60,11 +62,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<Status> {
-    let &Args { hints, losses, rank_all, z3_budget, z3_all, decode_all, strict, .. } = args;
+    let &Args { hints, losses, rank_all, z3_budget, z3_all, decode_all, pins, strict, .. } = args;
     let degraded =
         args.degraded.then_some(Pairs::All).or(args.report.as_ref().map(|_| Pairs::Sample));
     let demands =
-        Demands { hints, losses, rank_all, z3_budget, z3_all, decode_all, strict, degraded };
+        Demands { hints, losses, rank_all, z3_budget, z3_all, decode_all, pins, strict, degraded };
     if args.path.is_dir() {
         ensure!(
             [&args.codec, &args.report, &args.smt].iter().all(|flag| flag.is_none()),

@@ -11,7 +11,7 @@ use super::{
     stream::{warn, write_json},
 };
 use crate::{
-    audit::{Audit, Demands, Verdict},
+    audit::{Audit, Demands, Finding, Verdict},
     files::{self, CERTIFICATE},
     pipeline,
     tree::Tree,
@@ -111,10 +111,13 @@ fn write_entry(out: &mut dyn Write, file: &Path, entry: &Entry) -> Result<()> {
             ""
         )?;
     }
-    if audit.verdict != Verdict::Proved {
-        for obligation in audit.obligations.iter().filter(|o| o.result == audit.verdict) {
-            writeln!(out, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;
-        }
+    let explains = |finding| match audit.verdict {
+        Verdict::Proved(_) => false,
+        Verdict::Undecided => finding != Finding::Proved,
+        Verdict::Refuted => finding == Finding::Refuted,
+    };
+    for obligation in audit.obligations.iter().filter(|o| explains(o.result)) {
+        writeln!(out, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use hashtag_plus_spec::{code_file, limits::MAX_NODES};
 use serde_json::json;
 
 use crate::{
-    audit::Checked,
+    audit::{Checked, Demands},
     known::{
         self, Known,
         less::{self, Layout, Refused},
@@ -93,8 +93,12 @@ fn proved_less(Shards { k, r }: Shards, alpha: usize) -> Result<String> {
     })?;
     let Found { code, provenance, notes } = less::find(layout)?;
     let text = code_file::write(&code, Some(&provenance));
-    let checked = Checked::new(code_file::read(text.as_bytes())?)?;
-    checked.proved().ok_or_else(|| Bug("the search's points for LESS are refuted".into()))?;
+    let printed = code_file::read(text.as_bytes())?;
+    let checked = Checked::new(&printed, Demands::default())?;
+    checked
+        .examined
+        .proved()
+        .map_err(|_| Bug("the search's points for LESS are refuted".into()))?;
     notes.iter().for_each(|note| _ = writeln!(io::stderr(), "note: {note}"));
     Ok(text)
 }

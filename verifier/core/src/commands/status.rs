@@ -23,7 +23,7 @@ pub enum Status {
 impl From<Verdict> for Status {
     fn from(verdict: Verdict) -> Self {
         match verdict {
-            Verdict::Proved => Status::Proved,
+            Verdict::Proved(_) => Status::Proved,
             Verdict::Undecided => Status::Undecided,
             Verdict::Refuted => Status::Refuted,
         }

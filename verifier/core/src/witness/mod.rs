@@ -5,6 +5,7 @@
 //! and is then compared with Z3's.
 
 mod blocks;
+mod export;
 mod fault;
 mod question;
 mod session;
@@ -15,12 +16,14 @@ use std::io::Write;
 use hashtag_plus_spec::{
     code::{AnyCode, Symbol},
     field::Element,
-    mds::{LossPattern, Survey},
+    mds::{LossPattern, Patterns, Survey},
     params::choices,
 };
 use serde::Serialize;
 
-use self::{blocks::Triangular, question::Answer, session::Session, system::System};
+use self::{
+    blocks::Triangular, export::Export, question::Answer, session::Session, system::System,
+};
 pub use self::{fault::Fault, session::Budget};
 use crate::progress;
 
@@ -53,34 +56,52 @@ pub enum Stop {
     Unchecked,
 }
 
+/// What the rank check says about the losses of one size, for Z3 to confirm or dispute.
+pub struct Claim<'a> {
+    /// The code.
+    pub code: &'a AnyCode,
+    /// The number of nodes in each loss.
+    pub losses: usize,
+    /// The losses that are said to be singular.
+    pub singular: &'a Patterns,
+    /// Whether all others are said to be regular.
+    pub is_complete: bool,
+}
+
+impl<'a> From<&'a Survey<'_>> for Claim<'a> {
+    fn from(survey: &'a Survey<'_>) -> Self {
+        let (code, losses, singular) = (survey.code(), survey.losses(), survey.singular());
+        Claim { code, losses, singular, is_complete: survey.is_complete() }
+    }
+}
+
 /// Puts loss patterns to Z3 until the budget is spent: first those that the rank check's survey found
 /// singular, and then the others if it decided them. Every question answered is also written to `export`.
 ///
 /// The result depends on neither the clock nor the number of threads.
 pub fn confirm(
-    code: &AnyCode,
-    survey: &Survey,
+    Claim { code, losses, singular, is_complete }: Claim<'_>,
     budget: Budget,
     export: Option<&mut dyn Write>,
 ) -> Result<Coverage, Fault> {
-    let (n, losses, singular) = (code.shape().n(), survey.losses, &survey.singular);
-    let all = survey.is_complete().then(|| LossPattern::all_of(n, losses));
+    let n = code.shape().n();
+    let all = is_complete.then(|| LossPattern::all_of(n, losses));
     let regular = all.into_iter().flatten().filter(|p| !singular.contains(p));
     let mut patterns = singular.iter().chain(regular);
-    let mut session = Session::new(code, budget, export)?;
+    let mut session = Session::new(code, budget, export.is_some().then(Export::new));
     let mut coverage = Coverage::default();
     let progress = progress::stage("Z3", choices(n, losses));
     let batch_len = session.batch_len(losses);
     while coverage.stopped.is_none() {
         let batch: Vec<_> = patterns.by_ref().take(batch_len).collect();
         if batch.is_empty() {
-            coverage.stopped = (!survey.is_complete()).then_some(Stop::Unchecked);
+            coverage.stopped = (!is_complete).then_some(Stop::Unchecked);
             break;
         }
         let answers = session.decide(&batch)?;
         progress.inc(answers.len() as u64);
         coverage.stopped = (answers.len() < batch.len()).then_some(Stop::Budget);
-        for (pattern, answer) in batch.into_iter().zip(answers) {
+        for (pattern, (answer, questions)) in batch.into_iter().zip(answers) {
             match (answer, singular.contains(&pattern)) {
                 (Answer::Unknown, _) => coverage.stopped = Some(Stop::Unknown),
                 (Answer::Singular, false) | (Answer::Regular, true) => {
@@ -90,10 +111,18 @@ pub fn confirm(
                 (Answer::Singular, true) => coverage.singular += 1,
                 (Answer::Regular, false) => {
                     coverage.regular += 1;
-                    coverage.last_regular = Some(pattern);
+                    coverage.last_regular = Some(pattern.clone());
                 }
             }
+            if let Some(script) = &mut session.export
+                && coverage.stopped != Some(Stop::Unknown)
+            {
+                script.pattern(&pattern, answer, &questions)?;
+            }
         }
+    }
+    if let Some((script, out)) = session.export.zip(export) {
+        script.finish(code, losses, coverage.singular + coverage.regular, out)?;
     }
     Ok(Coverage { blocks: session.answered, largest_block: session.largest, ..coverage })
 }

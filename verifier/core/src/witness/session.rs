@@ -1,15 +1,14 @@
 //! Spending the budget: each distinct block is paid for and asked once, on all cores.
 
-use std::{
-    collections::{HashMap, HashSet},
-    io::Write,
-};
+use std::collections::{HashMap, HashSet};
 
 use hashtag_plus_spec::{code::AnyCode, limits, mds::LossPattern};
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{
     blocks::{Block, Triangular},
+    export::Export,
     fault::Fault,
     question::{self, Answer, Question},
     system::{MOST_WORK_TO_SQUARE, System},
@@ -42,12 +41,13 @@ impl Default for Budget {
     }
 }
 
-pub struct Session<'a, 'w> {
+pub struct Session<'a> {
     code: &'a AnyCode,
     /// `None` is no limit.
     left: Option<u64>,
-    export: Option<&'w mut dyn Write>,
-    known: HashMap<Block, Answer>,
+    pub export: Option<Export>,
+    /// Each block that Z3 was asked about, with the answer and the question's number.
+    known: HashMap<Block, (Answer, u64)>,
     terms_kept: usize,
     /// The block sizes for which the control has been run.
     controlled: HashSet<usize>,
@@ -58,38 +58,17 @@ pub struct Session<'a, 'w> {
 /// A block that has been paid for.
 struct Order<'a> {
     block: &'a Block,
-    first_needed_by: &'a LossPattern,
     with_control: bool,
 }
 
-impl<'a, 'w> Session<'a, 'w> {
-    pub fn new(
-        code: &'a AnyCode,
-        budget: Budget,
-        mut export: Option<&'w mut dyn Write>,
-    ) -> Result<Self, Fault> {
-        if let Some(out) = &mut export {
-            writeln!(out, "; The code {} over {:#}", code.shape(), code.field())?;
-            writeln!(out, "; with fingerprint {}.", code.fingerprint())?;
-            writeln!(out, "; One question for each distinct block M of the loss patterns:")?;
-            writeln!(out, "; unsat if M is regular, and sat if it is singular.")?;
-            writeln!(out, "(set-logic QF_BV)")?;
-        }
+impl<'a> Session<'a> {
+    pub fn new(code: &'a AnyCode, budget: Budget, export: Option<Export>) -> Self {
         let left = match budget {
             Budget::Millions(millions) => Some(u64::from(millions) * 1_000_000),
             Budget::Unlimited => None,
         };
         let (known, controlled) = Default::default();
-        Ok(Session {
-            code,
-            left,
-            export,
-            known,
-            terms_kept: 0,
-            controlled,
-            answered: 0,
-            largest: 0,
-        })
+        Session { code, left, export, known, terms_kept: 0, controlled, answered: 0, largest: 0 }
     }
 
     /// How many patterns to decide at once: enough for the cores, and few where systems are large.
@@ -101,8 +80,9 @@ impl<'a, 'w> Session<'a, 'w> {
         (MOST_TERMS_KEPT / (terms * self.code.instances())).min(squared.min(128) as usize).max(1)
     }
 
-    /// The answers for as many of the first patterns as the budget allows.
-    pub fn decide(&mut self, patterns: &[LossPattern]) -> Result<Vec<Answer>, Fault> {
+    /// The answers for as many of the first patterns as the budget allows, each with the numbers
+    /// of the questions that it rests on.
+    pub fn decide(&mut self, patterns: &[LossPattern]) -> Result<Vec<(Answer, Vec<u64>)>, Fault> {
         if self.terms_kept > MOST_TERMS_KEPT {
             self.known.clear();
             self.terms_kept = 0;
@@ -112,7 +92,7 @@ impl<'a, 'w> Session<'a, 'w> {
         let cuts: Vec<_> = cuts.collect::<Result<_, _>>()?;
 
         let (mut orders, mut ordered, mut paid) = (Vec::new(), HashSet::new(), 0);
-        for (pattern, (blocks, to_cut)) in patterns.iter().zip(&cuts) {
+        for (blocks, to_cut) in &cuts {
             let unknown = blocks.iter().filter(|block| !self.known.contains_key(block));
             let new: Vec<_> = unknown.filter(|&block| ordered.insert(block)).collect();
             let prices = new.iter().map(|block| question::price(code.field(), block));
@@ -123,7 +103,6 @@ impl<'a, 'w> Session<'a, 'w> {
             let fits = |block: &&Block| limits::admit_matrix(block.size(), block.size()).is_ok();
             orders.extend(new.into_iter().filter(fits).map(|block| Order {
                 block,
-                first_needed_by: pattern,
                 with_control: block.size() == block.unknowns
                     && self.controlled.insert(block.size()),
             }));
@@ -150,28 +129,26 @@ impl<'a, 'w> Session<'a, 'w> {
         let answers: Vec<_> = orders.par_iter().map(ask).collect::<Result<_, _>>()?;
         for (order, (answer, question)) in orders.iter().zip(answers) {
             self.terms_kept += order.block.terms();
-            self.known.insert(order.block.clone(), answer);
-            let status = match answer {
-                Answer::Regular => "unsat",
-                Answer::Singular => "sat",
-                Answer::Unknown => continue,
-            };
-            self.answered += 1;
-            self.largest = self.largest.max(order.block.unknowns);
-            if let Some(out) = &mut self.export {
-                let pattern = order.first_needed_by;
-                writeln!(out, "\n; Expect {status}. First met in the loss of nodes {pattern}.")?;
-                writeln!(out, "(push 1)\n{question}(check-sat)\n(pop 1)")?;
+            self.known.insert(order.block.clone(), (answer, self.answered + 1));
+            if answer != Answer::Unknown {
+                self.answered += 1;
+                self.largest = self.largest.max(order.block.unknowns);
+                if let Some(export) = &mut self.export {
+                    export.question(self.answered, &question, answer)?;
+                }
             }
         }
         Ok(())
     }
 
     /// A block triangular system is singular exactly when one of its diagonal blocks is.
-    fn answer(&self, blocks: &[Block]) -> Answer {
-        let of = |block| self.known.get(block).copied().unwrap_or(Answer::Unknown);
-        let any = |answer| blocks.iter().any(|block| of(block) == answer);
-        [Answer::Singular, Answer::Unknown].into_iter().find(|&a| any(a)).unwrap_or(Answer::Regular)
+    fn answer(&self, blocks: &[Block]) -> (Answer, Vec<u64>) {
+        let of = |block| self.known.get(block).copied().unwrap_or((Answer::Unknown, 0));
+        let found = Vec::from_iter(blocks.iter().map(of));
+        let any = |answer: &Answer| found.iter().any(|it| it.0 == *answer);
+        let answer = [Answer::Singular, Answer::Unknown].into_iter().find(any);
+        let answer = answer.unwrap_or(Answer::Regular);
+        (answer, found.iter().filter(|it| it.0 == answer).map(|it| it.1).sorted().collect())
     }
 }
 

@@ -7,17 +7,18 @@ use hashtag_plus_spec::{
 
 use super::Obligation;
 use crate::{
-    audit::{count::Count, verdict::Verdict},
+    audit::verdict::Finding,
+    count::Count,
     witness::{Coverage, Stop},
 };
 
 impl Obligation {
     pub(in crate::audit) fn rank(shape: Shape, survey: &Survey) -> Self {
-        let (n, count) = (shape.n(), survey.singular.len());
-        let all = Count::of(n, survey.losses);
+        let (n, count) = (shape.n(), survey.singular().len());
+        let all = Count::of(n, survey.losses());
         let verb = if count == 1 { "is" } else { "are" };
-        let (witness, detail) = match survey.extent {
-            _ if survey.losses > shape.r() => (
+        let (witness, detail) = match survey.extent() {
+            _ if survey.losses() > shape.r() => (
                 "counting",
                 format!("all {all} loss patterns leave fewer than k = {} shards", shape.k()),
             ),
@@ -25,10 +26,10 @@ impl Obligation {
                 "the matrix's structure",
                 format!(
                     "{} a generalised Cauchy matrix, so all {all} loss patterns are regular",
-                    if survey.losses == shape.r() {
+                    if survey.losses() == shape.r() {
                         "it is".into()
                     } else {
-                        format!("{} or more of its rows are", survey.losses)
+                        format!("{} or more of its rows are", survey.losses())
                     }
                 ),
             ),
@@ -55,9 +56,9 @@ impl Obligation {
         };
         Obligation {
             id: "rank",
-            claim: format!("Any {} of the {n} shards determine the data", n - survey.losses),
+            claim: format!("Any {} of the {n} shards determine the data", n - survey.losses()),
             witness,
-            result: survey.holds().map_or(Verdict::Undecided, super::proved_if),
+            result: survey.holds().map_or(Finding::Undecided, Finding::proved_if),
             detail,
         }
     }
@@ -69,9 +70,9 @@ impl Obligation {
             _ if of.is(done) => format!("all {of}"),
             _ => format!("the first {done} of the {of}"),
         };
-        let bad = survey.singular.len() as u64;
+        let bad = survey.singular().len() as u64;
         let sat = format!("sat for {}", some(coverage.singular, Count::Exact(bad.into())));
-        let others = some(coverage.regular, Count::of(shape.n(), survey.losses).less(bad));
+        let others = some(coverage.regular, Count::of(shape.n(), survey.losses()).less(bad));
         let mut detail = match (survey.is_complete(), bad) {
             (true, 0) => format!("unsat for {others} loss patterns"),
             (true, _) => format!("{sat} singular and unsat for {others} other patterns"),
@@ -91,9 +92,12 @@ impl Obligation {
             claim: "No non-zero stripe vanishes on the survivors".into(),
             witness: "Z3",
             result: match coverage {
-                Coverage { singular: 1.., .. } => Verdict::Refuted,
-                Coverage { stopped: Some(_), .. } => Verdict::Undecided,
-                Coverage { stopped: None, .. } => Verdict::Proved,
+                Coverage { singular: 1.., .. } => Finding::Refuted,
+                Coverage { stopped: Some(Stop::Unchecked), .. } => Finding::NotRun,
+                Coverage { stopped: Some(_), regular, .. } => {
+                    Finding::Covered(*regular, Count::of(shape.n(), survey.losses()))
+                }
+                Coverage { stopped: None, .. } => Finding::Proved,
             },
             detail,
         }

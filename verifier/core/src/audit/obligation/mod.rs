@@ -1,6 +1,7 @@
 //! Each claim about a code, with its witness and what that witness found.
 
 mod losses;
+mod pins;
 
 use hashtag_plus_codegen::prover::{Mismatch, Proof};
 use hashtag_plus_spec::{
@@ -10,31 +11,28 @@ use hashtag_plus_spec::{
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{checked::Checked, count::Count, verdict::Verdict};
-use crate::routines::Passed;
+use super::{checked::Checked, verdict::Finding};
+use crate::{count::Count, routines::Passed};
 
 /// One witness's finding on one claim.
 #[derive(Clone, Debug, Serialize)]
 pub struct Obligation {
-    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair`, `codec`, `decode` or `update`.
+    /// A fixed name for programs: `rank`, `z3`, `theta`, `repair`, `codec`, `decode`, `update`,
+    /// `fingerprint` or `traffic`.
     pub id: &'static str,
     /// The claim.
     pub claim: String,
     /// The method.
     pub witness: &'static str,
-    /// The finding. What was only partly shown is undecided.
-    pub result: Verdict,
+    /// The finding.
+    pub result: Finding,
     /// What exactly was covered, or what is wrong.
     pub detail: String,
 }
 
-fn proved_if(holds: bool) -> Verdict {
-    if holds { Verdict::Proved } else { Verdict::Refuted }
-}
-
 /// Why neither the library's routines nor a codec were looked at.
 fn not_checked(checked: &Checked) -> String {
-    let reason = match checked.runnable() {
+    let reason = match checked.examined.proved() {
         Err(NotProved::ForeignField(_)) => {
             format!("the library does not run {:#}", checked.code().field())
         }
@@ -53,7 +51,7 @@ impl Obligation {
             id: "theta",
             claim: "The pairing of parities can be undone".into(),
             witness: "inverses of θ and θ + 1",
-            result: proved_if(holds),
+            result: Finding::proved_if(holds),
             detail: format!("θ = {theta}{}", if holds { "" } else { ", but must not be 0 or 1" }),
         })
     }
@@ -74,7 +72,7 @@ impl Obligation {
             id: "repair",
             claim: "Each node is rebuilt from its planned reads".into(),
             witness: "symbolic evaluation",
-            result: proved_if(faults.is_empty()),
+            result: Finding::proved_if(faults.is_empty()),
             detail: match (faults, code.repair_lists()) {
                 ([], Some(lists)) => format!("all {} listed plans", lists.len()),
                 ([], None) => "the file lists no plans, so these are the verifier's".into(),
@@ -90,9 +88,9 @@ impl Obligation {
         remedy: &str,
     ) -> Self {
         let (result, detail) = match finding {
-            Some(Ok(proof)) => (Verdict::Proved, proof.to_string()),
-            Some(Err(mismatch)) => (Verdict::Refuted, format!("{mismatch}; {remedy}")),
-            None => (Verdict::Undecided, not_checked(checked)),
+            Some(Ok(proof)) => (Finding::Proved, proof.to_string()),
+            Some(Err(mismatch)) => (Finding::Refuted, format!("{mismatch}; {remedy}")),
+            None => (Finding::NotRun, not_checked(checked)),
         };
         Obligation {
             id: "codec",
@@ -107,20 +105,20 @@ impl Obligation {
         let (n, r) = (checked.code().shape().n(), checked.code().shape().r());
         let patterns = Count::of(n, r);
         let (result, detail) = match passed {
-            None => (Verdict::Undecided, not_checked(checked)),
+            None => (Finding::NotRun, not_checked(checked)),
             Some(Passed { backend, decodings, .. }) if patterns.is(*decodings) => (
-                Verdict::Proved,
+                Finding::Proved,
                 format!("right for all {patterns} loss patterns, on the {backend} back end"),
             ),
             Some(Passed { backend, decodings, last: Some(last) }) => (
-                Verdict::Undecided,
+                Finding::Covered(*decodings, patterns),
                 format!(
                     "right for the first {decodings} of the {patterns} loss patterns, up to {last}, \
                      on the {backend} back end; the budget ended there, and --decode-all lifts it"
                 ),
             ),
             Some(Passed { last: None, .. }) => (
-                Verdict::Undecided,
+                Finding::Covered(0, patterns),
                 format!(
                     "none of the {patterns} loss patterns: the first is past the budget, which \
                      --decode-all lifts"
@@ -145,7 +143,7 @@ impl Obligation {
             id: "update",
             claim: "The library's update gives the parities of the changed data".into(),
             witness: "evaluation of its table",
-            result: if passed.is_some() { Verdict::Proved } else { Verdict::Undecided },
+            result: if passed.is_some() { Finding::Proved } else { Finding::NotRun },
             detail: passed.map_or(not_checked(checked), detail),
         }
     }

@@ -26,11 +26,11 @@ impl Count {
         }
     }
 
-    pub(super) fn is(self, count: u64) -> bool {
+    pub(crate) fn is(self, count: u64) -> bool {
         self == Count::Exact(count.into())
     }
 
-    pub(super) fn less(self, count: u64) -> Self {
+    pub(crate) fn less(self, count: u64) -> Self {
         match self {
             Count::Exact(all) => Count::Exact(all - u128::from(count)),
             about => about,
@@ -38,9 +38,13 @@ impl Count {
     }
 }
 
+/// With `#`, commas part the thousands.
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Count::Exact(count @ 1000..) if f.alternate() => {
+                write!(f, "{:#},{:03}", Count::Exact(count / 1000), count % 1000)
+            }
             Count::Exact(count) => count.fmt(f),
             Count::About(count) => f.pad(&format!("{count:.2e}")),
         }
