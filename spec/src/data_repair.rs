@@ -40,18 +40,18 @@ pub fn repair_data_node(code: &AnyCode, node: usize) -> Option<Program> {
     }
     let carried_rows: BTreeSet<usize> = carried.values().copied().collect();
     let repair_rows = (0..code.beta()).filter(|row| !carried_rows.contains(row)).collect();
-    let repair = Repair { code, node, carried, repair_rows };
+    let rebuilder = Rebuilder { code, node, carried, repair_rows };
 
     let mut steps = Vec::new();
-    for &i in &repair.repair_rows {
+    for &i in &rebuilder.repair_rows {
         for v in 0..code.instances() {
-            steps.push(repair.solve_row(v, i)?);
+            steps.push(rebuilder.solve_row(v, i)?);
         }
     }
     Some(Program { steps }.without_dead_code(&[node]))
 }
 
-struct Repair<'a> {
+struct Rebuilder<'a> {
     code: &'a AnyCode,
     node: usize,
     /// The row of `node` that each of its slots (l, i) carries.
@@ -60,7 +60,7 @@ struct Repair<'a> {
     repair_rows: BTreeSet<usize>,
 }
 
-impl Repair<'_> {
+impl Rebuilder<'_> {
     /// The lost symbol that slot (l, i) carries in instance v.
     fn carried_by(&self, l: usize, v: usize, i: usize) -> Option<Symbol> {
         Some(self.code.symbol(self.node, v, *self.carried.get(&(l, i))?))

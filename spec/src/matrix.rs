@@ -51,12 +51,18 @@ impl Matrix {
 
     /// The number of independent rows.
     pub fn rank(mut self) -> usize {
-        self.echelon(self.columns).len()
+        self.echelon(self.columns).0.len()
     }
 
     /// The first columns, in order, that span all the others.
     pub fn independent_columns(mut self) -> Vec<usize> {
-        self.echelon(self.columns)
+        self.echelon(self.columns).0
+    }
+
+    /// The determinant, or 0 if it is not square. In characteristic 2 it has no sign.
+    pub fn determinant(mut self) -> Element {
+        let (pivots, product) = self.echelon(self.columns);
+        if pivots.len() == self.rows.max(self.columns) { product } else { 0 }
     }
 
     /// An X with `self` · X = `right`, if there is one. Free unknowns are zero.
@@ -65,7 +71,7 @@ impl Matrix {
         let mut both = Matrix::from_fn(self.field, self.rows, unknowns + right.columns, |i, j| {
             if j < unknowns { self[(i, j)] } else { right[(i, j - unknowns)] }
         });
-        let pivots = both.echelon(unknowns);
+        let (pivots, _) = both.echelon(unknowns);
         if both.entries[pivots.len() * both.columns..].iter().any(|&entry| entry != 0) {
             return None;
         }
@@ -87,7 +93,7 @@ impl Matrix {
 
     /// A non-zero x with `self` · x = 0, if there is one.
     pub fn null_vector(mut self) -> Option<Vec<Element>> {
-        let pivots = self.echelon(self.columns);
+        let (pivots, _) = self.echelon(self.columns);
         let free = (0..self.columns).find(|&column| pivots.get(column) != Some(&column))?;
         let mut x = vec![0; self.columns];
         x[free] = 1;
@@ -98,14 +104,24 @@ impl Matrix {
         Some(x)
     }
 
+    /// Clears a column in other `rows` by the pivot at `(top, column)`, unless that is zero. The
+    /// pivot's row is zero before the column `first`.
+    pub fn clear_column(&mut self, (top, column): (usize, usize), rows: &[usize], first: usize) {
+        let inverse = self.field.inverse(self[(top, column)]).unwrap_or(0);
+        for &row in rows {
+            self.add_row(row, self.field.mul(self[(row, column)], inverse), top, first);
+        }
+    }
+
     /// Brings the first `columns` columns to row echelon form, with pivots of 1, and returns the
-    /// column of each pivot.
-    fn echelon(&mut self, columns: usize) -> Vec<usize> {
-        let mut pivots = Vec::with_capacity(self.rows.min(columns));
+    /// column of each pivot, and the product of what the pivots were.
+    fn echelon(&mut self, columns: usize) -> (Vec<usize>, Element) {
+        let (mut pivots, mut product) = (Vec::with_capacity(self.rows.min(columns)), 1);
         for column in 0..columns {
             let top = pivots.len();
             let invert = |row| Some((row, self.field.inverse(self[(row, column)])?));
             let Some((found, inverse)) = (top..self.rows).find_map(invert) else { continue };
+            product = self.field.mul(product, self[(found, column)]);
             for j in column..self.columns {
                 let entry = self[(found, j)];
                 self[(found, j)] = self[(top, j)];
@@ -116,7 +132,7 @@ impl Matrix {
             }
             pivots.push(column);
         }
-        pivots
+        (pivots, product)
     }
 
     /// Adds `factor` times row `source` to another row, in the columns from `first` on.

@@ -35,12 +35,12 @@ pub struct Span<'a> {
 #[derive(Default)]
 struct Part {
     unread: Vec<Symbol>,
-    given: Vec<Row>,
-    wanted: Vec<Row>,
+    given: Vec<Terms>,
+    wanted: Vec<Terms>,
 }
 
 /// A place in the span's list of rows, and that row's terms by their place in a part.
-type Row = (usize, Vec<(usize, Element)>);
+type Terms = (usize, Vec<(usize, Element)>);
 
 impl<'a> Span<'a> {
     /// `reads` is sorted, and has no symbol of `node`.
@@ -69,7 +69,7 @@ impl<'a> Span<'a> {
             place[index(x)] = part.unread.len();
             part.unread.push(x);
         }
-        let mut share_out = |forms: &[Form<Symbol>], rows: fn(&mut Part) -> &mut Vec<Row>| {
+        let mut share_out = |forms: &[Form<Symbol>], rows: fn(&mut Part) -> &mut Vec<Terms>| {
             for (at, form) in forms.iter().enumerate() {
                 for (x, c) in unread(form) {
                     let rows = rows(parts.entry(part_of[x]).or_default());
@@ -147,7 +147,7 @@ impl<'a> Span<'a> {
 impl Part {
     /// For each of these wanted rows, a column of weights by which the given rows add up to it.
     fn weights(&self, field: AnyField, wanted: Range<usize>) -> Option<Matrix> {
-        let as_columns = |rows: &[Row]| {
+        let as_columns = |rows: &[Terms]| {
             let mut matrix = Matrix::zero(field, self.unread.len(), rows.len());
             for (column, (_, terms)) in rows.iter().enumerate() {
                 terms.iter().for_each(|&(row, c)| matrix[(row, column)] = c);

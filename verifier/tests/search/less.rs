@@ -8,7 +8,7 @@ use hashtag_plus_spec::{
 };
 use hashtag_plus_verifier::{
     explore::reads::Reads,
-    known::less::{self, Layout, Points},
+    known::less::{self, Grouping, Points},
 };
 use itertools::Itertools;
 
@@ -92,11 +92,11 @@ fn no_point_moves_at_the_widest_shapes_that_its_authors_reach() {
         (16, 4, 4, 14),
     ];
     for (n, r, alpha, base) in published {
-        let layout = Layout::new(n, n - r, alpha).unwrap();
-        let powers = Points::powers(layout, Field::Gf256, base).unwrap();
-        assert_eq!(Some(less::find(layout).unwrap().code), powers.code(), "n = {n}");
+        let grouping = Grouping::new(n, n - r, alpha).unwrap();
+        let powers = Points::powers(grouping, Field::Gf256, base).unwrap();
+        assert_eq!(Some(less::find(grouping).unwrap().code), powers.code(), "n = {n}");
     }
-    let unlucky = Points::powers(Layout::new(14, 10, 4).unwrap(), Field::Gf256, 2).unwrap();
+    let unlucky = Points::powers(Grouping::new(14, 10, 4).unwrap(), Field::Gf256, 2).unwrap();
     assert_eq!(mds::singular_patterns(&unlucky.code().unwrap()).unwrap().len(), 2);
 }
 
@@ -108,7 +108,7 @@ fn the_search_reaches_wider_stripes_in_gf256_and_always_the_same_ones() {
         (16, "3", "d9e7c7a2212873eb"),
         (24, "2", "4e79c17b97f3daf9"),
     ] {
-        let powers = Points::powers(Layout::new(k + 4, k, 4).unwrap(), Field::Gf256, 14).unwrap();
+        let powers = Points::powers(Grouping::new(k + 4, k, 4).unwrap(), Field::Gf256, 14).unwrap();
         assert!(!mds::singular_patterns(&powers.code().unwrap()).unwrap().is_empty());
 
         let mut command = folder.command();
@@ -124,7 +124,7 @@ fn the_search_reaches_wider_stripes_in_gf256_and_always_the_same_ones() {
 fn every_small_shape_is_proved_and_reads_no_more_than_reed_solomon() {
     for (k, r) in (1..=6).cartesian_product(2..=5) {
         for alpha in 2..=r {
-            let code = less::find(Layout::new(k + r, k, alpha).unwrap()).unwrap().code;
+            let code = less::find(Grouping::new(k + r, k, alpha).unwrap()).unwrap().code;
             proof::check(&code).unwrap();
             let reads = Reads::of(code).unwrap();
             assert!(reads.worst <= 100.0 && reads.ranges_per_helper == 1.0, "{k}+{r}, α = {alpha}");

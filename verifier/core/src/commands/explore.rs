@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::stream::write_json;
 use crate::{
     explore::{
+        comparison::{self, Comparison},
         plot,
         reads::Depth,
-        survey::{self, Survey},
     },
     files::Output,
 };
@@ -38,14 +38,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Result<()> {
-    let alphas = survey::alphas(args.n, args.k, args.max_alpha)?;
+    let alphas = comparison::alphas(args.n, args.k, args.max_alpha)?;
     // A path that cannot be written is reported before the search, not after.
     let svg = args.svg.as_deref().map(Output::create).transpose()?;
     let depth = if args.exact { Depth::Exact } else { Depth::Sketch };
-    let survey = Survey::new(args.n, args.k, &alphas, depth, args.seed)?;
+    let comparison = Comparison::new(args.n, args.k, &alphas, depth, args.seed)?;
     if let Some(mut svg) = svg {
-        svg.write_all(plot::traffic(&survey)?.as_bytes())?;
+        svg.write_all(plot::traffic(&comparison)?.as_bytes())?;
         svg.commit()?;
     }
-    if args.json { write_json(out, &survey) } else { Ok(write!(out, "{survey}")?) }
+    if args.json { write_json(out, &comparison) } else { Ok(write!(out, "{comparison}")?) }
 }

@@ -13,7 +13,7 @@ use crate::{
     audit::{Checked, Demands},
     known::{
         self, Known,
-        less::{self, Layout, Refused},
+        less::{self, Grouping, Refused},
         safe,
     },
     pipeline::Bug,
@@ -81,7 +81,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Result<()> {
 
 /// A matrix is printed as its owner has it, sound or not. LESS's points are ours to answer for.
 fn proved_less(Shards { k, r }: Shards, alpha: usize) -> Result<String> {
-    let layout = Layout::new(k + r, k, alpha).map_err(|why| match why {
+    let grouping = Grouping::new(k + r, k, alpha).map_err(|why| match why {
         Refused::Alpha { .. } if alpha > r => {
             anyhow!(
                 "{why}; `{} explore {} {k}` lists the codes of larger α",
@@ -91,7 +91,7 @@ fn proved_less(Shards { k, r }: Shards, alpha: usize) -> Result<String> {
         }
         _ => why.into(),
     })?;
-    let Found { code, provenance, notes } = less::find(layout)?;
+    let Found { code, provenance, notes } = less::find(grouping)?;
     let text = code_file::write(&code, Some(&provenance));
     let printed = code_file::read(text.as_bytes())?;
     let checked = Checked::new(&printed, Demands::default())?;

@@ -1,9 +1,9 @@
 //! The traffic that each α gives, beside that of other codes.
 
 mod chart;
+pub mod comparison;
 pub mod paper;
 pub mod plot;
 pub mod reads;
 pub mod small;
-pub mod survey;
 mod table;

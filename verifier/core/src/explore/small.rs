@@ -9,26 +9,26 @@ use serde::Serialize;
 
 use super::reads::{Depth, Reads};
 use crate::{
-    known::less::{self, Layout},
+    known::less::{self, Grouping},
     program,
     search::{cost, schedule},
 };
 
-/// The name of LESS in a survey.
+/// The name of LESS in a comparison.
 pub const LESS: &str = "LESS";
-/// The name of the base code in a survey.
+/// The name of the base code in a comparison.
 pub const PLAIN: &str = "plain HashTag";
 
 /// A code that is valid, and whose search is within the limits.
 #[derive(Clone, Copy, Debug)]
 pub enum Choice {
     /// LESS.
-    Less(Layout),
+    Less(Grouping),
     /// HashTag without the transform.
     Plain(Params),
 }
 
-/// A [`Choice`] in a survey.
+/// A [`Choice`] in a comparison.
 #[derive(Debug, Serialize)]
 pub struct Small {
     /// [`LESS`] or [`PLAIN`].
@@ -53,7 +53,7 @@ impl Choice {
     }
 
     fn less(n: usize, k: usize, alpha: usize) -> Option<Choice> {
-        Layout::new(n, k, alpha).ok().map(Choice::Less)
+        Grouping::new(n, k, alpha).ok().map(Choice::Less)
     }
 
     fn plain(n: usize, k: usize, alpha: usize) -> Option<Choice> {
@@ -70,7 +70,7 @@ impl Choice {
 
     fn shape(self) -> Shape {
         match self {
-            Choice::Less(layout) => layout.shape(),
+            Choice::Less(grouping) => grouping.shape(),
             Choice::Plain(params) => params.shape(),
         }
     }
@@ -85,14 +85,14 @@ impl Choice {
     }
 
     /// What it reads, and in which field.
-    pub fn survey(self, depth: Depth, seed: u64) -> Result<Small> {
+    pub fn comparison(self, depth: Depth, seed: u64) -> Result<Small> {
         let (reads, field) = match self {
-            Choice::Less(layout) => {
+            Choice::Less(grouping) => {
                 let field = match depth {
-                    Depth::Sketch => less::expected_field(layout),
-                    Depth::Exact => less::find(layout).ok().map(|found| found.code.field()),
+                    Depth::Sketch => less::expected_field(grouping),
+                    Depth::Exact => less::find(grouping).ok().map(|found| found.code.field()),
                 };
-                (Reads::of_lists(layout.shape(), &layout.repair_lists()), field)
+                (Reads::of_lists(grouping.shape(), &grouping.repair_lists()), field)
             }
             Choice::Plain(params) => Reads::search(params, depth, seed)?,
         };

@@ -1,4 +1,4 @@
-//! A survey as text for a terminal.
+//! A comparison as text for a terminal.
 
 use std::fmt;
 
@@ -6,14 +6,14 @@ use comfy_table::{CellAlignment, Table, presets};
 use hashtag_plus_spec::field::Field;
 
 use super::{
+    comparison::{Comparison, improvements},
     reads::{Depth, Reads},
-    survey::{Survey, improvements},
 };
 use crate::program;
 
-impl fmt::Display for Survey {
+impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Survey { n, k, .. }, verifier) = (self, program::name());
+        let (Comparison { n, k, .. }, verifier) = (self, program::name());
         writeln!(
             f,
             "HashTag+ at ({n},{k}): the share of the data that is read to repair one node\n"

@@ -9,7 +9,7 @@
 //! The authors' points are the powers of one element. Where those leave some loss singular, the
 //! search here moves single points. It changes nothing about what a repair reads.
 
-mod layout;
+mod grouping;
 mod points;
 mod search;
 
@@ -22,7 +22,7 @@ use serde_json::json;
 
 use self::search::Search;
 pub use self::{
-    layout::{Layout, Refused},
+    grouping::{Grouping, Refused},
     points::Points,
 };
 use crate::search::{Failure, Found};
@@ -37,13 +37,13 @@ const MOST_LOAD_FOR_GF256: u64 = 5_000;
 /// The most moves in one field.
 const MOST_MOVES: u64 = 1_000;
 
-/// The code in gf256 where the search succeeds there, and otherwise in gf65536. The same layout
+/// The code in gf256 where the search succeeds there, and otherwise in gf65536. The same shape
 /// always gives the same code. It still has to be proved.
-pub fn find(layout: Layout) -> Result<Found, Failure> {
-    let shape = layout.shape();
-    for start in starts(layout) {
+pub fn find(grouping: Grouping) -> Result<Found, Failure> {
+    let shape = grouping.shape();
+    for start in starts(grouping) {
         let budget = if start.field() == Field::Gf256 { MAX_WORK / 2 } else { 3 * MAX_WORK };
-        let moves = budget / (layout.load() * layout.pattern_work());
+        let moves = budget / (grouping.load() * grouping.pattern_work());
         if let Some(points) = Search::new(start).finish(moves.min(MOST_MOVES))
             && let Some(code) = points.code()
         {
@@ -56,23 +56,23 @@ pub fn find(layout: Layout) -> Result<Found, Failure> {
 }
 
 /// The field that [`find`] tries first, and nearly always ends in.
-pub fn expected_field(layout: Layout) -> Option<Field> {
-    starts(layout).next().map(|points| points.field())
+pub fn expected_field(grouping: Grouping) -> Option<Field> {
+    starts(grouping).next().map(|points| points.field())
 }
 
 /// The points to start from, in each field that is worth a try.
-fn starts(layout: Layout) -> impl Iterator<Item = Points> {
+fn starts(grouping: Grouping) -> impl Iterator<Item = Points> {
     /// The element y, which lies outside gf256.
     const Y: Element = 256;
-    let small = (layout.load() <= MOST_LOAD_FOR_GF256).then(|| (Field::Gf256, base(layout)));
+    let small = (grouping.load() <= MOST_LOAD_FOR_GF256).then(|| (Field::Gf256, base(grouping)));
     let fields = small.into_iter().chain([(Field::Gf65536, Y)]);
-    fields.filter_map(move |(field, base)| Points::powers(layout, field, base))
+    fields.filter_map(move |(field, base)| Points::powers(grouping, field, base))
 }
 
 /// The element of gf256 whose powers the authors take. They name it as the least root of a
 /// polynomial. For over four parities they have none.
-fn base(layout: Layout) -> Element {
-    match (layout.shape().r(), layout.shape().alpha()) {
+fn base(grouping: Grouping) -> Element {
+    match (grouping.shape().r(), grouping.shape().alpha()) {
         (3, 2) => 111,
         (3, 3) | (4, 4) => 14,
         (4, 2) => 6,

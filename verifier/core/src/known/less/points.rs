@@ -8,13 +8,13 @@ use hashtag_plus_spec::{
 };
 use itertools::Itertools;
 
-use super::Layout;
+use super::Grouping;
 use crate::known::power;
 
 /// Points of which no band holds one twice, so that every band is a Reed-Solomon code.
 #[derive(Clone, Debug)]
 pub struct Points {
-    layout: Layout,
+    grouping: Grouping,
     field: Field,
     /// By node and sub-chunk.
     values: Vec<Vec<Element>>,
@@ -23,11 +23,11 @@ pub struct Points {
 impl Points {
     /// The published points, which are powers of `base`. Where the powers wrap around and meet in a
     /// band, the least free element stands in. `None` if there is none.
-    pub fn powers(layout: Layout, field: Field, base: Element) -> Option<Self> {
-        let (n, alpha) = (layout.shape().n(), layout.shape().alpha());
-        let mut points = Points { layout, field, values: vec![Vec::new(); n] };
-        for symbol in layout.symbols(0..n) {
-            let (group, place) = layout.group_and_place(symbol.node);
+    pub fn powers(grouping: Grouping, field: Field, base: Element) -> Option<Self> {
+        let (n, alpha) = (grouping.shape().n(), grouping.shape().alpha());
+        let mut points = Points { grouping, field, values: vec![Vec::new(); n] };
+        for symbol in grouping.symbols(0..n) {
+            let (group, place) = grouping.group_and_place(symbol.node);
             let exponent = (place * (alpha + 1) + group) * alpha + symbol.sub_chunk;
             let (due, taken) = (power(field.into(), base, exponent), points.taken(symbol));
             let elements = (0..field.order()).map(|x| x as Element);
@@ -37,8 +37,8 @@ impl Points {
         Some(points)
     }
 
-    pub(super) fn layout(&self) -> Layout {
-        self.layout
+    pub(super) fn grouping(&self) -> Grouping {
+        self.grouping
     }
 
     pub(super) fn field(&self) -> Field {
@@ -52,11 +52,11 @@ impl Points {
 
     /// The points of the other symbols in the two bands of this one.
     pub(super) fn taken(&self, symbol: Symbol) -> Vec<Element> {
-        let (bands, mut taken) = (self.layout.bands(symbol), Vec::new());
+        let (bands, mut taken) = (self.grouping.bands(symbol), Vec::new());
         for (node, values) in self.values.iter().enumerate() {
             for (sub_chunk, &value) in values.iter().enumerate() {
                 let other = Symbol { node, sub_chunk };
-                let meets = self.layout.bands(other).iter().any(|band| bands.contains(band));
+                let meets = self.grouping.bands(other).iter().any(|band| bands.contains(band));
                 taken.extend((meets && other != symbol).then_some(value));
             }
         }
@@ -71,11 +71,11 @@ impl Points {
     /// Part of the parity-check matrix, transposed: a row for each symbol, and r columns for each
     /// band. They hold the powers 0 to r − 1 of the symbol's point if it is in that band.
     pub(super) fn checks(&self, symbols: &[Symbol], bands: &[usize]) -> Matrix {
-        let r = self.layout.shape().r();
+        let r = self.grouping.shape().r();
         let mut matrix = Matrix::zero(self.field, symbols.len(), r * bands.len());
         for (row, &symbol) in symbols.iter().enumerate() {
             let (point, own) =
-                (self.values[symbol.node][symbol.sub_chunk], self.layout.bands(symbol));
+                (self.values[symbol.node][symbol.sub_chunk], self.grouping.bands(symbol));
             for at in bands.iter().positions(|band| own.contains(band)) {
                 (at * r..(at + 1) * r).fold(1, |power, column| {
                     matrix[(row, column)] = power;
@@ -88,13 +88,13 @@ impl Points {
 
     /// The systematic code with its repair lists, unless the checks leave the parities open.
     pub fn code(&self) -> Option<Code> {
-        let (layout, shape) = (self.layout, self.layout.shape());
-        let (data, alpha) = (layout.symbols(0..shape.k()), shape.alpha());
+        let (grouping, shape) = (self.grouping, self.grouping.shape());
+        let (data, alpha) = (grouping.symbols(0..shape.k()), shape.alpha());
         let columns = |symbols: &[Symbol]| {
             let rows = self.checks(symbols, &(0..alpha).collect_vec());
             Matrix::from_fn(self.field, rows.columns(), rows.rows(), |i, j| rows[(j, i)])
         };
-        let parity = columns(&layout.symbols(shape.parity_nodes())).solve(&columns(&data))?;
+        let parity = columns(&grouping.symbols(shape.parity_nodes())).solve(&columns(&data))?;
         let equation = |row| {
             let term = |(x, &coefficient): (&Symbol, _)| Term {
                 node: x.node,
@@ -106,6 +106,6 @@ impl Points {
         let equations =
             (0..shape.r()).map(|l| (l * alpha..(l + 1) * alpha).map(equation).collect());
         let code = Code::new(shape, self.field, None, equations.collect()).ok()?;
-        code.with_repair_lists(layout.repair_lists()).ok()
+        code.with_repair_lists(grouping.repair_lists()).ok()
     }
 }

@@ -14,7 +14,7 @@ use hashtag_plus_spec::{
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Layout, Points};
+use super::{Grouping, Points};
 use crate::{known::power, progress};
 
 /// r lost nodes, in rising order.
@@ -34,7 +34,7 @@ pub struct Search {
 
 impl Search {
     pub fn new(points: Points) -> Self {
-        let shape = points.layout().shape();
+        let shape = points.grouping().shape();
         let bar = progress::stage("rank checks of the points", shape.patterns());
         let mut singular = BTreeSet::new();
         for batch in &(0..shape.n()).combinations(shape.r()).chunks(BATCH) {
@@ -62,13 +62,13 @@ impl Search {
     fn suspect(&mut self) -> Option<Symbol> {
         let mut below = |count: usize| self.rng.u32(..count.max(1) as u32) as usize;
         let loss = self.singular.iter().nth(below(self.singular.len()))?;
-        let (symbols, _) = tangle(self.points.layout(), loss);
+        let (symbols, _) = tangle(self.points.grouping(), loss);
         Some(symbols[below(symbols.len())])
     }
 
     /// Gives a symbol the point that leaves the fewest losses singular.
     fn improve(&mut self, symbol: Symbol) {
-        let (shape, field) = (self.points.layout().shape(), self.points.field());
+        let (shape, field) = (self.points.grouping().shape(), self.points.field());
         let candidates = self.candidates(symbol);
         let powers = |t| candidates.iter().map(|&x| power(field.into(), x, t)).collect_vec();
         let powers = (0..shape.r()).map(powers).collect_vec();
@@ -113,17 +113,17 @@ impl Search {
     /// The coefficients of a loss's determinant in one symbol's point, up to a factor, lowest first.
     /// `None` if that point cannot change whether the loss is singular.
     fn determinant(&self, loss: &Loss, symbol: Symbol) -> Option<Vec<Element>> {
-        let layout = self.points.layout();
-        let (mut symbols, bands) = tangle(layout, loss);
+        let grouping = self.points.grouping();
+        let (mut symbols, bands) = tangle(grouping, loss);
         symbols.remove(symbols.binary_search(&symbol).ok()?);
         let others = self.points.checks(&symbols, &bands);
         if self.singular.contains(loss) && others.clone().rank() < symbols.len() {
             return None;
         }
         // The other rows are independent, so the cofactors are their only null vector.
-        let (cofactors, r) = (others.null_vector()?, layout.shape().r());
+        let (cofactors, r) = (others.null_vector()?, grouping.shape().r());
         let mut sum = vec![0; r];
-        for at in bands.iter().positions(|band| layout.bands(symbol).contains(band)) {
+        for at in bands.iter().positions(|band| grouping.bands(symbol).contains(band)) {
             sum.iter_mut().zip(&cofactors[at * r..]).for_each(|(sum, cofactor)| *sum ^= cofactor);
         }
         Some(sum)
@@ -134,9 +134,9 @@ impl Search {
 ///
 /// Band z < α of a group that has lost nothing lacks just sub-chunk z of each lost node, and its r
 /// checks give those. So does a last band that is left alone.
-fn tangle(layout: Layout, loss: &Loss) -> (Vec<Symbol>, Vec<usize>) {
-    let groups = loss.iter().map(|&node| layout.group(node)).dedup();
-    let mut bands = groups.filter(|&group| group < layout.shape().alpha()).collect_vec();
+fn tangle(grouping: Grouping, loss: &Loss) -> (Vec<Symbol>, Vec<usize>) {
+    let groups = loss.iter().map(|&node| grouping.group(node)).dedup();
+    let mut bands = groups.filter(|&group| group < grouping.shape().alpha()).collect_vec();
     if bands.len() == 1 {
         bands.clear();
     }
@@ -145,6 +145,6 @@ fn tangle(layout: Layout, loss: &Loss) -> (Vec<Symbol>, Vec<usize>) {
 }
 
 fn is_singular(points: &Points, loss: &Loss) -> bool {
-    let (symbols, bands) = tangle(points.layout(), loss);
+    let (symbols, bands) = tangle(points.grouping(), loss);
     points.checks(&symbols, &bands).rank() < symbols.len()
 }

@@ -6,14 +6,14 @@ use hashtag_plus_spec::field::Field;
 use itertools::Itertools;
 use z3::ast::Bool;
 
-use super::solver::{Answer, Effort, Solver, all_but};
+use super::solver::{Answer, Solver, Tally, all_but};
 
 const RESOURCE_LIMIT: u32 = 2_000_000;
 
 /// Z3's choice of few extras, at least one from each of the lists, in rising order.
 ///
 /// It is asked for fewer and fewer, until it shows that it cannot or runs out of resources.
-pub fn choose(singular: &[Vec<usize>], seed: u64, effort: &mut Effort) -> Option<Vec<usize>> {
+pub fn choose(singular: &[Vec<usize>], seed: u64, tally: &mut Tally) -> Option<Vec<usize>> {
     let solver = Solver::new(Field::Gf4, seed, RESOURCE_LIMIT);
     let suspects = singular.iter().flatten().copied().sorted().dedup().collect_vec();
     let stays = suspects.iter().map(|_| Bool::fresh_const("stays")).collect_vec();
@@ -24,7 +24,7 @@ pub fn choose(singular: &[Vec<usize>], seed: u64, effort: &mut Effort) -> Option
         extras.iter().for_each(|&extra| lists_of.entry(extra).or_default().push(list));
     }
     let mut best = None;
-    while let Answer::Proposal(stay) = solver.ask_which(&stays, effort) {
+    while let Answer::Proposal(stay) = solver.ask_which(&stays, tally) {
         let changed = suspects.iter().zip(stay).filter(|(_, stays)| !stays);
         let mut changed = changed.map(|(&extra, _)| extra).collect_vec();
         // A model need not be minimal.

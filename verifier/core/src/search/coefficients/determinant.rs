@@ -3,7 +3,10 @@
 //! A determinant is affine in each entry, so this is a multilinear polynomial. Only its zeros
 //! matter, so it is known up to a non-zero factor.
 
-use hashtag_plus_spec::field::{self, Element, Field};
+use hashtag_plus_spec::{
+    field::{self, Element, Field},
+    matrix::Matrix,
+};
 use itertools::Itertools;
 
 /// The most variables in a determinant.
@@ -20,90 +23,38 @@ pub struct Place {
     pub column: usize,
 }
 
-/// A square matrix, row after row.
-#[derive(Clone, Debug)]
-pub struct Square {
-    size: usize,
-    entries: Vec<Element>,
+/// The Schur complement that is left of a square matrix when all that can be is eliminated outside
+/// the rows and columns of `places`, which must be the last columns. `places` is moved into it.
+fn complement(field: Field, mut matrix: Matrix, places: &mut [Place]) -> Matrix {
+    let (mut rows, mut columns) = ((0..matrix.rows()).collect_vec(), Vec::new());
+    for column in 0..matrix.columns() {
+        let is_fixed = |row| places.iter().all(|place| place.row != row);
+        let pivot = rows.iter().position(|&row| matrix[(row, column)] != 0 && is_fixed(row));
+        match pivot.filter(|_| places.iter().all(|place| place.column != column)) {
+            Some(at) => {
+                // Earlier columns that had a pivot are zero in every row that is left.
+                let (top, first) = (rows.remove(at), columns.first().copied().unwrap_or(column));
+                matrix.clear_column((top, column), &rows, first);
+            }
+            None => columns.push(column),
+        }
+    }
+    for place in places {
+        place.row = rows.partition_point(|&row| row < place.row);
+        place.column = columns.partition_point(|&column| column < place.column);
+    }
+    Matrix::from_fn(field, rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
 }
 
-impl Square {
-    pub fn zero(size: usize) -> Self {
-        Square { size, entries: vec![0; size * size] }
+/// The square matrix over `field`, with the columns of `places`, which are distinct, at the end.
+fn with_last_columns(field: Field, matrix: &Matrix, places: &mut [Place]) -> Matrix {
+    let size = matrix.rows();
+    let mut order = (0..size).collect_vec();
+    for (place, last) in places.iter_mut().sorted_by_key(|p| !p.column).zip((0..size).rev()) {
+        order.swap(place.column, last);
+        place.column = last;
     }
-
-    pub fn at(&mut self, row: usize, column: usize) -> &mut Element {
-        &mut self.entries[row * self.size + column]
-    }
-
-    /// Clears a column in the `open` rows by one of them that `may_pivot`, which then leaves
-    /// `open`. Returns the pivot. Columns before `first` are zero in every open row.
-    fn eliminate(
-        &mut self,
-        field: Field,
-        open: &mut Vec<usize>,
-        [first, column]: [usize; 2],
-        may_pivot: impl Fn(usize) -> bool,
-    ) -> Option<Element> {
-        let size = self.size;
-        let found =
-            open.iter().position(|&row| self.entries[row * size + column] != 0 && may_pivot(row));
-        let top = open.remove(found?);
-        let pivot = *self.at(top, column);
-        let inverse = field::inverse(field, pivot)?;
-        for &row in &*open {
-            let entry = *self.at(row, column);
-            if entry != 0 {
-                let span = |row: usize| row * size + first..(row + 1) * size;
-                let [sum, source] = self.entries.get_disjoint_mut([span(row), span(top)]).ok()?;
-                field::add_scaled(field, sum, field::mul(field, entry, inverse), source);
-            }
-        }
-        Some(pivot)
-    }
-
-    /// The determinant. In characteristic 2, the order of the rows does not change it.
-    fn determinant(&mut self, field: Field, open: &mut Vec<usize>) -> Element {
-        open.clear();
-        open.extend(0..self.size);
-        let product = (0..self.size).try_fold(1, |product, column| {
-            Some(field::mul(field, product, self.eliminate(field, open, [column; 2], |_| true)?))
-        });
-        product.unwrap_or(0)
-    }
-
-    /// The Schur complement that is left when all that can be is eliminated outside the rows and
-    /// columns of `places`, which must be the last columns. `places` is moved into it.
-    fn complement(mut self, field: Field, places: &mut [Place]) -> Square {
-        let mut rows = (0..self.size).collect_vec();
-        let mut columns = Vec::new();
-        for column in 0..self.size {
-            let first = columns.first().copied().unwrap_or(column);
-            let is_fixed = |row| places.iter().all(|place| place.row != row);
-            if places.iter().any(|place| place.column == column)
-                || self.eliminate(field, &mut rows, [first, column], is_fixed).is_none()
-            {
-                columns.push(column);
-            }
-        }
-        for place in places {
-            place.row = rows.partition_point(|&row| row < place.row);
-            place.column = columns.partition_point(|&column| column < place.column);
-        }
-        let cells = rows.iter().cartesian_product(&columns);
-        let entries = cells.map(|(&row, &column)| *self.at(row, column)).collect();
-        Square { size: rows.len(), entries }
-    }
-
-    /// Moves the columns of `places`, which are distinct, to the end.
-    fn with_last_columns(mut self, places: &mut [Place]) -> Square {
-        let size = self.size;
-        for (place, last) in places.iter_mut().sorted_by_key(|p| !p.column).zip((0..size).rev()) {
-            self.entries.chunks_mut(size).for_each(|row| row.swap(place.column, last));
-            place.column = last;
-        }
-        self
-    }
+    Matrix::from_fn(field, size, size, |i, j| matrix[(i, order[j])])
 }
 
 /// A multilinear polynomial.
@@ -116,29 +67,22 @@ pub struct Determinant {
 
 impl Determinant {
     /// That of `matrix` with a variable added at each of `places`, which lie in distinct columns.
-    pub fn new(field: Field, matrix: Square, mut places: Vec<Place>) -> Self {
+    pub fn new(field: Field, matrix: &Matrix, mut places: Vec<Place>) -> Self {
         // Most of a code over gf65536 lies in gf256, where arithmetic is faster.
-        let in_subfield = field == Field::Gf65536 && matrix.entries.iter().all(|&x| x < 256);
+        let is_small = |row| matrix.row(row).iter().all(|&x| x < 256);
+        let in_subfield = field == Field::Gf65536 && (0..matrix.rows()).all(is_small);
         let field = if in_subfield { Field::Gf256 } else { field };
         places.sort_by_key(|place| place.variable);
-        let small = matrix.with_last_columns(&mut places).complement(field, &mut places);
+        let small = complement(field, with_last_columns(field, matrix, &mut places), &mut places);
 
         // A monomial's coefficient is the minor without the rows and columns of its variables.
-        let (mut minor, mut open) = (Square::zero(0), Vec::new());
         let coefficient = |monomial: usize| {
             let (mut rows, mut columns) = (Vec::new(), Vec::new());
             let taken = || places.iter().enumerate().filter(|(b, _)| monomial >> b & 1 == 1);
-            rows.extend((0..small.size).filter(|&at| taken().all(|(_, p)| p.row != at)));
-            columns.extend((0..small.size).filter(|&at| taken().all(|(_, p)| p.column != at)));
-            if rows.len() != columns.len() {
-                return 0;
-            }
-            minor.size = rows.len();
-            minor.entries.clear();
-            for row in rows {
-                minor.entries.extend(columns.iter().map(|at| small.entries[row * small.size + at]));
-            }
-            minor.determinant(field, &mut open)
+            rows.extend((0..small.rows()).filter(|&at| taken().all(|(_, p)| p.row != at)));
+            columns.extend((0..small.rows()).filter(|&at| taken().all(|(_, p)| p.column != at)));
+            Matrix::from_fn(field, rows.len(), columns.len(), |i, j| small[(rows[i], columns[j])])
+                .determinant()
         };
         let coefficients = (0..1 << places.len()).map(coefficient).collect();
         let variables = places.iter().fold(0, |set, place| set | 1 << place.variable);
@@ -184,8 +128,6 @@ impl Determinant {
 
 #[cfg(test)]
 mod tests {
-    use hashtag_plus_spec::matrix::Matrix;
-
     use super::*;
 
     #[test]
@@ -206,11 +148,12 @@ mod tests {
                 }));
             }
             let values = (0..MOST_VARIABLES).map(|_| rng.u16(..4)).collect_vec();
-            let mut filled = Matrix::from_fn(field, size, size, |i, j| entries[i * size + j]);
+            let matrix = Matrix::from_fn(field, size, size, |i, j| entries[i * size + j]);
+            let mut filled = matrix.clone();
             places.iter().for_each(|p| filled[(p.row, p.column)] ^= values[p.variable]);
             let singular = filled.rank() < size;
 
-            let determinant = Determinant::new(field, Square { size, entries }, places);
+            let determinant = Determinant::new(field, &matrix, places);
             assert_eq!(determinant.is_zero_at(field, &values), singular);
             for (x, &value) in values.iter().enumerate() {
                 let [a, b] = determinant.along(field, &values, x);

@@ -32,7 +32,7 @@ use self::{
     determinant::MOST_VARIABLES,
     route::Route,
     sliding::Pass,
-    solver::Effort,
+    solver::Tally,
     whole::{Freedom, NoSolution},
 };
 
@@ -64,7 +64,7 @@ pub struct Record {
     z3_decided: Vec<&'static str>,
     windows: usize,
     #[serde(flatten)]
-    effort: Effort,
+    tally: Tally,
     extras: usize,
     extras_equal_to_1: usize,
     extras_outside_gf256: usize,
@@ -90,7 +90,7 @@ pub struct Chooser<'a> {
     blocks: &'a [Block],
     by_node: Route<'a>,
     seed: u64,
-    effort: Effort,
+    tally: Tally,
     bar: &'a ProgressBar,
 }
 
@@ -105,7 +105,7 @@ pub fn with_chooser<R: Send + Sync>(
         let structure = &Structure::new(schedule);
         let blocks = &structure.blocks(2);
         let by_node = Route::by_node(structure, blocks);
-        work(&mut Chooser { structure, blocks, by_node, seed, effort: Effort::default(), bar })
+        work(&mut Chooser { structure, blocks, by_node, seed, tally: Tally::default(), bar })
     })
 }
 
@@ -126,7 +126,7 @@ impl Chooser<'_> {
 
     pub fn choose(&mut self, field: Field) -> Result<Choice, NoChoice> {
         let choice = self.search(field);
-        if self.effort.has_failed { Err(NoChoice::SolverFailed) } else { choice }
+        if self.tally.has_failed { Err(NoChoice::SolverFailed) } else { choice }
     }
 
     fn search(&mut self, field: Field) -> Result<Choice, NoChoice> {
@@ -140,13 +140,13 @@ impl Chooser<'_> {
         if params.construction() == Construction::HashTagPlus {
             let in_use = equations.iter().flatten().flatten().map(|term| term.coefficient);
             let in_use = in_use.sorted().dedup().collect_vec();
-            let chosen = solver::choose_theta(field, &in_use, &mut self.effort);
+            let chosen = solver::choose_theta(field, &in_use, &mut self.tally);
             theta = Some(chosen.ok_or(NoChoice::OutOfBudget { nodes: params.shape().k() })?);
         }
         let record = Record {
             z3_decided: theta.map(|_| "theta").into_iter().chain(decided.to_vec()).collect(),
             windows,
-            effort: self.effort,
+            tally: self.tally,
             extras: extras.len(),
             extras_equal_to_1: extras.iter().filter(|&&value| value == 1).count(),
             extras_outside_gf256: extras.iter().filter(|&&value| value > 255).count(),
@@ -185,7 +185,7 @@ impl Chooser<'_> {
         freedom: Freedom,
     ) -> Result<Solved, NoSolution> {
         let solution =
-            whole::solve(self.structure, blocks, field, freedom, self.seed, &mut self.effort)?;
+            whole::solve(self.structure, blocks, field, freedom, self.seed, &mut self.tally)?;
         let decided: &[_] = match freedom {
             Freedom::Scalars => &["the scalar matrix of the rows, such that every extra can be 1"],
             Freedom::ScalarsAndExtras => &["the scalar matrix of the rows", "the extras"],
@@ -208,14 +208,14 @@ impl Chooser<'_> {
                 return Ok(solved);
             }
             self.start_bar(self.blocks.len());
-            match pass.run(&self.by_node, &mut spare, &mut self.effort, self.bar) {
+            match pass.run(&self.by_node, &mut spare, &mut self.tally, self.bar) {
                 Ok(()) => {
                     let equations = self.structure.equations(|coefficient| pass.value(coefficient));
                     return Ok((equations, &["the extras"], self.by_node.stops.len()));
                 }
                 Err(stop) => furthest = furthest.max(self.structure.extras[stop.extras[0]].node),
             }
-            if spare == 0 || self.effort.has_failed {
+            if spare == 0 || self.tally.has_failed {
                 break;
             }
         }
@@ -226,12 +226,12 @@ impl Chooser<'_> {
     fn change_few(&mut self, mut pass: Pass<'_>, field: Field) -> Option<Solved> {
         self.start_bar(2 * self.blocks.len());
         let singular = pass.singular(self.blocks, self.bar);
-        self.effort.counterexamples += singular.len() as u64;
-        let culprits = culprits::choose(&singular, self.seed, &mut self.effort)?;
+        self.tally.counterexamples += singular.len() as u64;
+        let culprits = culprits::choose(&singular, self.seed, &mut self.tally)?;
         let width = if field == Field::Gf65536 { WIDE_WINDOW } else { MOST_VARIABLES };
         let route = Route::through(self.structure, self.blocks, &culprits, width);
         self.bar.inc(route.passed_by.len() as u64);
-        pass.run(&route, &mut { SPARE_COUNTEREXAMPLES / 8 }, &mut self.effort, self.bar).ok()?;
+        pass.run(&route, &mut { SPARE_COUNTEREXAMPLES / 8 }, &mut self.tally, self.bar).ok()?;
         let equations = self.structure.equations(|coefficient| pass.value(coefficient));
         let decided: &[_] = match culprits[..] {
             [] => &[],

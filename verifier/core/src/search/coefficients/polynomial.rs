@@ -7,15 +7,15 @@ pub type Monomial = Vec<usize>;
 /// A sum of distinct monomials. In characteristic 2, equal ones cancel.
 pub type Polynomial = BTreeSet<Monomial>;
 /// The non-zero entries of a row: a column, and its variable unless it is 1.
-pub type Row = Vec<(usize, Option<usize>)>;
+pub type Entries = Vec<(usize, Option<usize>)>;
 
 /// Expands the determinant row by row. `None` if that takes more than `most_steps`, or the matrix
 /// has more than 64 columns.
-pub fn determinant(rows: &[Row], most_steps: usize) -> Option<Polynomial> {
+pub fn determinant(rows: &[Entries], most_steps: usize) -> Option<Polynomial> {
     if rows.len() > 64 {
         return None;
     }
-    let columns = |row: &Row| row.iter().fold(0u64, |set, entry| set | 1 << entry.0);
+    let columns = |row: &Entries| row.iter().fold(0u64, |set, entry| set | 1 << entry.0);
     let all = rows.iter().fold(0, |set, row| set | columns(row));
     // For each set of columns, the minor of the rows so far.
     let mut minors = BTreeMap::from([(0u64, Polynomial::from([Monomial::new()]))]);

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use hashtag_plus_spec::{
     base_code,
     field::{Element, Field},
+    matrix::Matrix,
 };
 use indicatif::ProgressBar;
 use itertools::Itertools;
@@ -12,9 +13,9 @@ use rayon::prelude::*;
 
 use super::{
     blocks::{Block, Coefficient, Structure},
-    determinant::{Determinant, Place, Square},
+    determinant::{Determinant, Place},
     route::{Route, Stop},
-    solver::Effort,
+    solver::Tally,
     window::Window,
 };
 
@@ -69,11 +70,11 @@ impl<'a> Pass<'a> {
         &mut self,
         route: &'r Route<'_>,
         spare: &mut u64,
-        effort: &mut Effort,
+        tally: &mut Tally,
         bar: &ProgressBar,
     ) -> Result<(), &'r Stop<'r>> {
         for (at, stop) in route.stops.iter().enumerate() {
-            self.settle(route, at, spare, effort).ok_or(stop)?;
+            self.settle(route, at, spare, tally).ok_or(stop)?;
             bar.inc(stop.due.len() as u64);
         }
         Ok(())
@@ -84,7 +85,7 @@ impl<'a> Pass<'a> {
         route: &Route<'_>,
         at: usize,
         spare: &mut u64,
-        effort: &mut Effort,
+        tally: &mut Tally,
     ) -> Option<()> {
         const MOST_WIDENINGS: usize = 8;
         let Stop { extras, due } = &route.stops[at];
@@ -92,10 +93,10 @@ impl<'a> Pass<'a> {
             let determinants = self.determinants(extras, due);
             let lost = determinants.iter().positions(Determinant::vanishes).collect_vec();
             if lost.is_empty() {
-                return self.choose(extras, &determinants, spare, effort);
+                return self.choose(extras, &determinants, spare, tally);
             }
             for block in lost {
-                self.reopen(route, at, due[block], spare, effort)?;
+                self.reopen(route, at, due[block], spare, tally)?;
             }
         }
         None
@@ -109,7 +110,7 @@ impl<'a> Pass<'a> {
         at: usize,
         block: &Block,
         spare: &mut u64,
-        effort: &mut Effort,
+        tally: &mut Tally,
     ) -> Option<()> {
         const REOPENED: usize = 3;
         let (structure, stops) = (self.structure, &route.stops);
@@ -128,21 +129,22 @@ impl<'a> Pass<'a> {
         if determinants.iter().any(Determinant::vanishes) || extras.is_empty() {
             return None;
         }
-        self.choose(&extras, &determinants, spare, effort)
+        self.choose(&extras, &determinants, spare, tally)
     }
 
     /// The determinants of blocks, with `extras` as their variables.
     fn determinants(&self, extras: &[usize], blocks: &[&Block]) -> Vec<Determinant> {
         let determinant = |block: &&Block| {
-            let (mut matrix, mut places) = (Square::zero(block.size()), Vec::new());
+            let mut matrix = Matrix::zero(self.field, block.size(), block.size());
+            let mut places = Vec::new();
             self.structure.for_each_entry(block, |entry| {
                 let (row, column) = (entry.equation, entry.unknown);
                 match extras.iter().position(|&at| Coefficient::Extra(at) == entry.coefficient) {
                     Some(variable) => places.push(Place { variable, row, column }),
-                    None => *matrix.at(row, column) = self.value(entry.coefficient),
+                    None => matrix[(row, column)] = self.value(entry.coefficient),
                 }
             });
-            Determinant::new(self.field, matrix, places)
+            Determinant::new(self.field, &matrix, places)
         };
         blocks.par_iter().map(determinant).collect()
     }
@@ -152,7 +154,7 @@ impl<'a> Pass<'a> {
         extras: &[usize],
         determinants: &[Determinant],
         spare: &mut u64,
-        effort: &mut Effort,
+        tally: &mut Tally,
     ) -> Option<()> {
         // A value that the parity has in its rows costs no multiplication more: c·x + c·y = c·(x + y).
         let chosen: BTreeSet<Element> = self.extras.iter().copied().collect();
@@ -162,7 +164,7 @@ impl<'a> Pass<'a> {
         };
         let palettes = extras.iter().map(palette).collect();
         let window = Window { field: self.field, palettes, determinants, seed: self.seed };
-        let values = window.solve(spare, effort)?;
+        let values = window.solve(spare, tally)?;
         extras.iter().zip(values).for_each(|(&at, value)| self.extras[at] = value);
         Some(())
     }

@@ -11,7 +11,7 @@ use z3::{
 
 /// What a search has asked of Z3.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Effort {
+pub struct Tally {
     /// The questions put to it.
     pub questions: u64,
     /// The singular blocks that refuted its proposals.
@@ -115,14 +115,14 @@ impl Solver {
         switch
     }
 
-    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], effort: &mut Effort) -> Answer<Element> {
+    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], tally: &mut Tally) -> Answer<Element> {
         let value = |model: &Model, x: &BV| Some(model.eval(x, true)?.as_u64()? as Element);
-        self.check(assumed, effort, |model| unknowns.iter().map(|x| value(model, x)).collect())
+        self.check(assumed, tally, |model| unknowns.iter().map(|x| value(model, x)).collect())
     }
 
     /// Asks which of some facts are to hold.
-    pub fn ask_which(&self, facts: &[Bool], effort: &mut Effort) -> Answer<bool> {
-        self.check(&[], effort, |model| {
+    pub fn ask_which(&self, facts: &[Bool], tally: &mut Tally) -> Answer<bool> {
+        self.check(&[], tally, |model| {
             facts.iter().map(|fact| model.eval(fact, true)?.as_bool()).collect()
         })
     }
@@ -130,20 +130,20 @@ impl Solver {
     fn check<T>(
         &self,
         assumed: &[Bool],
-        effort: &mut Effort,
+        tally: &mut Tally,
         read: impl Fn(&Model) -> Option<Vec<T>>,
     ) -> Answer<T> {
-        if effort.has_failed {
+        if tally.has_failed {
             return Answer::OutOfResources;
         }
-        effort.questions += 1;
+        tally.questions += 1;
         let allowed = self.resources_spent() + u64::from(self.resource_limit.get());
         let answer = match self.z3.check_assumptions(assumed) {
             SatResult::Sat => self.z3.get_model().and_then(|it| read(&it)).map(Answer::Proposal),
             SatResult::Unsat => Some(Answer::Unsatisfiable),
             SatResult::Unknown => None,
         };
-        effort.has_failed = answer.is_none() && self.resources_spent() < allowed;
+        tally.has_failed = answer.is_none() && self.resources_spent() < allowed;
         answer.unwrap_or(Answer::OutOfResources)
     }
 }
@@ -157,7 +157,7 @@ pub fn all_but(most: usize, facts: &[Bool]) -> Bool {
 }
 
 /// Has Z3 choose θ: one for which a pair can be undone, and if possible one of `in_use`.
-pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Option<Element> {
+pub fn choose_theta(field: Field, in_use: &[Element], tally: &mut Tally) -> Option<Element> {
     let solver = Solver::new(field, 0, 10_000_000);
     let theta = solver.unknown();
     // The pairing's matrix is (θ 1; 1 1).
@@ -165,7 +165,7 @@ pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Op
     solver.require(&solver.is_narrow(&theta));
     let reused = solver.switch(&solver.is_among(&theta, in_use.iter().copied()));
     [&[reused][..], &[]].into_iter().find_map(|assumed| {
-        match solver.ask(assumed, std::slice::from_ref(&theta), effort) {
+        match solver.ask(assumed, std::slice::from_ref(&theta), tally) {
             Answer::Proposal(values) => Some(values[0]),
             Answer::Unsatisfiable | Answer::OutOfResources => None,
         }
@@ -181,16 +181,16 @@ mod tests {
         for (resource_limit, conflicts, has_failed) in
             [(1000, u32::MAX, false), (u32::MAX, 0, true)]
         {
-            let (solver, mut effort) =
-                (Solver::new(Field::Gf16, 0, resource_limit), Effort::default());
+            let (solver, mut tally) =
+                (Solver::new(Field::Gf16, 0, resource_limit), Tally::default());
             let mut params = Params::new();
             params.set_u32("max_conflicts", conflicts);
             solver.z3.set_params(&params);
             // It takes a search to see that no product of two non-zero elements is zero.
             let [a, b] = [(); 2].map(|()| solver.unknown());
             solver.require(&solver.is(&solver.product(&a, &b), 0));
-            assert!(matches!(solver.ask(&[], &[a], &mut effort), Answer::OutOfResources));
-            assert_eq!(effort.has_failed, has_failed);
+            assert!(matches!(solver.ask(&[], &[a], &mut tally), Answer::OutOfResources));
+            assert_eq!(tally.has_failed, has_failed);
         }
     }
 
@@ -204,7 +204,7 @@ mod tests {
                 let x = solver.unknown();
                 let product = solver.product(&x, &solver.constant(b));
                 solver.require(&solver.is(&product, field::mul(field, a, b)));
-                let answer = solver.ask(&[], &[x], &mut Effort::default());
+                let answer = solver.ask(&[], &[x], &mut Tally::default());
                 assert!(matches!(answer, Answer::Proposal(values) if values == [a]), "{field}");
             }
         }

@@ -13,7 +13,7 @@ use z3::ast::{BV, Bool};
 use super::{
     blocks::{Block, Coefficient, Structure},
     polynomial::{self, Monomial, Polynomial},
-    solver::{Answer, Effort, Solver, all_but},
+    solver::{Answer, Solver, Tally, all_but},
 };
 
 /// For one question. Z3 takes about a second for a million.
@@ -76,7 +76,7 @@ pub fn solve(
     field: Field,
     freedom: Freedom,
     seed: u64,
-    effort: &mut Effort,
+    tally: &mut Tally,
 ) -> Result<Solution, NoSolution> {
     let mut names = Vec::new();
     for block in blocks {
@@ -93,10 +93,10 @@ pub fn solve(
     let mut search =
         Search { structure, blocks, field, freedom, names, solver, unknowns, products };
 
-    let mut best = search.solution(&[], effort)?;
+    let mut best = search.solution(&[], tally)?;
     search.solver.set_resource_limit(RESOURCE_LIMIT_TO_IMPROVE);
     for wish in [Wish::ExtrasAreOne, Wish::ValuesRepeat] {
-        best = search.improve(best, wish, effort);
+        best = search.improve(best, wish, tally);
     }
     Ok(best)
 }
@@ -136,7 +136,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Asks for fewer and fewer coefficients that go against a wish, and then holds Z3 to that.
-    fn improve(&mut self, mut best: Solution, wish: Wish, effort: &mut Effort) -> Solution {
+    fn improve(&mut self, mut best: Solution, wish: Wish, tally: &mut Tally) -> Solution {
         let concerned =
             self.names.iter().filter_map(|&name| Some((name, wish.alternatives(name)?)));
         let concerned = concerned.collect_vec();
@@ -155,7 +155,7 @@ impl Search<'_> {
         };
         while let Some(fewer) = misses(&best).checked_sub(1)
             && let Ok(better) =
-                self.solution(&[self.solver.switch(&all_but(fewer, &granted))], effort)
+                self.solution(&[self.solver.switch(&all_but(fewer, &granted))], tally)
         {
             best = better;
         }
@@ -167,13 +167,13 @@ impl Search<'_> {
         self.names.partition_point(|&other| other < name)
     }
 
-    fn solution(&mut self, assumed: &[Bool], effort: &mut Effort) -> Result<Solution, NoSolution> {
+    fn solution(&mut self, assumed: &[Bool], tally: &mut Tally) -> Result<Solution, NoSolution> {
         let deadline = self.solver.resources_spent() + RESOURCES_FOR_SOLUTION;
         for _ in 0..MOST_PROPOSALS {
             if self.solver.resources_spent() > deadline {
                 break;
             }
-            let values = match self.solver.ask(assumed, &self.unknowns, effort) {
+            let values = match self.solver.ask(assumed, &self.unknowns, tally) {
                 Answer::Proposal(values) => values,
                 Answer::Unsatisfiable => return Err(NoSolution::Refuted),
                 Answer::OutOfResources => return Err(NoSolution::OutOfResources),
@@ -188,7 +188,7 @@ impl Search<'_> {
             if smallest.is_empty() {
                 return Ok(proposal);
             }
-            effort.counterexamples += smallest.len() as u64;
+            tally.counterexamples += smallest.len() as u64;
             for block in smallest {
                 self.learn(block, &proposal);
             }

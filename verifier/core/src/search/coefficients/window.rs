@@ -16,7 +16,7 @@ use z3::ast::{BV, Bool};
 
 use super::{
     determinant::{Determinant, Variables},
-    solver::{Answer, Effort, Solver, all_but},
+    solver::{Answer, Solver, Tally, all_but},
 };
 
 const RESOURCE_LIMIT: u32 = 20_000_000;
@@ -46,8 +46,8 @@ struct Tier {
 impl Window<'_> {
     /// The cheapest values found. The last tier allows any values, and may take `spare`
     /// counterexamples, which it counts down.
-    pub fn solve(&self, spare: &mut u64, effort: &mut Effort) -> Option<Vec<Element>> {
-        let mut dialogue = Dialogue::new(self, effort);
+    pub fn solve(&self, spare: &mut u64, tally: &mut Tally) -> Option<Vec<Element>> {
+        let mut dialogue = Dialogue::new(self, tally);
         let mut tiers = self.tiers();
         let last = tiers.pop()?;
         let cheap = tiers.into_iter().find_map(|tier| dialogue.attempt(tier, &mut { PATIENCE }));
@@ -75,25 +75,25 @@ struct Dialogue<'a> {
     unknowns: Vec<BV>,
     /// The determinants, by their last variable.
     levels: Vec<Vec<&'a Determinant>>,
-    effort: &'a mut Effort,
+    tally: &'a mut Tally,
 }
 
 impl<'a> Dialogue<'a> {
-    fn new(window: &'a Window<'a>, effort: &'a mut Effort) -> Self {
+    fn new(window: &'a Window<'a>, tally: &'a mut Tally) -> Self {
         let solver = Solver::new(window.field, window.seed, RESOURCE_LIMIT);
         let unknowns = window.palettes.iter().map(|_| solver.unknown()).collect_vec();
         let mut levels = vec![Vec::new(); unknowns.len()];
         for determinant in window.determinants {
             levels[determinant.variables().ilog2() as usize].push(determinant);
         }
-        Dialogue { window, solver, unknowns, levels, effort }
+        Dialogue { window, solver, unknowns, levels, tally }
     }
 
     fn attempt(&mut self, tier: Tier, patience: &mut u64) -> Option<Vec<Element>> {
         // The tier, and then a switch for each of the first variables that keeps its value.
         let mut assumed = vec![self.switch_for(tier)];
         while *patience > 0 && !assumed.is_empty() {
-            match self.solver.ask(&assumed, &self.unknowns, self.effort) {
+            match self.solver.ask(&assumed, &self.unknowns, self.tally) {
                 Answer::Proposal(values) => {
                     let Some(kept) = self.refute(&values) else { return Some(values) };
                     *patience -= 1;
@@ -135,7 +135,7 @@ impl<'a> Dialogue<'a> {
             let sets = zeros.map(|d| d.variables()).collect_vec();
             (!sets.is_empty()).then_some((level, sets))
         })?;
-        self.effort.counterexamples += zeros.len() as u64;
+        self.tally.counterexamples += zeros.len() as u64;
         for variables in zeros.into_iter().sorted().dedup() {
             self.solver.require(&!self.all_stay(variables, values));
         }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{
     board::{Board, Cost},
-    layout::Layout,
+    draft::Draft,
     moves,
 };
 
@@ -23,8 +23,8 @@ const STRICT_STAGES: u64 = 4;
 const STRICT_PENALTY: i32 = 64;
 const COLD: f64 = 0.16;
 
-/// The cheapest layout that the run meets.
-pub fn anneal<const W: usize>(start: Layout, cooling: Cooling, rng: &mut Rng) -> (Cost, Layout) {
+/// The cheapest draft that the run meets.
+pub fn anneal<const W: usize>(start: Draft, cooling: Cooling, rng: &mut Rng) -> (Cost, Draft) {
     let mut board = Board::<W>::new(start.clone());
     let mut best = (board.cost(), start);
     let mut changes = Vec::new();
@@ -47,7 +47,7 @@ pub fn anneal<const W: usize>(start: Layout, cooling: Cooling, rng: &mut Rng) ->
                 board.undo(&mut changes);
             } else if board.cost() < best.0 {
                 best.0 = board.cost();
-                best.1.copy_from(board.layout());
+                best.1.copy_from(board.draft());
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A layout that keeps its cost current as it changes.
+//! A draft that keeps its cost current as it changes.
 //!
 //! Beyond what every schedule reads, the repair of node j reads in each instance
 //!
@@ -10,7 +10,7 @@
 use std::ops::{Add, Sub};
 
 use super::{
-    layout::{Layout, Problem, Slot},
+    draft::{Draft, Problem, Slot},
     node_set::NodeSet,
 };
 
@@ -50,7 +50,7 @@ pub struct Change {
 const NO_ROW: u16 = u16::MAX;
 
 pub struct Board<const W: usize> {
-    layout: Layout,
+    draft: Draft,
     capacity: i32,
     has_spare_partners: bool,
     /// By slot: the nodes that use it. For parity 0, those that have its row as a repair row.
@@ -67,10 +67,10 @@ pub struct Board<const W: usize> {
 }
 
 impl<const W: usize> Board<W> {
-    pub fn new(layout: Layout) -> Self {
-        let problem @ Problem { k, r, beta, paired } = layout.problem;
+    pub fn new(draft: Draft) -> Self {
+        let problem @ Problem { k, r, beta, paired } = draft.problem;
         let mut board = Board {
-            layout,
+            draft,
             capacity: problem.slot_capacity() as i32,
             has_spare_partners: paired && !problem.is_full(),
             users: vec![NodeSet::EMPTY; beta * r],
@@ -82,19 +82,19 @@ impl<const W: usize> Board<W> {
             changes_made: 1,
         };
         for row in 0..beta {
-            (0..k).for_each(|node| board.fill(node, board.layout.slot(node, row), row as u16));
+            (0..k).for_each(|node| board.fill(node, board.draft.slot(node, row), row as u16));
             (1..r).for_each(|parity| board.touch(Slot::new(row, parity)));
         }
         board.recount();
         board
     }
 
-    pub fn layout(&self) -> &Layout {
-        &self.layout
+    pub fn draft(&self) -> &Draft {
+        &self.draft
     }
 
     pub fn problem(&self) -> Problem {
-        self.layout.problem
+        self.draft.problem
     }
 
     pub fn cost(&self) -> Cost {
@@ -112,13 +112,13 @@ impl<const W: usize> Board<W> {
 
     /// The row of `node` that is solved from `slot`.
     pub fn carried(&self, node: usize, slot: Slot) -> Option<usize> {
-        let row = self.carried[self.index(slot) * self.layout.problem.k + node];
+        let row = self.carried[self.index(slot) * self.draft.problem.k + node];
         (row != NO_ROW).then_some(row.into())
     }
 
     /// The nodes whose repair reads a row of another data node.
     pub fn data_readers(&self, helper: usize, row: usize) -> NodeSet<W> {
-        (self.owners(row) | self.users(self.layout.slot(helper, row))).without(helper)
+        (self.owners(row) | self.users(self.draft.slot(helper, row))).without(helper)
     }
 
     /// The nodes whose repair reads the stored symbols that hold a slot.
@@ -129,13 +129,13 @@ impl<const W: usize> Board<W> {
         }
     }
 
-    /// Makes changes that together leave the layout valid, and turns them into their undoing.
+    /// Makes changes that together leave the draft valid, and turns them into their undoing.
     pub fn apply(&mut self, changes: &mut [Change]) {
         self.changes_made += 1;
         self.touched.clear();
         self.exchange(changes);
         for &Change { node, row, slot: old } in &*changes {
-            let new = self.layout.slot(node, row);
+            let new = self.draft.slot(node, row);
             for slot in [old, new] {
                 self.touch(slot);
                 if self.has_spare_partners && slot.parity() != 0 {
@@ -144,7 +144,7 @@ impl<const W: usize> Board<W> {
             }
             if (old.parity() == 0) != (new.parity() == 0) {
                 (1..self.problem().r).for_each(|parity| self.touch(Slot::new(row, parity)));
-                (0..self.problem().k).for_each(|other| self.touch(self.layout.slot(other, row)));
+                (0..self.problem().k).for_each(|other| self.touch(self.draft.slot(other, row)));
             }
         }
         self.recount();
@@ -159,28 +159,28 @@ impl<const W: usize> Board<W> {
     }
 
     fn index(&self, slot: Slot) -> usize {
-        slot.row() * self.layout.problem.r + slot.parity()
+        slot.row() * self.draft.problem.r + slot.parity()
     }
 
     fn partner(&self, slot: Slot) -> Slot {
-        Slot::new(slot.row(), self.layout.problem.r - slot.parity())
+        Slot::new(slot.row(), self.draft.problem.r - slot.parity())
     }
 
     /// Puts a row into an empty slot, or [`NO_ROW`] into a filled one.
     fn fill(&mut self, node: usize, slot: Slot, row: u16) {
         let index = self.index(slot);
         self.users[index].toggle(node);
-        self.carried[index * self.layout.problem.k + node] = row;
+        self.carried[index * self.draft.problem.k + node] = row;
     }
 
     fn exchange(&mut self, changes: &mut [Change]) {
         for change in &*changes {
-            self.fill(change.node, self.layout.slot(change.node, change.row), NO_ROW);
+            self.fill(change.node, self.draft.slot(change.node, change.row), NO_ROW);
         }
         for Change { node, row, slot } in changes {
             self.fill(*node, *slot, *row as u16);
-            let old = self.layout.slot(*node, *row);
-            self.layout.set(*node, *row, std::mem::replace(slot, old));
+            let old = self.draft.slot(*node, *row);
+            self.draft.set(*node, *row, std::mem::replace(slot, old));
         }
     }
 
@@ -210,7 +210,7 @@ impl<const W: usize> Board<W> {
     /// How often a slot's extras are read from outside, and who reads it only as a partner.
     #[inline]
     fn avoidable_reads(&self, slot: Slot) -> (usize, NodeSet<W>) {
-        let (k, users) = (self.layout.problem.k, self.users(slot));
+        let (k, users) = (self.draft.problem.k, self.users(slot));
         let rows = &self.carried[self.index(slot) * k..][..k];
         let as_partner = match self.has_spare_partners {
             true => self.users(self.partner(slot)) - users,

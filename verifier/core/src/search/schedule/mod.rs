@@ -1,12 +1,12 @@
 //! The search for a schedule with little repair traffic.
 //!
 //! Annealing alone finds the best known schedules while β is small. For a larger β it needs a
-//! start with some structure, so smaller problems are solved first and their layouts combined:
+//! start with some structure, so smaller problems are solved first and their drafts combined:
 //! two side by side, one with each row repeated, or one with a new digit for r more nodes.
 
 mod anneal;
 mod board;
-mod layout;
+mod draft;
 mod moves;
 mod node_set;
 mod parts;
@@ -24,7 +24,7 @@ use rayon::prelude::*;
 use self::{
     anneal::{Cooling, anneal},
     board::{Board, Cost},
-    layout::{Layout, Problem},
+    draft::{Draft, Problem},
     tidy::tidy,
 };
 
@@ -35,7 +35,7 @@ const WORK_TO_TIDY: u64 = 6_000_000;
 const SKETCH_THRIFT: u64 = 32;
 /// The random starts that have to reach the least cost for the search to end after one round.
 const AGREEMENT: usize = 4;
-/// The runs from the best layouts so far, in each round after the first.
+/// The runs from the best drafts so far, in each round after the first.
 const LATER_RUNS: [usize; 3] = [12, 8, 4];
 
 /// The best schedule found: within the slots' capacity if possible, then with the fewest reads,
@@ -54,17 +54,17 @@ pub fn sketch(params: Params, seed: u64) -> Schedule {
 
 fn best(params: Params, seed: u64, thrift: u64) -> (Cost, Schedule) {
     let problem = Problem::new(params);
-    let (cost, layout) = match problem.k {
+    let (cost, draft) = match problem.k {
         ..=64 => Search::<1> { seed, thrift }.best(problem),
         _ => Search::<4> { seed, thrift }.best(problem),
     };
-    (cost, layout.schedule(params))
+    (cost, draft.schedule(params))
 }
 
 /// The digit schedule on each power of r in β. It takes no search, and its loss patterns are the
 /// cheapest to check.
 pub fn by_digits(params: Params) -> Schedule {
-    Layout::by_digits(Problem::new(params)).schedule(params)
+    Draft::by_digits(Problem::new(params)).schedule(params)
 }
 
 /// A search among sets of up to 64·`W` nodes.
@@ -81,39 +81,39 @@ impl<const W: usize> Search<W> {
         Rng::with_seed(mix(mix(mix(self.seed) ^ round as u64) ^ run as u64))
     }
 
-    fn best(&self, problem: Problem) -> (Cost, Layout) {
+    fn best(&self, problem: Problem) -> (Cost, Draft) {
         let mut solved = BTreeMap::new();
-        let layouts = Self::flawless(problem).unwrap_or_else(|| {
+        let drafts = Self::flawless(problem).unwrap_or_else(|| {
             let parts = parts::all(problem);
             let work = WORK_FOR_PARTS / parts.len().max(1) as u64;
             for part in parts {
-                let layouts = Self::flawless(part);
-                let mut layouts = layouts.unwrap_or_else(|| self.cheapest(part, &solved, work));
-                solved.insert(part, layouts.swap_remove(0));
+                let drafts = Self::flawless(part);
+                let mut drafts = drafts.unwrap_or_else(|| self.cheapest(part, &solved, work));
+                solved.insert(part, drafts.swap_remove(0));
             }
             self.cheapest(problem, &solved, WORK)
         });
-        self.tidiest(layouts)
+        self.tidiest(drafts)
     }
 
     /// The digit schedule, if it reads nothing that can be avoided.
-    fn flawless(problem: Problem) -> Option<Vec<Layout>> {
-        let digits = Layout::by_digits(problem);
+    fn flawless(problem: Problem) -> Option<Vec<Draft>> {
+        let digits = Draft::by_digits(problem);
         (Board::<W>::new(digits.clone()).cost() == Cost::default()).then(|| vec![digits])
     }
 
-    /// The layouts of the least cost that is found.
+    /// The drafts of the least cost that is found.
     ///
     /// The first round anneals from random and from combined starts. Unless several random starts
-    /// agree on the least cost, later rounds reheat the best layouts, in fewer and longer runs.
+    /// agree on the least cost, later rounds reheat the best drafts, in fewer and longer runs.
     fn cheapest(
         &self,
         problem: Problem,
-        solved: &BTreeMap<Problem, Layout>,
+        solved: &BTreeMap<Problem, Draft>,
         work: u64,
-    ) -> Vec<Layout> {
+    ) -> Vec<Draft> {
         let mut starts = parts::combinations(problem, solved);
-        starts.push(Layout::by_digits(problem));
+        starts.push(Draft::by_digits(problem));
         let moves =
             (work / self.thrift / problem.work_per_move()).min(3_000 * problem.size().pow(2));
         let moves_in_round = moves / (1 + LATER_RUNS.len() as u64);
@@ -122,7 +122,7 @@ impl<const W: usize> Search<W> {
         let first = |run: usize| {
             let rng = &mut self.rng(0, run);
             let (start, heat) = match run.checked_sub(random_runs) {
-                None => (Layout::random(problem, rng), 0.55),
+                None => (Draft::random(problem, rng), 0.55),
                 Some(start) => (starts[start].clone(), 0.35),
             };
             let moves = (moves_in_round / first_runs as u64).min(2_000 * problem.size());
@@ -150,18 +150,18 @@ impl<const W: usize> Search<W> {
         ends.into_iter().min_set_by_key(|end| end.0).into_iter().map(|end| end.1).dedup().collect()
     }
 
-    fn tidiest(&self, layouts: Vec<Layout>) -> (Cost, Layout) {
-        let problem = layouts[0].problem;
+    fn tidiest(&self, drafts: Vec<Draft>) -> (Cost, Draft) {
+        let problem = drafts[0].problem;
         let runs = (4096 / problem.beta.pow(2)).clamp(2, 16);
         let work = WORK_TO_TIDY / self.thrift / (problem.size() * problem.work_per_move());
         let moves = work.min(200 * problem.size());
         let tidied = (0..runs).into_par_iter().map(|run| {
-            let start = layouts[run % layouts.len()].clone();
-            let (tidiness, layout) =
+            let start = drafts[run % drafts.len()].clone();
+            let (tidiness, draft) =
                 tidy::<W>(start, moves, &mut self.rng(1 + LATER_RUNS.len(), run));
-            ((Board::<W>::new(layout.clone()).cost(), tidiness, run), layout)
+            ((Board::<W>::new(draft.clone()).cost(), tidiness, run), draft)
         });
-        let ((cost, ..), layout) = tidied.min_by_key(|end| end.0).expect("there are runs");
-        (cost, layout)
+        let ((cost, ..), draft) = tidied.min_by_key(|end| end.0).expect("there are runs");
+        (cost, draft)
     }
 }

@@ -1,10 +1,10 @@
-//! The random steps from one valid layout to another.
+//! The random steps from one valid draft to another.
 
 use fastrand::Rng;
 
 use super::{
     board::{Board, Change},
-    layout::{Problem, Slot},
+    draft::{Problem, Slot},
 };
 
 /// Fills `changes` with a random move. It may be empty.
@@ -12,20 +12,20 @@ pub fn draw<const W: usize>(board: &Board<W>, rng: &mut Rng, changes: &mut Vec<C
     let Problem { k, r, beta, .. } = board.problem();
     changes.clear();
     let (node, row) = (below(rng, k), below(rng, beta));
-    let slot = board.layout().slot(node, row);
+    let slot = board.draft().slot(node, row);
     if below(rng, 4 * beta) == 0 {
         return copy_rotated(board, below(rng, k), node, below(rng, r), changes);
     }
     let kind = below(rng, 8);
     if slot.parity() != 0 && kind < 4 {
-        let own_row = board.layout().slot(node, below(rng, beta)).row();
+        let own_row = board.draft().slot(node, below(rng, beta)).row();
         return move_extra(board, node, row, Slot::new(own_row, 1 + below(rng, r - 1)), changes);
     }
     // Rows that meet in some node's slot have most of their owners in common.
     let other = match below(rng, 3) {
         0 => below(rng, beta),
         1 => slot.row(),
-        _ => board.layout().slot(below(rng, k), row).row(),
+        _ => board.draft().slot(below(rng, k), row).row(),
     };
     if other == row {
         return;
@@ -54,7 +54,7 @@ fn move_extra<const W: usize>(
     to: Slot,
     changes: &mut Vec<Change>,
 ) {
-    let from = board.layout().slot(node, row);
+    let from = board.draft().slot(node, row);
     if from != to {
         changes.push(Change { node, row, slot: to });
         changes.extend(board.carried(node, to).map(|row| Change { node, row, slot: from }));
@@ -74,7 +74,7 @@ fn swap_rows<const W: usize>(
         _ => row,
     };
     for row in [a, b] {
-        let slot = board.layout().slot(node, row);
+        let slot = board.draft().slot(node, row);
         changes.push(Change { node, row: swapped(row), slot: slot.in_row(swapped(slot.row())) });
         if slot.parity() == 0 {
             for parity in 1..board.problem().r {
@@ -97,7 +97,7 @@ fn copy_rotated<const W: usize>(
 ) {
     let Problem { r, beta, .. } = board.problem();
     changes.extend((0..beta).map(|row| {
-        let slot = board.layout().slot(model, row);
+        let slot = board.draft().slot(model, row);
         let slot = match board.carried(model, Slot::new(slot.row(), turn)) {
             Some(own_row) => Slot::new(own_row, (slot.parity() + r - turn) % r),
             None => slot,

@@ -1,8 +1,8 @@
-//! The ways to put a layout together from those of smaller problems.
+//! The ways to put a draft together from those of smaller problems.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::layout::{Layout, Problem};
+use super::draft::{Draft, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Recipe {
@@ -41,8 +41,8 @@ pub fn all(problem: Problem) -> BTreeSet<Problem> {
     parts
 }
 
-/// Layouts for `problem`, given one for each of its parts.
-pub fn combinations(problem: Problem, solved: &BTreeMap<Problem, Layout>) -> Vec<Layout> {
+/// Drafts for `problem`, given one for each of its parts.
+pub fn combinations(problem: Problem, solved: &BTreeMap<Problem, Draft>) -> Vec<Draft> {
     let follow = |recipe| match recipe {
         Recipe::NewDigit(part) => solved[&part].with_new_digit(),
         Recipe::Sum(first, second) => solved[&first].followed_by(&solved[&second]),

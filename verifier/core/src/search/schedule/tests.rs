@@ -6,7 +6,7 @@ use super::*;
 use crate::search::cost::skeleton;
 
 fn assert_counts_match<const W: usize>(board: &Board<W>, params: Params) {
-    let schedule = board.layout().schedule(params);
+    let schedule = board.draft().schedule(params);
     let code = repair::with_papers_lists(skeleton(&schedule)).unwrap();
     let (k, instances) = (params.shape().k(), params.instances());
     let lists = &code.repair_lists().unwrap()[..k];
@@ -24,7 +24,7 @@ fn assert_counts_match<const W: usize>(board: &Board<W>, params: Params) {
 }
 
 fn walk<const W: usize>(params: Params, rng: &mut Rng) {
-    let mut board = Board::<W>::new(Layout::random(Problem::new(params), rng));
+    let mut board = Board::<W>::new(Draft::random(Problem::new(params), rng));
     let mut changes = Vec::new();
     for _ in 0..300 {
         moves::draw(&board, rng, &mut changes);
@@ -55,10 +55,9 @@ fn every_combination_of_parts_is_a_schedule() {
         for alpha in Construction::HashTagPlus.alphas(n, k).unwrap().into_iter().take(20) {
             let params = Params::new(n, k, alpha, Construction::HashTagPlus).unwrap();
             let problem = Problem::new(params);
-            let solved =
-                parts::all(problem).into_iter().map(|part| (part, Layout::by_digits(part)));
-            for layout in parts::combinations(problem, &solved.collect()) {
-                assert_counts_match(&Board::<1>::new(layout), params);
+            let solved = parts::all(problem).into_iter().map(|part| (part, Draft::by_digits(part)));
+            for draft in parts::combinations(problem, &solved.collect()) {
+                assert_counts_match(&Board::<1>::new(draft), params);
             }
         }
     }

@@ -1,11 +1,11 @@
-//! Among layouts of equal traffic: fewer contiguous ranges, and then a lower worst node.
+//! Among drafts of equal traffic: fewer contiguous ranges, and then a lower worst node.
 
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::{
     board::Board,
-    layout::{Layout, Problem, Slot},
+    draft::{Draft, Problem, Slot},
     moves,
     node_set::NodeSet,
 };
@@ -23,14 +23,14 @@ pub fn tidiness<const W: usize>(board: &Board<W>) -> Tidiness {
     Readers::new(board).tidiness()
 }
 
-/// Alternates between renumbering the rows and a walk over layouts of the same cost.
-pub fn tidy<const W: usize>(layout: Layout, moves: u64, rng: &mut Rng) -> (Tidiness, Layout) {
+/// Alternates between renumbering the rows and a walk over drafts of the same cost.
+pub fn tidy<const W: usize>(draft: Draft, moves: u64, rng: &mut Rng) -> (Tidiness, Draft) {
     const ROUNDS: u64 = 4;
-    let mut board = Board::<W>::new(layout);
+    let mut board = Board::<W>::new(draft);
     let mut changes = Vec::new();
     let mut now = tidiness(&board);
     for _ in 0..ROUNDS {
-        let renumbered = Board::new(board.layout().reordered(&Readers::new(&board).short_order()));
+        let renumbered = Board::new(board.draft().reordered(&Readers::new(&board).short_order()));
         let after = tidiness(&renumbered);
         if after < now {
             (now, board) = (after, renumbered);
@@ -46,7 +46,7 @@ pub fn tidy<const W: usize>(layout: Layout, moves: u64, rng: &mut Rng) -> (Tidin
             }
         }
     }
-    (now, board.layout().clone())
+    (now, board.draft().clone())
 }
 
 /// For each row, and in it each data node and then each base parity: whose repair reads it.

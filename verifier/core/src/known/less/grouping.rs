@@ -13,9 +13,9 @@ const MOST_LOAD: u64 = 400_000;
 
 /// A shape at which LESS exists, and whose search and proof are within the limits.
 #[derive(Clone, Copy, Debug)]
-pub struct Layout(Shape);
+pub struct Grouping(Shape);
 
-/// Why there is no layout.
+/// Why a shape has no LESS code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refused {
     /// One parity.
@@ -39,7 +39,7 @@ pub enum Refused {
     Work(#[from] TooMuchWork),
 }
 
-impl Layout {
+impl Grouping {
     /// Checks 2 ≤ α ≤ r and the limits.
     pub fn new(n: usize, k: usize, alpha: usize) -> Result<Self, Refused> {
         let r = Shape::new(n, k, 1)?.r();
@@ -49,12 +49,12 @@ impl Layout {
         if !(2..=r).contains(&alpha) {
             return Err(Refused::Alpha { alpha, r });
         }
-        let layout = Layout(Shape::new(n, k, alpha)?);
-        if layout.0.patterns() > MAX_PATTERNS || layout.load() > MOST_LOAD {
+        let grouping = Grouping(Shape::new(n, k, alpha)?);
+        if grouping.0.patterns() > MAX_PATTERNS || grouping.load() > MOST_LOAD {
             return Err(Refused::Patterns);
         }
-        limits::admit_work(layout.pattern_work().saturating_mul(layout.0.patterns()))?;
-        Ok(layout)
+        limits::admit_work(grouping.pattern_work().saturating_mul(grouping.0.patterns()))?;
+        Ok(grouping)
     }
 
     /// n, k and α.

@@ -21,7 +21,7 @@ use crate::{
 
 /// The choices at one (n, k).
 #[derive(Debug, Serialize)]
-pub struct Survey {
+pub struct Comparison {
     /// The number of nodes.
     pub n: usize,
     /// The number of data nodes.
@@ -31,7 +31,7 @@ pub struct Survey {
     /// The least traffic of any MDS code.
     pub cut_set: f64,
     /// HashTag+ at each α, in rising order.
-    pub rows: Vec<Row>,
+    pub rows: Vec<AtAlpha>,
     /// LESS, and plain HashTag below the least α of HashTag+.
     pub small: Vec<Small>,
     /// Other codes.
@@ -40,7 +40,7 @@ pub struct Survey {
 
 /// HashTag+ at one α.
 #[derive(Debug, Serialize)]
-pub struct Row {
+pub struct AtAlpha {
     /// The sub-chunks in a shard.
     pub alpha: usize,
     /// What its repairs read.
@@ -91,22 +91,24 @@ fn msr_alpha(n: usize, r: usize) -> Option<u64> {
     (r as u64).checked_pow(n.div_ceil(r) as u32)
 }
 
-impl Survey {
+impl Comparison {
     /// Searches each of the `alphas`, on all cores.
     pub fn new(n: usize, k: usize, alphas: &[usize], depth: Depth, seed: u64) -> Result<Self> {
         let shape = Shape::new(n, k, 1)?;
         let cut_set = 100.0 * bounds::cut_set_reads(shape) / k as f64;
         let choices = Choice::all(n, k);
         let bar = progress::stage("searching for schedules", (alphas.len() + choices.len()) as u64);
-        let row = |&alpha: &usize| Row::new(n, k, alpha, depth, seed).inspect(|_| bar.inc(1));
+        let row = |&alpha: &usize| AtAlpha::new(n, k, alpha, depth, seed).inspect(|_| bar.inc(1));
         let rows = each(alphas, depth, row)?;
-        let small = each(&choices, depth, |x| x.survey(depth, seed).inspect(|_| bar.inc(1)))?;
-        Ok(Survey { n, k, depth, cut_set, rows, small, others: others(shape, cut_set) })
+        let small = each(&choices, depth, |x| x.comparison(depth, seed).inspect(|_| bar.inc(1)))?;
+        Ok(Comparison { n, k, depth, cut_set, rows, small, others: others(shape, cut_set) })
     }
 }
 
 /// The rows that read less than every one before them.
-pub fn improvements<'a>(rows: impl Iterator<Item = &'a Row>) -> impl Iterator<Item = &'a Row> {
+pub fn improvements<'a>(
+    rows: impl Iterator<Item = &'a AtAlpha>,
+) -> impl Iterator<Item = &'a AtAlpha> {
     let mut least = f64::INFINITY;
     rows.filter(move |row| {
         // Equal shares can differ in their last bits.
@@ -128,7 +130,7 @@ fn each<I: Sync, T: Send>(
     }
 }
 
-impl Row {
+impl AtAlpha {
     fn new(n: usize, k: usize, alpha: usize, depth: Depth, seed: u64) -> Result<Self> {
         let find = match depth {
             Depth::Sketch => schedule::sketch,
@@ -138,7 +140,7 @@ impl Row {
         let (reads, field) = Reads::search(params, depth, seed)?;
         let base = Params::new(n, k, alpha, Construction::HashTag).ok();
         let hashtag = base.map(|base| Reads::of(cost::skeleton(&find(base, seed)))).transpose()?;
-        Ok(Row { alpha, reads, field, hashtag })
+        Ok(AtAlpha { alpha, reads, field, hashtag })
     }
 }
 

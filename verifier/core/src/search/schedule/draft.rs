@@ -75,15 +75,15 @@ impl Slot {
 
 /// The slot of every row of every data node.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Layout {
+pub struct Draft {
     pub problem: Problem,
     slots: Vec<Slot>,
 }
 
-impl Layout {
+impl Draft {
     fn from_fn(problem: Problem, slot: impl Fn(usize, usize) -> Slot) -> Self {
         let cells = (0..problem.k).cartesian_product(0..problem.beta);
-        Layout { problem, slots: cells.map(|(node, row)| slot(node, row)).collect() }
+        Draft { problem, slots: cells.map(|(node, row)| slot(node, row)).collect() }
     }
 
     pub fn slot(&self, node: usize, row: usize) -> Slot {
@@ -94,13 +94,13 @@ impl Layout {
         self.slots[node * self.problem.beta + row] = slot;
     }
 
-    pub fn copy_from(&mut self, other: &Layout) {
+    pub fn copy_from(&mut self, other: &Draft) {
         self.slots.copy_from_slice(&other.slots);
     }
 
-    /// Any valid layout.
+    /// Any valid draft.
     pub fn random(problem: Problem, rng: &mut fastrand::Rng) -> Self {
-        let mut layout = Layout::from_fn(problem, |_, row| Slot::new(row, 0));
+        let mut draft = Draft::from_fn(problem, |_, row| Slot::new(row, 0));
         let mut rows = (0..problem.beta).collect_vec();
         for node in 0..problem.k {
             rng.shuffle(&mut rows);
@@ -108,10 +108,10 @@ impl Layout {
             let mut slots = own.iter().cartesian_product(1..problem.r).collect_vec();
             rng.shuffle(&mut slots);
             for (&row, (&slot_row, parity)) in carried.iter().zip(slots) {
-                layout.set(node, row, Slot::new(slot_row, parity));
+                draft.set(node, row, Slot::new(slot_row, parity));
             }
         }
-        layout
+        draft
     }
 
     /// The digit schedule on each power of r in β, one after another.
@@ -119,7 +119,7 @@ impl Layout {
         let Problem { r, beta, .. } = problem;
         let digits = beta.ilog(r).min(problem.slot_capacity() as u32);
         let size = if digits == 0 { beta } else { r.pow(digits) };
-        let first = Layout::from_fn(problem.with_beta(size), |node, row| {
+        let first = Draft::from_fn(problem.with_beta(size), |node, row| {
             if digits == 0 {
                 // Nodes that share a repair row start from different parities.
                 let (own, turn) = (node % beta, node / beta * (beta - 1));
@@ -134,33 +134,33 @@ impl Layout {
         let whole = first.repeated(beta / size);
         match beta % size {
             0 => whole,
-            rest => whole.followed_by(&Layout::by_digits(problem.with_beta(rest))),
+            rest => whole.followed_by(&Draft::by_digits(problem.with_beta(rest))),
         }
     }
 
-    /// This layout, which must be full, and then another on further rows. The costs add up.
-    pub fn followed_by(&self, other: &Layout) -> Self {
+    /// This draft, which must be full, and then another on further rows. The costs add up.
+    pub fn followed_by(&self, other: &Draft) -> Self {
         let first = self.problem.beta;
-        Layout::from_fn(self.problem.with_beta(first + other.problem.beta), |node, row| {
+        Draft::from_fn(self.problem.with_beta(first + other.problem.beta), |node, row| {
             let Some(row) = row.checked_sub(first) else { return self.slot(node, row) };
             let slot = other.slot(node, row);
             slot.in_row(first + slot.row())
         })
     }
 
-    /// Each row of a full layout made into `times` adjacent rows. The share of reads is kept.
+    /// Each row of a full draft made into `times` adjacent rows. The share of reads is kept.
     pub fn repeated(&self, times: usize) -> Self {
-        Layout::from_fn(self.problem.with_beta(self.problem.beta * times), |node, row| {
+        Draft::from_fn(self.problem.with_beta(self.problem.beta * times), |node, row| {
             let slot = self.slot(node, row / times);
             slot.in_row(slot.row() * times + row % times)
         })
     }
 
-    /// A full layout with r more nodes, which get a new digit of the row number to themselves.
+    /// A full draft with r more nodes, which get a new digit of the row number to themselves.
     /// They read nothing outside their repair rows, and add nothing to what the others read.
     pub fn with_new_digit(&self) -> Self {
         let Problem { k, r, beta, .. } = self.problem;
-        Layout::from_fn(Problem { k: k + r, beta: beta * r, ..self.problem }, |node, row| {
+        Draft::from_fn(Problem { k: k + r, beta: beta * r, ..self.problem }, |node, row| {
             let (digit, rest) = (row / beta, row % beta);
             match node.checked_sub(r) {
                 None => Slot::new(node * beta + rest, (digit + r - node) % r),
@@ -172,11 +172,11 @@ impl Layout {
         })
     }
 
-    /// The same layout with row `order[i]` renamed to i. No node's number of reads changes.
+    /// The same draft with row `order[i]` renamed to i. No node's number of reads changes.
     pub fn reordered(&self, order: &[usize]) -> Self {
         let mut renamed = vec![0; order.len()];
         order.iter().enumerate().for_each(|(new, &old)| renamed[old] = new);
-        Layout::from_fn(self.problem, |node, row| {
+        Draft::from_fn(self.problem, |node, row| {
             let slot = self.slot(node, order[row]);
             slot.in_row(renamed[slot.row()])
         })
@@ -190,6 +190,6 @@ impl Layout {
         };
         let nodes = self.slots.chunks(self.problem.beta);
         Schedule::new(params, nodes.map(|rows| rows.iter().map(placement).collect()).collect())
-            .expect("every way to make or change a layout keeps it valid")
+            .expect("every way to make or change a draft keeps it valid")
     }
 }
