@@ -8,7 +8,7 @@ use super::{
 };
 
 fn polynomial(statement: &Statement) -> Option<Polynomial> {
-    let text = statement.values.first()?.replace("alpha", "x").replace(['{', '}'], "");
+    let text = statement.value.replace("alpha", "x").replace(['{', '}'], "");
     match text.as_bytes() {
         _ if ![Modulus, Perhaps("p")].contains(&statement.claim) => None,
         _ if text.contains('+') => text.replace(char::is_alphabetic, "x").parse().ok(),
@@ -22,9 +22,11 @@ fn polynomial(statement: &Statement) -> Option<Polynomial> {
 /// Whether a statement holds of a field. `None` if it is about something else.
 pub fn agrees(statement: &Statement, field: AnyField) -> Option<bool> {
     let is_named = polynomial(statement).map(|named| field.polynomial() == Some(named));
+    let is = |size: u32| statement.numbers[0] == Some(size as usize);
     match statement.claim {
-        Order => Some(statement.number(0) == Some(field.order() as usize)),
-        Bits => Some(statement.number(0) == Some(field.bits() as usize)),
+        Order => Some(is(field.order())),
+        Bits => Some(is(field.bits())),
+        OrderOrBits => Some(is(2) || is(field.bits()) || is(field.order())),
         claim => is_named.or((claim == Modulus).then_some(false)),
     }
 }

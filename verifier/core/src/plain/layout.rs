@@ -1,7 +1,7 @@
 //! What kind of matrix the cells are, and from that the coefficients of the parities.
 
 use hashtag_plus_spec::{field::AnyField, matrix::Matrix};
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use self::Layout::*;
 use super::{
@@ -45,9 +45,8 @@ impl Grid {
         let anywhere = || (0..short).map(|i| (0..long).find(|&j| is_unit(i, j))).collect();
         let units = [0, long - short].into_iter().find_map(from).or_else(anywhere);
         let units = units.filter(|_| 1 < short && short < long);
-        let (wide, is_binary) =
-            (Matrix::from_fn(field, short, long, at), values.iter().all(|it| *it < 2));
-        Grid { field, height, width, is_binary, wide, units }
+        let wide = Matrix::from_fn(field, short, long, at);
+        Grid { field, height, width, is_binary: values.iter().all(|it| *it < 2), wide, units }
     }
 
     /// Whether a statement of size holds. `None` if it is about something else.
@@ -55,7 +54,7 @@ impl Grid {
         let (Sizes(ways) | Perhaps(ways)) = statement.claim else { return None };
         let (h, w, bits) = (self.height, self.width, self.field.bits() as usize);
         let size = |name| Some([k, r, k + r, h, w, h * w, bits, r + 4]["krnhwcbl".find(name)?]);
-        let holds = |(at, name)| size(name).is_some_and(|it| statement.number(at) == Some(it));
+        let holds = |(at, name)| size(name).is_some_and(|it| statement.numbers[at] == Some(it));
         Some(ways.split_whitespace().any(|way| way.chars().enumerate().all(holds)))
     }
 
@@ -63,8 +62,7 @@ impl Grid {
     pub fn is_of_bits(&self) -> bool {
         let Grid { field, height, width, ref wide, .. } = *self;
         let rank = |w, (i, j)| Matrix::from_fn(field, w, w, |a, b| wide[(i + a, j + b)]).rank();
-        let corners =
-            |w| (0..wide.rows()).step_by(w).cartesian_product((0..wide.columns()).step_by(w));
+        let corners = |w| iproduct!((0..wide.rows()).step_by(w), (0..wide.columns()).step_by(w));
         let mut sizes = (2..=wide.rows() / 2).filter(|w| height % w == 0 && width % w == 0);
         self.is_binary && sizes.any(|w| corners(w).all(|at| rank(w, at) % w == 0))
     }
@@ -78,8 +76,8 @@ impl Grid {
         let is_shifted = |i| wide[(i, 0)] == 0 && wide.row(i - 1).starts_with(&wide.row(i)[1..]);
         let is_banded = short > 1 && (1..short).all(is_shifted);
         let is_odd = is_tall || is_banded || units.is_some() && !self.is_binary;
-        // Many call a few parity rows G. A hint only raises the question; an identity answers it.
-        let is_g = says(Suggests(Parities)) && (units.is_some() || short > rest.max(2));
+        // A hint only raises the question; an identity answers it. Three nodes are too few to ask.
+        let is_g = says(Suggests(Parities)) && (units.is_some() || short + rest > 3);
         let stated = [Generator, ParityCheck].map(|role| says(Is(role)));
         let hinted = [says(Suggests(Generator)) || is_g, says(Suggests(ParityCheck))];
         let is_firm = units.is_some() || stated != [false; 2] && !says(Is(Parities));
@@ -112,10 +110,8 @@ impl Grid {
         let advice = format!("the {h} × {w} matrix; {}correct the file", advice.join(""));
         let is_open =
             |way: &&Way| (role.unwrap_or(way.0), layout.unwrap_or(way.1)) == (way.0, way.1);
-        match (
-            &fitting.filter(is_open).collect_vec()[..],
-            ways.iter().find(is_open).and_then(objection),
-        ) {
+        let open = fitting.filter(is_open).collect_vec();
+        match (&open[..], ways.iter().find(is_open).and_then(objection)) {
             ([way], _) if role.is_some() || !sizes.is_empty() => Ok(**way),
             ([], Some(it)) => Err((it.at, format!("the size stated here does not fit {advice}"))),
             _ => Err((at, format!("nothing settles the kind of {advice}"))),

@@ -87,9 +87,8 @@ pub fn text_of(bytes: &[u8]) -> Option<Cow<'_, str>> {
     };
     let has_key = |key| text.split(key).skip(1).any(|after| after.trim_start().starts_with(':'));
     let has_keys = ["\"format\"", "\"alpha\"", "\"field\"", "\"polynomial\""].map(has_key);
-    let opens_list = |c: char| c.is_ascii_digit() || "{[/".contains(c);
-    let inside = text.trim_start().strip_prefix('{').map(str::trim_start);
-    (inside.is_none_or(|it| it.starts_with(opens_list)) && has_keys == [false; 4]).then_some(text)
+    let is_object = text.trim_start().starts_with('{') && text.contains("alpha");
+    (!is_object && has_keys == [false; 4]).then_some(text)
 }
 
 /// Reads a matrix. A refusal has the place, the cause, and the flag or edit that settles it.

@@ -26,7 +26,7 @@ pub fn readings(word: &Token) -> Option<(Option<u64>, u64)> {
         text = text.trim_end_matches(['u', 'U', 'L', '_']);
     }
     let hex = |digits: &str| u64::from_str_radix(digits, 16).ok().filter(|_| !digits.contains('+'));
-    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+    if let Some(digits) = ["0x", "0X", "$"].iter().find_map(|it| text.strip_prefix(it)) {
         return hex(digits).map(|value| (Some(value), value));
     } else if let Some(value) = hex(text).filter(|_| text.len() < 5 || word.is("0123456789")) {
         return Some((text.parse().ok(), value));
@@ -59,13 +59,14 @@ pub fn radix(cells: &[Token], is_literal: bool, field: AnyField) -> Result<Radix
     let fits_in_hex = both.iter().all(|(_, hex)| *hex < field.order().into());
     // No one who writes 16, 32 and 64 among powers of two means them as hex.
     let are_powers = both.iter().all(|it| it.0.is_some_and(|value| value.count_ones() <= 1));
-    let is_marked = cells.iter().any(|it| it.text.contains(['x', 'X', '.', ',']));
+    let has = |signs| cells.iter().any(|it| it.text.contains(signs));
+    let (has_0x, is_marked) = (has(&['x', 'X', '$'][..]), has(&['x', 'X', '$', '.', ',']));
     let lettered = both.iter().filter(|it| it.0.is_none()).count();
     let ask = "no number shows whether this one is hex; say --radix decimal or --radix hex";
     match both.iter().position(|it| it.0 != Some(it.1)) {
-        // A single letter among numbers that are too large for hex is a slip.
-        _ if lettered > 1 || lettered == 1 && fits_in_hex => Ok(Radix::Hex),
-        None if is_padded || cells.iter().any(|it| it.text.contains(['x', 'X'])) => Ok(Radix::Hex),
+        // Bare letters beside 0x are a word. One among numbers too large for hex is a slip.
+        _ if !has_0x && (lettered > 1 || lettered == 1 && fits_in_hex) => Ok(Radix::Hex),
+        None if lettered == 0 && (is_padded || has_0x) => Ok(Radix::Hex),
         Some(at) if fits_in_hex && (is_padded || !(is_literal || are_powers || is_marked)) => {
             Err((cells[at].at, ask.into()))
         }

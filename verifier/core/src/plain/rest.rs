@@ -27,9 +27,8 @@ pub fn check(tokens: &[Token], rows: &[Row], inside: Option<&[Token]>, left: &[u
     let is_left = |it: &Token| it.is_word() && ![CELL, STATED].contains(&left[it.at]);
     let blame = |row: &[Token]| {
         let (len, has_blank) = (row.len(), row[row.len() - 1].blanks > top.blanks);
-        let cause =
-            format!("this row of {len} is unlike the rows of {width}; mend it, or if {SECOND}");
-        let cause = if has_blank { BLANK.into() } else { cause };
+        let unlike = format!("this row of {len} is unlike the rows of {width}; mend it, or");
+        let cause = if has_blank { BLANK.into() } else { format!("{unlike} if {SECOND}") };
         Err(row.iter().find(|it| !is_number(it)).map_or((row[0].at, cause), not_a_number))
     };
     // Inside the matrix's own bracket, a word may only name the type of a row: `bytes([1, 2])`.
@@ -91,7 +90,7 @@ pub fn check_gaps(tokens: &[Token], rows: &[Row]) -> Result<()> {
 /// A word beside a row's numbers could be one more of them, unless the other rows show otherwise.
 pub fn check_sides(tokens: &[Token], rows: &[Row]) -> Result<()> {
     let after = |row: &Row| tokens.get(row.span.end).filter(|it| it.line == row.cells[0].line);
-    let is_note = |it: &&Token| it.is_word() && !it.is("<←—") && it.text != "--";
+    let is_note = |it: &&Token| it.is_word() && !it.is("<←→—!") && it.text != "--";
     let notes: Option<Vec<_>> = rows.iter().map(|row| after(row).filter(is_note)).collect();
     let has_bare_row = rows.iter().any(|row| row.label.is_empty());
     let label = rows.iter().flat_map(|row| row.before).find(|it| has_bare_row && it.is_word());

@@ -47,10 +47,9 @@ pub fn rows<'a>(tokens: &'a [Token<'a>], is_wrapped: bool) -> Result<Vec<Row<'a>
     let beside = |run: &[Token]| up_to(run[0].line) - up_to(run[0].line - 1);
     runs.retain(|(run, _)| run.len() >= beside(run).min(3) || run[0].depth > 1);
     let kinds = runs.iter().map(|(run, _)| (run.len(), run[0].depth)).sorted().dedup_with_count();
-    let Some((_, (width, depth))) = kinds.max_by_key(|(count, (len, _))| count * len) else {
-        let empty = (0, "the file is empty, or has only comments".into());
-        return Err(prose.first().map_or(empty, not_a_number));
-    };
+    let empty = (0, "the file is empty, or has only comments".into());
+    let most = kinds.max_by_key(|(count, (len, _))| count * len);
+    let (_, (width, depth)) = most.ok_or_else(|| prose.first().map_or(empty, not_a_number))?;
     let is_line = |run: &[Token]| is_wrapped && depth == 0 && beside(run) == 0;
     runs.retain(|(run, _)| (run.len(), run[0].depth) == (width, depth) || is_line(run));
     let mut end = 0;
@@ -59,13 +58,8 @@ pub fn rows<'a>(tokens: &'a [Token<'a>], is_wrapped: bool) -> Result<Vec<Row<'a>
         let open = earlier.last().filter(|it| it.is(OPENS));
         let (line, is_list) = (open.unwrap_or(&cells[0]).line, open.is_some());
         let before = &earlier[earlier.partition_point(|it| it.line < line)..];
-        Row {
-            before,
-            label: words(before).iter().map(|it| it.text).join(" "),
-            cells,
-            is_list,
-            span,
-        }
+        let label = words(before).iter().map(|it| it.text).join(" ");
+        Row { before, label, cells, is_list, span }
     };
     Ok(runs.into_iter().map(row).collect())
 }
@@ -73,9 +67,8 @@ pub fn rows<'a>(tokens: &'a [Token<'a>], is_wrapped: bool) -> Result<Vec<Row<'a>
 /// The tokens inside the bracket that holds the rows and nothing else, if there is one.
 pub fn enclosure<'a>(tokens: &'a [Token<'a>], rows: &[Row]) -> Option<&'a [Token<'a>]> {
     let (start, end) = (rows[0].span.start, rows[rows.len() - 1].span.end);
-    let signs = tokens[..start].iter().rev().filter(|it| !it.is(",")).take(2).map(|it| it.text);
-    let is_nested =
-        rows.len() == 1 && ["[[", "[]", "{{", "{}"].contains(&&*String::from_iter(signs));
+    let mut signs = tokens[..start].iter().rev().map(|it| it.text).filter(|it| *it != ",").take(2);
+    let is_nested = rows.len() == 1 && ["[[", "[]", "{{", "{}"].contains(&&*signs.join(""));
     let is_lone = rows.len() == 1 && !is_nested && tokens[start].line == tokens[end - 1].line;
     let inner = tokens[start..end].iter().map(|it| if it.is(":=") { 0 } else { it.depth }).min()?;
     let is_outside = |it: &Token| !is_lone && it.depth + usize::from(is_nested) < inner;
@@ -91,7 +84,7 @@ fn series<'a>(words: impl IntoIterator<Item = Token<'a>>) -> (Vec<Token<'a>>, bo
         match word.text.as_bytes() {
             [c @ (b'A'..=b'Z' | b'a'..=b'z')] => Some((word, "abc", usize::from((c - 1) % 32))),
             // Neither 0x01 nor a padded 01 is a heading.
-            [b'0' | b'-', _, ..] => None,
+            [b'0' | b'-' | b'$', _, ..] => None,
             _ => Some((word, stem, word.text[stem.len()..].parse().ok()?)),
         }
     };
@@ -149,7 +142,7 @@ pub fn width(text: &str, rows: &[Row], stated: &[Statement], given: Option<u16>)
     let (top, count) = (&rows[0].cells, rows.iter().map(|row| row.cells.len()).sum::<usize>());
     let size = |name| {
         let at = |way: &str| way.find(name).filter(|_| way.len() < 3 || way == "r n b");
-        stated.iter().find_map(|it| if let Sizes(x) = it.claim { it.number(at(x)?) } else { None })
+        stated.iter().find_map(|it| if let Sizes(x) = it.claim { it.numbers[at(x)?] } else { None })
     };
     let lines = top.chunk_by(|a, b| a.line == b.line).map(<[_]>::len).all_equal_value().ok();
     let of_code = size('k').filter(|k| size('r').filter(|r| Some(*r) != lines) == Some(count / k));
@@ -158,7 +151,7 @@ pub fn width(text: &str, rows: &[Row], stated: &[Statement], given: Option<u16>)
     let end = text.split('\n').nth(top[0].line - 1).map_or(0, |line| line.trim_end().len());
     let is_filled = matches!((end, lines), (75..=80 | 95..=100, _) | (_, Some(8 | 12 | 16)));
     let mut sizes = stated.iter().filter(|it| matches!(it.claim, Sizes(_)));
-    let is_stated = sizes.any(|it| lines == it.number(0) || lines == it.number(1));
+    let is_stated = sizes.any(|it| it.numbers.contains(&lines));
     let is_unit = top.iter().skip(1).take(7).all(|it| ["0", "0x00"].contains(&it.text));
     let is_nested = matches!(rows[0].before, [.., a, b] if a.is("[{") && a.text == b.text);
     let is_xor = lines == Some(count) && top.iter().all(|it| it.text == top[0].text);

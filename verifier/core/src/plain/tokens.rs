@@ -6,9 +6,10 @@ use regex_lite::Regex;
 
 use super::fault::Result;
 
-/// A word such as `#N/A` or `np.uint8(1)`; or, in group 1, a comment or a type.
-const SPECIAL: &str = r#"(?x)^(?: \#(?:N/A|[A-Z/0]+[!?]) | (?:[\w.]*(?:int|byte|u8)\w*|GF)\(\w+\)
-    | ( /\*(?s:.*?)\*/ | (?://|\#|%).* | =" | \[\] | \([a-z\x20]*(?:int|byte|char|u8)\w*\) ) )"#;
+/// The end of a row in LaTeX, or a word such as `#N/A`; in group 1, a comment, type or markup.
+const SPECIAL: &str = r#"(?x)^(?: \\\\ | \#(?:N/A|[A-Z/0]+[!?]) | (?:[\w.]*(?:int|byte|u8)\w*|GF)\(\w+\)
+    | ( /\*(?s:.*?)\*/ | (?://|\#|%).* | =" | \[\] | \([a-z\x20]*(?:int|byte|char|u8)\w*\)
+    | \\(?:hline|begin|end|left|right)\b(?:\{[\w|]*\})* | </?(?:t[rdh]|table|tbody|pre|code|br|b)/?> ) )"#;
 /// Enough for the largest generator, with a comma to each entry.
 const MOST_TOKENS: usize = 1 << 18;
 
@@ -44,7 +45,8 @@ fn is_sign(c: char) -> bool {
 }
 
 fn is_space(c: char) -> bool {
-    c.is_whitespace() || "\"'`“”‘’|│&\\\u{feff}\u{200b}\u{1a}".contains(c)
+    let is_drawn = matches!(c, '⎛'..='⎭' | '─'..='╿');
+    c.is_whitespace() || is_drawn || "\"'`“”‘’|&\\\u{feff}\u{200b}\u{1a}".contains(c)
 }
 
 /// The tokens of all but the first `skipped` lines.
@@ -64,23 +66,22 @@ pub fn of(text: &str, skipped: usize) -> Result<Vec<Token<'_>>> {
             let (before, rest) = text.split_at(at);
             // In a call, % is no comment.
             let in_call = opens.last().map(|open| text[*open..].starts_with('('));
-            let is_special = in_call != Some(true) && first == '%' || "/#=([".contains(first);
+            let is_special = in_call != Some(true) && first == '%' || r"/#=([\<".contains(first);
             let is_special = is_special || first.is_alphabetic() && in_call.is_some();
             let special = is_special.then(|| REGEX.captures(rest)).flatten();
             let word = match &special {
                 Some(found) => &rest[..found[0].len()],
                 _ if rest.starts_with("/*") => Err((at, "this comment is never closed".into()))?,
-                _ if tokens.len() >= MOST_TOKENS => {
-                    Err((at, "this is too long for a matrix".into()))?
-                }
+                _ if tokens.len() >= MOST_TOKENS => Err((at, "this matrix is too long".into()))?,
                 None if is_sign(first) || is_space(first) => &rest[..first.len_utf8()],
                 None => word_of(rest, has_decimals && opens.is_empty() && !before.ends_with(',')),
             };
             at += word.len();
             let is_kept = special.is_none_or(|it| it.get(1).is_none()) && !is_space(first);
-            if is_kept || has_tabs && word == "\t" {
+            if is_kept || has_tabs && word == "\t" || word == r"\\" {
                 let joins = before.ends_with(is_digit) && text[at..].starts_with(is_digit);
                 let text = if word == ":" && has_colons && joins { "," } else { word };
+                let text = if word == r"\\" { ";" } else { text };
                 opens.pop_if(|_| CLOSES.contains(first));
                 let token = Token { text, at: before.len(), line, depth: opens.len(), blanks };
                 let is_blank = tokens.last().is_none_or(|it| it.line < line || it.is(SEPARATORS));
@@ -96,7 +97,7 @@ pub fn of(text: &str, skipped: usize) -> Result<Vec<Token<'_>>> {
 
 /// The word that the text starts with.
 fn word_of(text: &str, has_decimals: bool) -> &str {
-    let ends = |&(_, c): &(usize, char)| is_sign(c) || is_space(c) || "#/".contains(c);
+    let ends = |&(_, c): &(usize, char)| is_sign(c) || is_space(c) || "#/<".contains(c);
     let mut ends = text.char_indices().skip(1).filter(ends).map(|(at, _)| at).chain([text.len()]);
     let end = ends.next().unwrap_or_default();
     let goes_on = has_decimals && matches!(text.as_bytes()[end..], [b',', b'0'..=b'9', ..]);
