@@ -120,9 +120,7 @@ impl AnyField {
     pub fn add_scaled(self, sum: &mut [Element], factor: Element, row: &[Element]) {
         match self.0 {
             Kind::Native(field) => super::add_scaled(field, sum, factor, row),
-            Kind::Foreign(polynomial) => {
-                sum.iter_mut().zip(row).for_each(|(s, &x)| *s ^= polynomial.mul(factor, x));
-            }
+            Kind::Foreign(polynomial) => polynomial.add_scaled(sum, factor, row),
         }
     }
 }

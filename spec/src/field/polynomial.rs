@@ -74,6 +74,18 @@ impl Polynomial {
         product as Element
     }
 
+    /// One bit of the whole row at a time, which a compiler turns into vector instructions.
+    pub(super) fn add_scaled(self, sum: &mut [Element], factor: Element, row: &[Element]) {
+        let (degree, mut multiple) = (self.degree(), u32::from(factor));
+        for bit in 0..degree {
+            for (sum, x) in sum.iter_mut().zip(row) {
+                *sum ^= (x >> bit & 1).wrapping_mul(multiple as Element);
+            }
+            multiple <<= 1;
+            multiple ^= (multiple >> degree).wrapping_mul(self.0);
+        }
+    }
+
     /// Euclid's algorithm, on pairs of a remainder and the multiple of `a` that leaves it.
     pub(super) fn inverse(self, a: Element) -> Option<Element> {
         let (mut high, mut low) = ((self.0, 0u32), (u32::from(a), 1));

@@ -55,6 +55,9 @@ fn exactly_the_irreducible_polynomials_define_fields() {
             assert_eq!(u32::from(product), long_multiplication(degree, polynomial.bits(), a, b));
             assert_eq!(field.mul(field.inverse(a as Element).unwrap(), product), b as Element);
             assert_eq!(field.inverse(0), None);
+            let mut sum = [1; 19];
+            field.add_scaled(&mut sum, a as Element, &[b as Element; 19]);
+            assert_eq!(sum, [1 ^ product; 19]);
         }
     }
 }

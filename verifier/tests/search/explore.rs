@@ -1,12 +1,17 @@
 //! The `explore` command.
 
+use std::sync::LazyLock;
+
 use hashtag_plus_verifier::explore::plot;
 use serde_json::{Value, json};
 
 use crate::program::Folder;
 
-fn column(survey: &Value, list: &str, key: &str) -> Value {
-    survey[list].as_array().unwrap().iter().map(|row| row[key].clone()).collect()
+static AT_14_10: LazyLock<Value> =
+    LazyLock::new(|| Folder::new().run("explore 14 10 --max-alpha 8 --json", 0).json());
+
+fn column(comparison: &Value, list: &str, key: &str) -> Value {
+    comparison[list].as_array().unwrap().iter().map(|row| row[key].clone()).collect()
 }
 
 #[test]
@@ -31,10 +36,10 @@ fn it_lists_each_alpha_beside_other_codes() {
 #[test]
 fn exact_rows_are_those_of_the_certificates() {
     let folder = Folder::new();
-    let survey = folder.run("explore 7 4 --exact --max-alpha 12 --json", 0).json();
-    assert_eq!(column(&survey, "rows", "alpha"), json!([6, 9, 12]));
+    let comparison = folder.run("explore 7 4 --exact --max-alpha 12 --json", 0).json();
+    assert_eq!(column(&comparison, "rows", "alpha"), json!([6, 9, 12]));
     let made = folder.run("7 4 12 --json", 0).json();
-    let (row, traffic) = (&survey["rows"][2], &made["traffic"]);
+    let (row, traffic) = (&comparison["rows"][2], &made["traffic"]);
     let mean = 100.0 * traffic["mean"].as_f64().unwrap() / 48.0;
     assert!((row["mean"].as_f64().unwrap() - mean).abs() < 1e-9);
     assert_eq!(row["ranges_per_helper"], traffic["ranges_per_helper"]);
@@ -44,26 +49,27 @@ fn exact_rows_are_those_of_the_certificates() {
 
 #[test]
 fn the_papers_figures_are_marked_as_quoted() {
-    let other = |survey: &Value, code: &str| {
-        let found = survey["others"].as_array().unwrap().iter().find(|other| other["code"] == code);
+    let other = |comparison: &Value, code: &str| {
+        let found =
+            comparison["others"].as_array().unwrap().iter().find(|other| other["code"] == code);
         ["alpha", "mean", "quoted"].map(|key| found.unwrap()[key].clone())
     };
-    let survey = Folder::new().run("explore 14 10 --max-alpha 8 --json", 0).json();
-    assert_eq!(other(&survey, "Piggyback 2"), [json!(20), json!(66.0), json!(true)]);
-    assert_eq!(other(&survey, "Clay"), [json!(256), json!(32.5), json!(false)]);
-    let survey = Folder::new().run("explore 13 9 --max-alpha 8 --json", 0).json();
-    assert_eq!(other(&survey, "Piggyback 2"), [Value::Null, Value::Null, json!(true)]);
+    let comparison = &*AT_14_10;
+    assert_eq!(other(comparison, "Piggyback 2"), [json!(20), json!(66.0), json!(true)]);
+    assert_eq!(other(comparison, "Clay"), [json!(256), json!(32.5), json!(false)]);
+    let comparison = Folder::new().run("explore 13 9 --max-alpha 8 --json", 0).json();
+    assert_eq!(other(&comparison, "Piggyback 2"), [Value::Null, Value::Null, json!(true)]);
 }
 
 #[test]
 fn less_and_plain_hashtag_fill_the_gap_below_the_least_alpha() {
-    let survey = Folder::new().run("explore 14 10 --max-alpha 8 --json", 0).json();
-    assert_eq!(column(&survey, "small", "alpha"), json!([2, 3, 4, 2, 3, 4, 5, 6, 7]));
+    let comparison = &*AT_14_10;
+    assert_eq!(column(comparison, "small", "alpha"), json!([2, 3, 4, 2, 3, 4, 5, 6, 7]));
     let figures =
         |row: &Value| ["mean", "ranges"].map(|key| format!("{:.1}", row[key].as_f64().unwrap()));
-    assert_eq!(survey["small"][2]["code"], "LESS");
-    assert_eq!(figures(&survey["small"][2]), ["46.4", "13.0"]);
-    assert_eq!(figures(&survey["rows"][0]), ["53.6", "34.1"]);
+    assert_eq!(comparison["small"][2]["code"], "LESS");
+    assert_eq!(figures(&comparison["small"][2]), ["46.4", "13.0"]);
+    assert_eq!(figures(&comparison["rows"][0]), ["53.6", "34.1"]);
 }
 
 /// Runs a command that the verifier has printed, and returns the facts of the code that it makes.
@@ -78,9 +84,9 @@ fn follow(command: &str) -> Value {
 
 #[test]
 fn each_small_row_is_what_its_command_makes() {
-    let survey = Folder::new().run("explore 7 4 --exact --max-alpha 6 --json", 0).json();
-    assert_eq!(column(&survey, "small", "alpha"), json!([2, 3, 2, 3, 4, 5]));
-    for row in survey["small"].as_array().unwrap() {
+    let comparison = Folder::new().run("explore 7 4 --exact --max-alpha 6 --json", 0).json();
+    assert_eq!(column(&comparison, "small", "alpha"), json!([2, 3, 2, 3, 4, 5]));
+    for row in comparison["small"].as_array().unwrap() {
         let made = follow(row["command"].as_str().unwrap());
         let [mean, all] =
             ["mean", "reed_solomon"].map(|key| made["traffic"][key].as_f64().unwrap());
