@@ -137,14 +137,22 @@ impl Solver {
             return Answer::OutOfResources;
         }
         tally.questions += 1;
-        let allowed = self.resources_spent() + u64::from(self.resource_limit.get());
         let answer = match self.z3.check_assumptions(assumed) {
             SatResult::Sat => self.z3.get_model().and_then(|it| read(&it)).map(Answer::Proposal),
             SatResult::Unsat => Some(Answer::Unsatisfiable),
-            SatResult::Unknown => None,
+            SatResult::Unknown => self.is_out_of_resources().then_some(Answer::OutOfResources),
         };
-        tally.has_failed = answer.is_none() && self.resources_spent() < allowed;
+        tally.has_failed = answer.is_none();
         answer.unwrap_or(Answer::OutOfResources)
+    }
+
+    /// Whether the limit explains an open question: Z3 names no other cause, and has taken that
+    /// many steps. The steps are not counted before each question too, because reading them frees
+    /// Z3's last model. That renumbers its terms, and the same arguments would give another code.
+    fn is_out_of_resources(&self) -> bool {
+        let reason = self.z3.get_reason_unknown().unwrap_or_default();
+        ["resource", "canceled", "no reason given"].iter().any(|words| reason.contains(words))
+            && self.resources_spent() >= u64::from(self.resource_limit.get())
     }
 }
 
@@ -179,7 +187,7 @@ mod tests {
     #[test]
     fn only_the_budget_explains_an_open_question() {
         for (resource_limit, conflicts, has_failed) in
-            [(1000, u32::MAX, false), (u32::MAX, 0, true)]
+            [(1, u32::MAX, false), (1000, u32::MAX, false), (u32::MAX, 0, true)]
         {
             let (solver, mut tally) =
                 (Solver::new(Field::Gf16, 0, resource_limit), Tally::default());
