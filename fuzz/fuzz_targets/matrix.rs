@@ -3,7 +3,6 @@
 #![no_main]
 
 #[path = "../../verifier/core/src/plain/mod.rs"]
-#[expect(unused_imports, reason = "the verifier uses more of it")]
 mod plain;
 
 use hashtag_plus_spec::code::Symbol;
