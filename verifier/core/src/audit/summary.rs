@@ -5,16 +5,22 @@ use std::fmt;
 use comfy_table::{CellAlignment, Table, presets};
 use itertools::Itertools;
 
-use super::{counterexample::Counterexample, facts::Audit, sentence, traffic::Traffic};
+use super::{
+    counterexample::Counterexample, facts::Audit, sentence, traffic::Traffic, verdict::Finding,
+};
 use crate::degraded::Degraded;
 
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}: {}\n", self.verdict.name(), self.summary)?;
-        writeln!(f, "code         ({},{},{})", self.n, self.k, self.alpha)?;
-        if let Some(reading) = &self.subject.read_as {
-            writeln!(f, "read as      {reading}")?;
-        }
+        let verdict = |f: &mut fmt::Formatter<'_>| {
+            writeln!(f, "{}: {}", self.verdict.name(), self.summary)?;
+            self.subject
+                .read_as
+                .iter()
+                .try_for_each(|reading| writeln!(f, "read as      {reading}"))
+        };
+        verdict(f)?;
+        writeln!(f, "\ncode         ({},{},{})", self.n, self.k, self.alpha)?;
         write!(f, "field        {}, {} elements", self.field, self.field_size)?;
         if let Some(size) = self.lemma_1_field_size.filter(|_| self.relevance.lemma_1) {
             write!(f, " (Lemma 1's bound: {size})")?;
@@ -34,7 +40,11 @@ impl fmt::Display for Audit {
         }
         writeln!(f)?;
         for obligation in &self.obligations {
-            writeln!(f, "{:<9}  {}", obligation.result.name(), obligation.claim)?;
+            write!(f, "{:<9}  {}", obligation.result.name(), obligation.claim)?;
+            match obligation.result {
+                covered @ Finding::Covered(..) => writeln!(f, ": {covered} loss patterns")?,
+                _ => writeln!(f)?,
+            }
             writeln!(f, "{:<9}  {}: {}", "", obligation.witness, obligation.detail)?;
         }
         if let Some(traffic) = self.traffic.as_ref().filter(|_| self.relevance.traffic) {
@@ -49,8 +59,8 @@ impl fmt::Display for Audit {
         }
         if !self.singular.is_empty() {
             let which = if self.singular_is_complete { "Singular" } else { "Some singular" };
-            writeln!(f, "\n{which} loss patterns:\n{}", self.singular.iter().format("\n"))?;
-            writeln!(f, "\n{}: {}", self.verdict.name(), self.summary)?;
+            writeln!(f, "\n{which} loss patterns:\n{}\n", self.singular.iter().format("\n"))?;
+            verdict(f)?;
         }
         Ok(())
     }

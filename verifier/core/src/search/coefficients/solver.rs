@@ -1,5 +1,7 @@
 //! Z3, with field elements as bit-vectors and a budget that does not depend on the clock.
 
+use std::cell::Cell;
+
 use hashtag_plus_spec::field::{self, Element, Field};
 use serde::Serialize;
 use z3::{
@@ -9,11 +11,15 @@ use z3::{
 
 /// What a search has asked of Z3.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Effort {
+pub struct Tally {
     /// The questions put to it.
     pub questions: u64,
     /// The singular blocks that refuted its proposals.
     pub counterexamples: u64,
+    /// Whether it has left a question open with resources to spare. What was found then is void, for
+    /// another run would not find it, and no further question is put.
+    #[serde(skip)]
+    pub has_failed: bool,
 }
 
 pub enum Answer<T> {
@@ -26,6 +32,7 @@ pub enum Answer<T> {
 pub struct Solver {
     z3: z3::Solver,
     field: Field,
+    resource_limit: Cell<u32>,
 }
 
 impl Solver {
@@ -34,8 +41,10 @@ impl Solver {
         let z3 = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
         let mut params = Params::new();
         params.set_u32("random_seed", (seed ^ seed >> 32) as u32);
+        // Otherwise Z3 takes SIGINT for itself, and the run goes on or crashes.
+        params.set_bool("ctrl_c", false);
         z3.set_params(&params);
-        let solver = Solver { z3, field };
+        let solver = Solver { z3, field, resource_limit: Cell::default() };
         solver.set_resource_limit(resource_limit);
         solver
     }
@@ -44,6 +53,7 @@ impl Solver {
         let mut params = Params::new();
         params.set_u32("rlimit", resource_limit);
         self.z3.set_params(&params);
+        self.resource_limit.set(resource_limit);
     }
 
     /// The steps that Z3 has taken in this context, in the unit of the resource limit.
@@ -105,14 +115,14 @@ impl Solver {
         switch
     }
 
-    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], effort: &mut Effort) -> Answer<Element> {
+    pub fn ask(&self, assumed: &[Bool], unknowns: &[BV], tally: &mut Tally) -> Answer<Element> {
         let value = |model: &Model, x: &BV| Some(model.eval(x, true)?.as_u64()? as Element);
-        self.check(assumed, effort, |model| unknowns.iter().map(|x| value(model, x)).collect())
+        self.check(assumed, tally, |model| unknowns.iter().map(|x| value(model, x)).collect())
     }
 
     /// Asks which of some facts are to hold.
-    pub fn ask_which(&self, facts: &[Bool], effort: &mut Effort) -> Answer<bool> {
-        self.check(&[], effort, |model| {
+    pub fn ask_which(&self, facts: &[Bool], tally: &mut Tally) -> Answer<bool> {
+        self.check(&[], tally, |model| {
             facts.iter().map(|fact| model.eval(fact, true)?.as_bool()).collect()
         })
     }
@@ -120,16 +130,29 @@ impl Solver {
     fn check<T>(
         &self,
         assumed: &[Bool],
-        effort: &mut Effort,
+        tally: &mut Tally,
         read: impl Fn(&Model) -> Option<Vec<T>>,
     ) -> Answer<T> {
-        effort.questions += 1;
-        let values = || read(&self.z3.get_model()?);
-        match self.z3.check_assumptions(assumed) {
-            SatResult::Sat => values().map_or(Answer::OutOfResources, Answer::Proposal),
-            SatResult::Unsat => Answer::Unsatisfiable,
-            SatResult::Unknown => Answer::OutOfResources,
+        if tally.has_failed {
+            return Answer::OutOfResources;
         }
+        tally.questions += 1;
+        let answer = match self.z3.check_assumptions(assumed) {
+            SatResult::Sat => self.z3.get_model().and_then(|it| read(&it)).map(Answer::Proposal),
+            SatResult::Unsat => Some(Answer::Unsatisfiable),
+            SatResult::Unknown => self.is_out_of_resources().then_some(Answer::OutOfResources),
+        };
+        tally.has_failed = answer.is_none();
+        answer.unwrap_or(Answer::OutOfResources)
+    }
+
+    /// Whether the limit explains an open question: Z3 names no other cause, and has taken that
+    /// many steps. The steps are not counted before each question too, because reading them frees
+    /// Z3's last model. That renumbers its terms, and the same arguments would give another code.
+    fn is_out_of_resources(&self) -> bool {
+        let reason = self.z3.get_reason_unknown().unwrap_or_default();
+        ["resource", "canceled", "no reason given"].iter().any(|words| reason.contains(words))
+            && self.resources_spent() >= u64::from(self.resource_limit.get())
     }
 }
 
@@ -142,7 +165,7 @@ pub fn all_but(most: usize, facts: &[Bool]) -> Bool {
 }
 
 /// Has Z3 choose θ: one for which a pair can be undone, and if possible one of `in_use`.
-pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Option<Element> {
+pub fn choose_theta(field: Field, in_use: &[Element], tally: &mut Tally) -> Option<Element> {
     let solver = Solver::new(field, 0, 10_000_000);
     let theta = solver.unknown();
     // The pairing's matrix is (θ 1; 1 1).
@@ -150,7 +173,7 @@ pub fn choose_theta(field: Field, in_use: &[Element], effort: &mut Effort) -> Op
     solver.require(&solver.is_narrow(&theta));
     let reused = solver.switch(&solver.is_among(&theta, in_use.iter().copied()));
     [&[reused][..], &[]].into_iter().find_map(|assumed| {
-        match solver.ask(assumed, std::slice::from_ref(&theta), effort) {
+        match solver.ask(assumed, std::slice::from_ref(&theta), tally) {
             Answer::Proposal(values) => Some(values[0]),
             Answer::Unsatisfiable | Answer::OutOfResources => None,
         }
@@ -162,6 +185,24 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_the_budget_explains_an_open_question() {
+        for (resource_limit, conflicts, has_failed) in
+            [(1, u32::MAX, false), (1000, u32::MAX, false), (u32::MAX, 0, true)]
+        {
+            let (solver, mut tally) =
+                (Solver::new(Field::Gf16, 0, resource_limit), Tally::default());
+            let mut params = Params::new();
+            params.set_u32("max_conflicts", conflicts);
+            solver.z3.set_params(&params);
+            // It takes a search to see that no product of two non-zero elements is zero.
+            let [a, b] = [(); 2].map(|()| solver.unknown());
+            solver.require(&solver.is(&solver.product(&a, &b), 0));
+            assert!(matches!(solver.ask(&[], &[a], &mut tally), Answer::OutOfResources));
+            assert_eq!(tally.has_failed, has_failed);
+        }
+    }
+
+    #[test]
     fn z3_divides_as_the_reference_does() {
         let rng = &mut fastrand::Rng::with_seed(1);
         for &field in Field::ALL {
@@ -171,7 +212,7 @@ mod tests {
                 let x = solver.unknown();
                 let product = solver.product(&x, &solver.constant(b));
                 solver.require(&solver.is(&product, field::mul(field, a, b)));
-                let answer = solver.ask(&[], &[x], &mut Effort::default());
+                let answer = solver.ask(&[], &[x], &mut Tally::default());
                 assert!(matches!(answer, Answer::Proposal(values) if values == [a]), "{field}");
             }
         }
