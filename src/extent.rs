@@ -37,6 +37,15 @@ impl Extent {
         (self.node == other.node && !shared.is_empty()).then(|| Extent::new(self.node, shared))
     }
 
+    /// Grows to hold another that starts no earlier, if the two touch or overlap.
+    pub(crate) fn absorb(&mut self, next: Extent) -> bool {
+        let joins = self.node == next.node && next.offset <= self.end();
+        if joins {
+            self.len = self.end().max(next.end()) - self.offset;
+        }
+        joins
+    }
+
     /// Whether it ends too soon to hold the end of another.
     pub(crate) fn ends_before(self, other: Extent) -> bool {
         (self.node, self.end()) < (other.node, other.end())
@@ -60,17 +69,16 @@ pub(crate) type List<T> = SmallVec<[T; 32]>;
 
 /// Joins those of some sorted extents that touch or overlap.
 pub(crate) fn joined(sorted: impl Iterator<Item = Extent>) -> impl Iterator<Item = Extent> {
-    sorted.coalesce(|a, b| match a.node == b.node && b.offset <= a.end() {
-        true => Ok(Extent::new(a.node, a.offset..a.end().max(b.end()))),
-        false => Err((a, b)),
-    })
+    sorted.coalesce(|mut a, b| if a.absorb(b) { Ok(a) } else { Err((a, b)) })
 }
 
 /// The same bytes, in order, and with a gap between any two extents.
+#[inline]
 pub(crate) fn union(extents: impl Iterator<Item = Extent>) -> List<Extent> {
     let mut sorted: List<Extent> = extents.filter(|extent| extent.len > 0).collect();
     sorted.sort_unstable();
-    joined(sorted.iter().copied()).collect()
+    sorted.dedup_by(|next, last| last.absorb(*next));
+    sorted
 }
 
 /// The parts of some extents that lie within a [`union`], and those that do not.

@@ -11,10 +11,10 @@ use hashtag_plus_spec::field::PLANE_BYTES;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::planner::{Answer, NoAnswer, Runs};
+use super::planner::{Answer, NoAnswer, Place, Runs};
 use crate::{
     Codec, Error, Extent,
-    extent::{List, divide, union},
+    extent::{List, divide, joined, union},
 };
 
 /// In gf65536 the two bytes of an element lie apart, in one block of this many.
@@ -33,6 +33,15 @@ pub(super) struct Band {
     pub(super) answer: Arc<Answer>,
     /// Whether it may compute bytes that nobody wants. It is then at most a block wide.
     pub(super) is_staged: bool,
+}
+
+impl Band {
+    /// The sub-chunks that it fetches from some nodes.
+    pub(super) fn fetches(&self, nodes: Range<usize>) -> &[Place] {
+        let all = &self.answer.fetches;
+        let before = |node| all.partition_point(|place| usize::from(place.0) < node);
+        &all[before(nodes.start)..before(nodes.end)]
+    }
 }
 
 /// One range makes at most three bands, or five once it is rounded to blocks.
@@ -149,7 +158,7 @@ impl Ranges<'_> {
         if wanted == 0 {
             return None;
         }
-        let has_whole_shard = self.missing.iter().any(|x| x.len == alpha * len);
+        let has_whole_shard = joined(self.missing.iter().copied()).any(|x| x.len == alpha * len);
         let is_large = wanted > 1 && wanted.saturating_mul(columns.len()) >= THOROUGH_BYTES;
 
         self.free

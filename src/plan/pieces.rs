@@ -83,14 +83,15 @@ impl RecoveryPlan {
             extents.iter().try_for_each(|&x| finder.gather(x, |part| deliver(part, outputs)))?;
         }
         for band in &self.bands {
-            let finder = Finder(inputs().peekable());
+            let mut finder = Finder(inputs().peekable());
+            let input = |extent| finder.find(extent).ok();
             if band.is_staged {
-                self.run_staged(band, finder, outputs)?;
+                self.run_staged(band, input, outputs)?;
                 continue;
             }
             let mut pieces = outputs.iter_mut().map(|(extent, bytes)| (*extent, &mut **bytes));
             let mut rest: Output<'_> = (Extent::new(0, 0..0), &mut []);
-            self.run_band(band, finder, |extent| {
+            self.run_band(band, input, |extent| {
                 while rest.0.ends_before(extent) {
                     rest = pieces.next()?;
                 }
@@ -108,36 +109,37 @@ impl RecoveryPlan {
     fn run_staged<'a>(
         &self,
         band: &Band,
-        finder: Finder<impl Iterator<Item = Input<'a>>>,
+        input: impl FnMut(Extent) -> Option<&'a [u8]>,
         outputs: &mut [Output<'_>],
     ) -> Result<(), Error> {
         let (writes, width) = (&band.answer.writes, band.columns.len());
         let mut stage: SmallVec<[u8; 64 * BLOCK]> = smallvec![0; writes.len() * width];
         let mut places = stage.chunks_mut(width);
-        self.run_band(band, finder, |_| places.next())?;
+        self.run_band(band, input, |_| places.next())?;
         for (&place, bytes) in writes.iter().zip(stage.chunks(width)) {
             deliver((self.extent(place, &band.columns), bytes), outputs);
         }
         Ok(())
     }
 
-    /// `output` gives the room for each extent that the band writes, in order.
-    fn run_band<'a: 'o, 'o>(
+    /// `input` gives each extent that the band reads, and `output` the room for each that it writes.
+    /// Both are asked in order.
+    pub(super) fn run_band<'a: 'o, 'o>(
         &self,
         band: &Band,
-        mut finder: Finder<impl Iterator<Item = Input<'a>>>,
+        mut input: impl FnMut(Extent) -> Option<&'a [u8]>,
         mut output: impl FnMut(Extent) -> Option<&'o mut [u8]>,
     ) -> Result<(), Error> {
         let mut sub_chunks = Scattered::new(band.columns.len());
         let mut reads = self.reads(band).peekable();
         for extent in band.answer.writes.iter().map(|&place| self.extent(place, &band.columns)) {
             while let Some(read) = reads.next_if(|read| read.node <= extent.node) {
-                sub_chunks.read(read.node, finder.find(read)?);
+                sub_chunks.read(read.node, input(read).ok_or(Error::MissingPiece(read))?);
             }
             sub_chunks.write(extent.node, output(extent).ok_or(Error::MissingPiece(extent))?);
         }
         for read in reads {
-            sub_chunks.read(read.node, finder.find(read)?);
+            sub_chunks.read(read.node, input(read).ok_or(Error::MissingPiece(read))?);
         }
         // Where the two bytes of an element never mix, the columns may part them.
         let routine = &band.answer.routine;

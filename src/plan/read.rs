@@ -4,7 +4,7 @@ use core::{fmt, iter, ops::Range};
 
 use itertools::Itertools;
 
-use super::recovery::RecoveryPlan;
+use super::{bands::Band, recovery::RecoveryPlan};
 use crate::{
     Codec, Error, Extent,
     extent::List,
@@ -73,10 +73,18 @@ impl ReadPlan {
         check_inputs(self.helpers.len(), fetched.len())?;
         check_len(self.wanted.node, self.wanted.len, output.len())?;
         let buffers = || self.helpers().zip(fetched.iter().map(AsRef::as_ref));
-        let mut fetches = self.plan.fetches().peekable();
         for (node, bytes) in buffers() {
-            let lens = fetches.peeking_take_while(|x| x.node == node).map(|x| x.len);
-            check_len(node, lens.sum(), bytes.len())?;
+            let of_band = |band: &Band| band.fetches(node..node + 1).len() * band.columns.len();
+            let direct = if node == self.wanted.node { self.wanted.len } else { 0 };
+            let len = self.plan.bands.iter().map(of_band).sum::<usize>() + direct;
+            check_len(node, len, bytes.len())?;
+        }
+        // Most small reads have one band, whose operands then lie in the buffers in their order.
+        if let [band @ Band { is_staged: false, .. }] = &self.plan.bands[..] {
+            let width = band.columns.len();
+            let mut inputs = fetched.iter().flat_map(|bytes| bytes.as_ref().chunks(width));
+            let mut outputs = output.chunks_mut(width);
+            return self.plan.run_band(band, |_| inputs.next(), |_| outputs.next());
         }
         let pieces = || {
             let (mut buffers, mut rest) = (buffers().map(|buffer| buffer.1), &[][..]);

@@ -125,13 +125,7 @@ fn joined_by_cost(readable: &[(Extent, u32)]) -> List<(Extent, u32)> {
     let mut sorted: List<(Extent, u32)> =
         readable.iter().copied().filter(|x| x.0.len > 0).collect();
     sorted.sort_unstable();
-    sorted.dedup_by(|(next, cost), (last, last_cost)| {
-        let joins = cost == last_cost && next.node == last.node && next.offset <= last.end();
-        if joins {
-            last.len = last.end().max(next.end()) - last.offset;
-        }
-        joins
-    });
+    sorted.dedup_by(|next, last| next.1 == last.1 && last.0.absorb(next.0));
     sorted
 }
 
@@ -142,11 +136,8 @@ impl RecoveryPlan {
     }
 
     pub(super) fn fetches_from(&self, nodes: Range<usize>) -> impl Iterator<Item = Extent> {
-        let end = |places: &[Place], node| places.partition_point(|x| usize::from(x.0) < node);
-        let mut lists: SmallVec<[(&[Place], &Range<usize>); 5]> = (self.bands.iter())
-            .map(|band| (&band.answer.fetches[..], &band.columns))
-            .map(|(all, columns)| (&all[end(all, nodes.start)..end(all, nodes.end)], columns))
-            .collect();
+        let mut lists: SmallVec<[(&[Place], &Range<usize>); 5]> =
+            (self.bands.iter()).map(|band| (band.fetches(nodes.clone()), &band.columns)).collect();
         let of_bands = iter::from_fn(move || {
             let left = lists.iter_mut().filter(|list| !list.0.is_empty());
             let (places, columns) = left.min_by_key(|list| list.0[0])?;
