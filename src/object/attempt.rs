@@ -231,7 +231,7 @@ impl Attempt {
         let at_hand = joined(is_at_hand.iter().positions(|&is| is).map(extent)).collect_vec();
         let readable = joined((0..is_at_hand.len()).filter(|&cell| is_readable(cell)).map(extent));
         let readable = readable.map(|extent| (extent, 1)).collect_vec();
-        let wanted = joined(wanted.iter().copied().map(extent)).collect_vec();
+        let wanted = wanted.iter().copied().map(extent).collect_vec();
         match codec.recovery_plan(alpha * len, &wanted, &readable, &at_hand) {
             Err(crate::Error::BeyondReach { lost, .. }) => Ok(Err(lost
                 .into_iter()
@@ -303,10 +303,8 @@ impl Attempt {
                 (record.has_bad_cell, self.plan) = (true, None);
             } else if self.held[cell].is_none() {
                 (record.has_sound_cell, self.held[cell]) = (true, Some(Origin::Source(source)));
-                if let Some((place, bytes)) =
-                    stripe.cells_mut().nth(cell).zip(copy.chunks(len).nth(at))
-                {
-                    place.copy_from_slice(bytes);
+                if let Some(bytes) = copy.chunks(len).nth(at) {
+                    stripe.cell_mut(cell).copy_from_slice(bytes);
                 }
             }
         }
@@ -327,9 +325,7 @@ impl Attempt {
             computed.iter().for_each(|&cell| self.held[cell] = Some(Origin::Computed));
         }
         self.holes.sort_unstable();
-        self.holes
-            .iter()
-            .for_each(|&cell| stripe.cells_mut().nth(cell).into_iter().for_each(|x| x.fill(0)));
+        self.holes.iter().for_each(|&cell| stripe.cell_mut(cell).fill(0));
         Ok(())
     }
 
@@ -363,21 +359,13 @@ pub(super) fn compute(
     cells: &[usize],
     stripe: &mut Stripe,
 ) -> Result<(), Error> {
-    let len = stripe.sub_chunk_len();
-    let (alpha, mut pieces, mut outputs) = (stripe.node_len() / len, Vec::new(), Vec::new());
-    for (node, mut rest) in stripe.nodes_mut().enumerate() {
-        let own = &cells[cells.partition_point(|&x| x < node * alpha)
-            ..cells.partition_point(|&x| x < (node + 1) * alpha)];
-        let mut done = 0;
-        for run in own.chunk_by(|a, b| a + 1 == *b) {
-            let start = run[0] % alpha * len;
-            let (before, tail) = rest.split_at_mut(start - done);
-            let (output, tail) = tail.split_at_mut(run.len() * len);
-            pieces.push((node, done, &*before));
-            outputs.push(output);
-            (done, rest) = (start + run.len() * len, tail);
+    let (alpha, len) = (stripe.alpha(), stripe.sub_chunk_len());
+    let (mut pieces, mut outputs) = (Vec::new(), Vec::new());
+    for (cell, bytes) in stripe.cells_mut().enumerate() {
+        match cells.get(outputs.len()) == Some(&cell) {
+            true => outputs.push(bytes),
+            false => pieces.push((cell / alpha, cell % alpha * len, &*bytes)),
         }
-        pieces.push((node, done, &*rest));
     }
     Ok(plan.recover(&pieces, &mut outputs)?)
 }

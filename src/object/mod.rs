@@ -15,6 +15,7 @@ mod attempt;
 mod blocking;
 mod code;
 mod decoder;
+mod digest;
 mod ends;
 mod error;
 mod format;
@@ -45,11 +46,13 @@ pub use self::{
 pub mod __tool {
     pub use super::{
         code::Code,
+        digest::Digest,
         ends::{Ending, SEARCH_LEN, find_ending},
         format::*,
         reading::Reading,
         sealer::Sealer,
         shard::Shard,
         stripe::Stripe,
+        writer::write_all,
     };
 }

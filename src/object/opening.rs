@@ -197,6 +197,7 @@ impl Opening {
             }
             return Ok(None);
         }
+        ending.contents().ok_or(Error::NoEnding)?;
         let (needed, found) = (
             chosen.split.shape.k,
             self.shards.iter().filter_map(|x| x.node).sorted().dedup().count(),
@@ -284,8 +285,12 @@ impl Opening {
     ) -> Result<(), Error> {
         let chosen = self.chosen.as_mut().ok_or(Error::NoEnding)?;
         let ending = find_ending(&chosen.split, chosen.code.as_ref(), &self.shards, read);
-        chosen.ending = Some(ending).filter(|ending| ending.contents().is_some());
-        chosen.ending.map(drop).ok_or(Error::NoEnding)
+        chosen.ending = Some(ending);
+        // Even a rough end shows where the cells lie. Those name the strays, which may then settle it.
+        match ending.contents().is_some() || !chosen.strays.is_empty() {
+            true => Ok(()),
+            false => Err(Error::NoEnding),
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use super::{
     format::{
         CHECKSUM_LEN, MAX_NAME_LEN, MAX_STRIPE_LEN, PAGE, Shape, choose_sub_chunk_len, fit_cell,
     },
+    stripe::{MOST_GAP, SPACED_LEN},
 };
 
 /// With a full stripe, each shard is padded by up to a page. A stripe holds this many times those
@@ -50,7 +51,7 @@ impl Options {
     }
 
     /// The most memory for a stripe with its parity. The writer holds one, and so does a reader.
-    /// By default it is 28 MiB.
+    /// By default it is about 28 MiB.
     pub fn memory_limit(self, bytes: usize) -> Options {
         Options { memory_limit: Some(bytes), ..self }
     }
@@ -65,17 +66,21 @@ impl Options {
             ));
         }
         let (data_cells, cells) = (shape.k * shape.alpha, shape.n * shape.alpha);
-        let limit = self.memory_limit.unwrap_or(usize::MAX).min(MAX_STRIPE_LEN);
+        let limit = self.memory_limit.unwrap_or(usize::MAX);
         let least = cells * (2 + CHECKSUM_LEN);
         if limit < least {
             return refuse(format!("this code needs a memory limit of at least {least} bytes"));
         }
+        let share = limit / cells;
+        let most_cell =
+            (share.saturating_sub(MOST_GAP).max(share.min(SPACED_LEN))).min(MAX_STRIPE_LEN / cells);
         let Some(stripe_len) = self.stripe_len else {
             let usual = default_sub_chunk_len(shape, self.payload_len);
-            return Ok(usual.min(fit_cell(limit / cells)));
+            return Ok(usual.min(fit_cell(most_cell)));
         };
-        let (least, most) = (2 * data_cells, (limit / cells - CHECKSUM_LEN) * data_cells);
+        let (least, most) = (2 * data_cells, (most_cell - CHECKSUM_LEN) * data_cells);
         if !(least..=most).contains(&stripe_len) {
+            let limit = limit.min(MAX_STRIPE_LEN);
             return refuse(format!(
                 "with this code and {limit} bytes of memory a stripe holds {least} to {most} bytes, \
                  not {stripe_len}"

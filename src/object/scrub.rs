@@ -3,7 +3,7 @@
 //! Cells that pass their checksums disagree only if bytes went wrong before the checksum was made.
 //! With two nodes to spare, one such node can be told from the rest. The digest has the last word.
 
-use std::vec::Vec;
+use std::{mem, vec::Vec};
 
 use itertools::Itertools;
 
@@ -39,9 +39,10 @@ pub(super) fn reconcile(
     if !complete(stripe, &is_held)? {
         return Ok(false);
     }
-    derived.reset(shape, stripe.index(), stripe.sub_chunk_len());
-    let data = stripe.data().chunks(stripe.node_len()).collect_vec();
-    codec.encode(&data, &mut derived.nodes_mut().skip(shape.k).collect_vec())?;
+    let (len, stride) = (stripe.sub_chunk_len(), stripe.cell_stride());
+    derived.reset(shape, stripe.index(), len);
+    let nodes = stripe.nodes_mut().take(shape.k).chain(derived.nodes_mut().skip(shape.k));
+    codec.encode_columns(&mut nodes.collect_vec(), stride, 0..len)?;
     let mut wrong = dissenters(stripe, derived, data_cells);
 
     // If the data was computed from a wrong cell, that cell agrees with it and the others do not.
@@ -51,12 +52,10 @@ pub(super) fn reconcile(
             |(cell, &is_held): (usize, &bool)| is_held && cell / shape.alpha != suspect;
         derived.clone_from(stripe);
         if complete(derived, &is_held.iter().enumerate().map(is_believed).collect_vec())? {
-            let mut nodes = derived.nodes_mut().collect_vec();
-            let (data, parity) = nodes.split_at_mut(shape.k);
-            codec.encode(data, parity)?;
+            codec.encode_columns(&mut derived.nodes_mut().collect_vec(), stride, 0..len)?;
             let others = dissenters(stripe, derived, 0);
             if others.iter().all(|cell| cell / shape.alpha == suspect) {
-                stripe.data_mut().copy_from_slice(derived.data());
+                mem::swap(stripe, derived);
                 wrong = others;
                 break;
             }

@@ -3,18 +3,19 @@
 use std::{iter, vec, vec::Vec};
 
 use arrayvec::ArrayVec;
-use crc_fast::Digest;
 use hashtag_plus_spec::limits::MAX_NODES;
 
 use super::{
     Options,
     code::Code,
+    digest::Digest,
     format::{self, CHECKSUM_LEN, Checksum, Contents, Geometry, SetId, Split},
     options::default_sub_chunk_len,
     stripe::Stripe,
 };
 use crate::{
     Codec, Error,
+    backend::BLOCK,
     layout::{check_len, check_outputs},
 };
 
@@ -31,9 +32,9 @@ pub struct Sealer {
     code: Code,
     split: Split,
     certificate: Vec<u8>,
-    digest: blake3::Hasher,
-    /// One for each cell.
-    checksums: Vec<Digest>,
+    digest: Digest,
+    /// For each cell of the stripe at hand, as far as its columns have been coded.
+    checksums: Vec<u64>,
 }
 
 impl Sealer {
@@ -43,7 +44,7 @@ impl Sealer {
             (code.shape(), code.fingerprint(), code.certificate(id));
         let certificate_len = certificate.len();
         let split = Split { name, id, shape, fingerprint, sub_chunk_len, certificate_len };
-        Sealer { code, split, certificate, digest: blake3::Hasher::new(), checksums: Vec::new() }
+        Sealer { code, split, certificate, digest: Digest::default(), checksums: Vec::new() }
     }
 
     /// What the labels say.
@@ -69,17 +70,15 @@ impl Sealer {
 
     /// The length and digest of all that was absorbed.
     pub fn contents(&self) -> Contents {
-        Contents { len: self.digest.count(), digest: self.digest.finalize().into() }
+        self.digest.contents()
     }
 
     /// Completes a stripe that starts with `data_len` bytes of the payload.
     pub fn seal(&mut self, stripe: &mut Stripe, data_len: usize) -> Result<(), Error> {
-        let (shape, index) = (self.split.shape, stripe.index());
-        let len = format::last_sub_chunk_len(shape, data_len);
-        stripe.reset(shape, index, len);
-        stripe.data_mut()[data_len..].fill(0);
+        stripe.shorten(data_len);
+        let (index, len, stride) = (stripe.index(), stripe.sub_chunk_len(), stripe.cell_stride());
         let mut nodes: ArrayVec<_, MAX_NODES> = stripe.nodes_mut().collect();
-        let checksums = self.encode(index, &mut nodes, len, len)?;
+        let checksums = self.encode(index, &mut nodes, len, stride)?;
         drop(nodes);
         stripe.checksums.clear();
         stripe.checksums.extend(checksums);
@@ -95,26 +94,26 @@ impl Sealer {
         len: usize,
         stride: usize,
     ) -> Result<impl Iterator<Item = Checksum> + use<'_>, Error> {
-        let (id, alpha) = (self.split.id, self.split.shape.alpha as u64);
-        let positions = |node| (stripe * alpha..(stripe + 1) * alpha).map(move |at| (node, at));
-        self.checksums.clear();
-        self.checksums.extend(
-            (0..nodes.len()).flat_map(positions).map(|(node, at)| format::seeded(id, node, at)),
-        );
+        let alpha = self.split.shape.alpha as u64;
+        let positions = stripe * alpha..(stripe + 1) * alpha;
+        format::seed_stripe(self.split.id, nodes.len(), positions, &mut self.checksums);
 
         let tiles = len.div_ceil((TILE / self.checksums.len()).max(LEAST_COLUMNS));
-        let width = len.div_ceil(tiles).next_multiple_of(crate::backend::BLOCK);
+        let width = len.div_ceil(tiles).next_multiple_of(BLOCK);
         for columns in (0..len).step_by(width).map(|start| start..len.min(start + width)) {
             self.code.codec.encode_columns(nodes, stride, columns.clone())?;
             let cells = nodes.iter().flat_map(|node| node.chunks(stride));
-            cells
-                .zip(&mut self.checksums)
-                .for_each(|(cell, sum)| sum.update(&cell[columns.clone()]));
+            for (cell, sum) in cells.zip(&mut self.checksums) {
+                *sum = format::continued(*sum, &cell[columns.clone()]);
+            }
         }
-        Ok(self.checksums.iter().map(|sum| sum.finalize().to_le_bytes()))
+        Ok(self.checksums.iter().map(|sum| sum.to_le_bytes()))
     }
 
     /// Writes a whole payload to shards of its geometry's length.
+    ///
+    /// The cells are coded where they are stored. A [`Stripe`] would code faster, but by less than
+    /// it costs to copy them out of one.
     fn seal_payload(mut self, payload: &[u8], shards: &mut [&mut [u8]]) -> Result<(), Error> {
         let (geometry, alpha) =
             (Geometry::new(&self.split, payload.len() as u64), self.split.shape.alpha);

@@ -24,9 +24,8 @@ pub struct Writer<W> {
     sealer: Sealer,
     sinks: Vec<W>,
     stripe: Stripe,
-    /// How much of the stripe's data has been written, and how much of that has been hashed.
+    /// How much of the stripe's data has been written.
     filled: usize,
-    hashed: usize,
     written: u64,
     stated: Option<u64>,
     /// The node whose sink has failed.
@@ -54,15 +53,13 @@ impl Codec {
         if stated > Some(MAX_FILE_LEN) {
             return Err(Error::Options(format!("an object has at most {MAX_FILE_LEN} bytes")));
         }
-        let (shape, full_len) = (code.shape(), options.sub_chunk_len(code.shape())?);
+        let full_len = options.sub_chunk_len(code.shape())?;
         let sealer = Sealer::new(code, options.name, SetId::new(iter::empty(), stated), full_len);
-        let mut stripe = Stripe::default();
-        stripe.reset(
-            shape,
-            0,
-            stated.map_or(full_len, |len| Geometry::new(sealer.split(), len).sub_chunk_len(0)),
-        );
-        Ok(Writer { sealer, sinks, stripe, filled: 0, hashed: 0, written: 0, stated, broken: None })
+        let stripe = Stripe::default();
+        let mut writer =
+            Writer { sealer, sinks, stripe, filled: 0, written: 0, stated, broken: None };
+        writer.begin_stripe(0);
+        Ok(writer)
     }
 }
 
@@ -91,34 +88,43 @@ impl<W: Write> Writer<W> {
         if let Some(stated) = self.stated.filter(|&stated| stated < written) {
             return Err(Error::PayloadLen { stated, written });
         }
-        let full_len = self.sealer.split().stripe_data_len();
         while !bytes.is_empty() {
+            let piece;
             let to_piece_end = PIECE - (self.written % PIECE as u64) as usize;
-            let part;
-            (part, bytes) =
-                bytes.split_at(bytes.len().min(to_piece_end).min(full_len - self.filled));
-            self.stripe.data_mut()[self.filled..][..part.len()].copy_from_slice(part);
-            (self.filled, self.written) =
-                (self.filled + part.len(), self.written + part.len() as u64);
-            if self.filled == full_len {
+            (piece, bytes) = bytes.split_at(bytes.len().min(to_piece_end));
+            self.sealer.absorb(piece);
+            self.written += piece.len() as u64;
+            self.copy(piece)?;
+        }
+        Ok(())
+    }
+
+    /// Puts some bytes in their cells, and writes each stripe that they fill.
+    fn copy(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
+        while !bytes.is_empty() {
+            let room = self.stripe.room_at(self.filled);
+            let len = room.len().min(bytes.len());
+            room[..len].copy_from_slice(&bytes[..len]);
+            (bytes, self.filled) = (&bytes[len..], self.filled + len);
+            if self.filled == self.sealer.split().stripe_data_len() {
                 self.write_stripe()?;
-            } else if part.len() == to_piece_end {
-                self.hash();
             }
         }
         Ok(())
     }
 
-    fn hash(&mut self) {
-        self.sealer.absorb(&self.stripe.data()[self.hashed..self.filled]);
-        self.hashed = self.filled;
+    /// If the payload's length is known, the last stripe has its short cells from the start.
+    fn begin_stripe(&mut self, index: u64) {
+        let split = self.sealer.split();
+        let known = self.stated.map(|len| Geometry::new(split, len).sub_chunk_len(index));
+        self.stripe.reset(split.shape, index, known.unwrap_or(split.sub_chunk_len));
+        self.filled = 0;
     }
 
     /// Writes the stripe as far as it is filled, and before the first stripe the heads.
     fn write_stripe(&mut self) -> Result<(), Error> {
-        self.hash();
-        let (split, index) = (self.sealer.split(), self.stripe.index());
-        let (shape, is_full) = (split.shape, self.filled == split.stripe_data_len());
+        let index = self.stripe.index();
+        let is_full = self.filled == self.sealer.split().stripe_data_len();
         if index == 0 {
             self.for_each_sink(|sealer, _, node, sink| {
                 sink.write_all(&sealer.head(node, is_full))
@@ -130,8 +136,7 @@ impl<W: Write> Writer<W> {
                 stripe.write_block(node, |parts| write_all(sink, parts))
             })?;
         }
-        self.stripe.reset(shape, index + 1, self.stripe.sub_chunk_len());
-        (self.filled, self.hashed) = (0, 0);
+        self.begin_stripe(index + 1);
         Ok(())
     }
 
@@ -160,7 +165,9 @@ impl<W: Write> Writer<W> {
     }
 }
 
-fn write_all(sink: &mut impl Write, mut parts: &mut [IoSlice<'_>]) -> io::Result<()> {
+/// Writes all the parts, with as few calls as the sink allows.
+pub fn write_all(sink: &mut impl Write, mut parts: &mut [IoSlice<'_>]) -> io::Result<()> {
+    IoSlice::advance_slices(&mut parts, 0);
     while !parts.is_empty() {
         match sink.write_vectored(parts) {
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),

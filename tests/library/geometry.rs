@@ -1,6 +1,7 @@
-//! The sizes of cells that the file tool chooses.
+//! The sizes of cells that the file tool chooses, and where cells lie in memory.
 
 use hashtag_plus::{Codec, object::__tool::*};
+use itertools::{Itertools, iproduct};
 
 fn geometry(shape: Shape, len: u64, is_known: bool) -> Geometry {
     let split = Split {
@@ -36,5 +37,35 @@ fn the_largest_codes_fit_the_memory_for_a_stripe() {
         let len = choose_sub_chunk_len(Shape { n, k, alpha }, Some(1 << 40), 0);
         assert!(len > 0 && len.is_multiple_of(2));
         assert!(n * alpha * (len + CHECKSUM_LEN) <= 28 << 20);
+    }
+}
+
+#[test]
+fn in_memory_cells_start_on_lines_and_spread_over_the_sets_of_the_cache() {
+    let mut stripe = Stripe::default();
+    for ((n, k, alpha), len) in iproduct!(Codec::catalogue(), [4088, 5000, 16376]) {
+        stripe.reset(Shape { n, k, alpha }, 0, len);
+        let starts = stripe.data(0..k * alpha * len).map(|cell| cell.as_ptr().addr()).collect_vec();
+        assert!(starts.len() == k * alpha && starts.iter().all(|start| start % 64 == 0));
+        let nodes = starts.iter().copied().step_by(alpha).collect_vec();
+        for spread in [&starts[..alpha], &nodes] {
+            let sets = spread.iter().map(|start| start % 4096).sorted().dedup();
+            assert_eq!(sets.count(), spread.len(), "{n},{k},{alpha} {len}");
+        }
+    }
+}
+
+#[test]
+fn the_digest_does_not_depend_on_how_the_bytes_are_cut() {
+    let (bytes, rng) = (crate::support::bytes(1, 400_000), &mut fastrand::Rng::with_seed(1));
+    for most in [1000, 70_000, 400_000] {
+        let (mut digest, mut done) = (Digest::default(), 0);
+        while done < bytes.len() {
+            let piece = &bytes[done..bytes.len().min(done + rng.usize(..most))];
+            digest.update(piece);
+            done += piece.len();
+        }
+        let expected = Contents { len: 400_000, digest: blake3::hash(&bytes).into() };
+        assert_eq!(digest.contents(), expected);
     }
 }

@@ -114,6 +114,35 @@ fn large_payloads_are_sealed_across_tiles_and_stripes() {
 }
 
 #[test]
+fn a_last_stripe_of_any_length_is_stored_as_the_format_says() {
+    let wide = Codec::from_certificate(include_bytes!("../golden/v1/gf65536.json"));
+    for codec in [Codec::for_shards(4, 2), wide].map(Result::unwrap) {
+        let (k, alpha) = (codec.k(), codec.alpha());
+        let options = Options::default().stripe_len(4088 * k * alpha);
+        // In memory, sub-chunks of 1,024 bytes and more have gaps between them.
+        for (len, is_stated) in iproduct!([2, 1022, 1024, 3000, 4086, 4088], [false, true]) {
+            let payload = support::bytes(1, (4088 + len) * k * alpha - 3);
+            let options = match is_stated {
+                true => options.clone().payload_len(payload.len() as u64),
+                false => options.clone(),
+            };
+            let mut writer = codec.writer(vec![Vec::new(); codec.n()], options).unwrap();
+            payload.chunks(5001).for_each(|part| writer.write_all(part).unwrap());
+            let shards = writer.finish().unwrap();
+
+            let last_block = |shard: &Vec<u8>| {
+                let cells = shard[..shard.len() - TRAILER].rchunks(len + 8).take(alpha).rev();
+                cells.flat_map(|cell| &cell[..len]).copied().collect_vec()
+            };
+            let raw = shards.iter().map(last_block).collect_vec();
+            assert!(raw[..k].concat() == [&payload[4088 * k * alpha..], &[0; 3]].concat());
+            assert!(codec.verify(&raw[..k], &raw[k..]).unwrap());
+            assert!(unseal(&shards[codec.n() - k..]).unwrap() == payload);
+        }
+    }
+}
+
+#[test]
 fn sealing_adds_at_most_two_percent_and_512_bytes_a_shard() {
     let codecs =
         Codec::catalogue().filter(|x| x.2 <= 16).map(|(n, k, a)| Codec::new(n, k, a).unwrap());

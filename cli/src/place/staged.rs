@@ -3,7 +3,7 @@
 use std::{
     collections::BTreeSet,
     fs::{self, File, Metadata, Permissions, TryLockError},
-    io::{self, IoSlice, Write},
+    io::{self, IoSlice},
     os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard, Once, PoisonError},
@@ -15,6 +15,7 @@ use rustix::io::Errno;
 use tempfile::{NamedTempFile, PersistError};
 
 use super::{Sink, fault, interrupt, partial};
+use crate::format::write_all;
 
 /// The partial files that this run is writing.
 static UNDER_WAY: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -114,17 +115,9 @@ pub fn remove_all() {
 }
 
 impl Sink for StagedFile {
-    fn write(&mut self, mut pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
+    fn write(&mut self, pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
         fault::before_write()?;
-        IoSlice::advance_slices(&mut pieces, 0);
-        while !pieces.is_empty() {
-            match self.file.as_file().write_vectored(pieces) {
-                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-                Ok(written) => IoSlice::advance_slices(&mut pieces, written),
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(cause),
-            }
-        }
+        write_all(&mut self.file.as_file(), pieces)?;
         // Starts the disk on the new pages now, so that `seal` has little to wait for, and frees
         // those that are already written.
         #[cfg(target_os = "linux")]

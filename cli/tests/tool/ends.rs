@@ -169,17 +169,19 @@ fn a_salvage_gives_what_survives_and_lists_the_holes() {
         [(NODE, Some(2 * NODE)), (STRIPE + NODE, Some(2 * NODE)), (2 * STRIPE + 800, Some(1600))];
     assert_eq!(salvaged_holes(&sandbox, &data), holes);
 
-    // The last cell of each shard is cut, and the identity still tells the length.
+    // The last cell of each shard is cut, and the identity still tells the length. Those of nodes 1
+    // and 3 are extras in other rows, and so follow from the rest.
     sandbox.restore("s", &sound);
     shards.iter().for_each(|shard| edit(shard, |bytes| cut(bytes, TRAILER + 30)));
     assert_eq!(
         salvaged_holes(&sandbox, &data),
-        [0, 1, 2, 3].map(|node| (2 * STRIPE + node * 800 + 700, Some(100)))
+        [0, 2].map(|node| (2 * STRIPE + node * 800 + 700, Some(100)))
     );
 
     shards.iter().for_each(|shard| edit(shard, |bytes| bytes.truncate(HEAD + BLOCK + 7 * CELL)));
     let holes = salvaged_holes(&sandbox, &data);
-    assert_eq!(holes[3..], [(2 * STRIPE - SUB_CHUNK, Some(SUB_CHUNK)), (2 * STRIPE, None)]);
+    let [first, second] = [1, 3].map(|end| (STRIPE + end * NODE - SUB_CHUNK, Some(SUB_CHUNK)));
+    assert_eq!(holes, [first, second, (2 * STRIPE, None)]);
 
     sandbox.restore("s", &sound);
     shards[..4].iter().for_each(remove);

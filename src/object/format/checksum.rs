@@ -8,12 +8,12 @@ pub type Checksum = [u8; CHECKSUM_LEN];
 
 /// The checksum of some pieces, one after another.
 pub fn checksum(pieces: &[&[u8]]) -> Checksum {
-    digest_of(pieces).finalize().to_le_bytes()
+    pieces.iter().fold(0, |sum, piece| continued(sum, piece)).to_le_bytes()
 }
 
-/// The same, to be continued.
-pub fn digest_of(pieces: &[&[u8]]) -> Digest {
-    let mut digest = Digest::new(CrcAlgorithm::Crc64Nvme);
-    pieces.iter().for_each(|piece| digest.update(piece));
-    digest
+/// The checksum of some bytes and then `more`, given that of the first. That of no bytes is 0.
+pub fn continued(sum: u64, more: &[u8]) -> u64 {
+    let mut digest = Digest::new_with_init_state(CrcAlgorithm::Crc64Nvme, !sum);
+    digest.update(more);
+    digest.finalize()
 }

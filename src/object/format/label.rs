@@ -67,7 +67,8 @@ impl Split {
 
     pub fn label(&self, node: usize) -> Vec<u8> {
         let Shape { n, k, alpha } = self.shape;
-        let mut bytes = MAGIC.to_vec();
+        let mut bytes = Vec::with_capacity(self.trailer_len());
+        bytes.extend(MAGIC);
         for field in [VERSION.into(), self.label_len(), node, n, k, alpha] {
             bytes.extend((field as u16).to_le_bytes());
         }

@@ -12,8 +12,8 @@ mod label;
 use std::{format, string::String};
 
 pub(super) use self::{
-    cell::{find_sub_chunk_len, seeded, sub_chunk_checksum},
-    checksum::Checksum,
+    cell::{find_sub_chunk_len, seed_stripe, sub_chunk_checksum},
+    checksum::{Checksum, continued},
     geometry::{PAGE, fit_cell, head, head_len, last_sub_chunk_len},
     label::{MAX_FILE_LEN, MAX_STRIPE_LEN},
 };

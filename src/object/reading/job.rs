@@ -6,6 +6,7 @@ use super::Reading;
 use crate::object::{
     Error, Step,
     attempt::{Attempt, Context},
+    digest::Digest,
     format::{CHECKSUM_LEN, sub_chunk_checksum},
     request::{Part, Request, Requests},
     scrub::reconcile,
@@ -81,7 +82,7 @@ pub(super) struct Job {
     outputs: VecDeque<Output>,
     /// The trailers of a repair, which come after all else.
     trailers: Vec<usize>,
-    digest: Option<blake3::Hasher>,
+    digest: Option<Digest>,
     /// A verification goes on past a lost stripe. This is the one that is whole in the fewest nodes.
     worst: Option<Error>,
     /// Room for a verification's own parity, and for a part of a repaired shard.
@@ -124,7 +125,7 @@ impl Job {
         Job {
             outputs: repaired.iter().copied().map(Output::Head).collect(),
             trailers: repaired.to_vec(),
-            digest: checks_digest.then(blake3::Hasher::new),
+            digest: checks_digest.then(Digest::default),
             goal,
             stripes,
             attempts,
@@ -211,7 +212,9 @@ impl Job {
                 attempt.held.fill(None);
             }
         }
-        self.digest.iter_mut().for_each(|digest| _ = digest.update(&stripe.data()[data.clone()]));
+        if let Some(digest) = &mut self.digest {
+            stripe.data(data).for_each(|piece| digest.update(piece));
+        }
         attempt.stripe = Some(stripe);
         reading.last = Some(attempt);
         Ok(())
@@ -221,7 +224,7 @@ impl Job {
         if let Some(loss) = self.worst.take() {
             return Err(loss);
         } else if let Some(digest) = self.digest.take()
-            && digest.finalize() != reading.contents()?.digest
+            && digest.contents() != reading.contents()?
         {
             return Err(Error::Digest);
         }
@@ -230,6 +233,12 @@ impl Job {
 }
 
 impl Reading {
+    /// Takes the stripe whose data the last step began to give, in place of the rest of that data.
+    pub fn take_stripe(&mut self) -> Stripe {
+        self.job.iter_mut().for_each(|job| job.outputs.clear());
+        self.last.as_mut().and_then(|attempt| attempt.stripe.take()).unwrap_or_default()
+    }
+
     /// What the task needs or has next. An error ends the task.
     pub fn step(&mut self) -> Result<Step<'_>, Error> {
         let Some(mut job) = self.job.take() else { return Ok(Step::Done) };
@@ -249,8 +258,12 @@ impl Reading {
             (&self.context.split, self.last.as_ref().and_then(|last| last.stripe.as_ref()));
         let node = match output {
             Output::Data(bytes) => {
+                let piece = stripe.and_then(|x| x.data(bytes.clone()).next()).unwrap_or_default();
+                if (1..bytes.len()).contains(&piece.len()) {
+                    job.outputs.push_front(Output::Data(bytes.start + piece.len()..bytes.end));
+                }
                 self.job = Some(job);
-                return Ok(Step::Data(stripe.map_or(&[], |stripe| &stripe.data()[bytes])));
+                return Ok(Step::Data(piece));
             }
             Output::Head(node) => {
                 job.part = self.head(node);

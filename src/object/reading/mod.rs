@@ -266,11 +266,6 @@ impl Reading {
         self.spare.push(stripe);
     }
 
-    /// Takes the buffer that holds the data of the last step.
-    pub fn take_stripe(&mut self) -> Stripe {
-        self.last.as_mut().and_then(|attempt| attempt.stripe.take()).unwrap_or_default()
-    }
-
     /// The bytes of the object that the last step gave as zeros, because they are lost, and why.
     pub fn holes(&self) -> Option<(Vec<Range<u64>>, Error)> {
         let attempt = self.last.as_ref().filter(|attempt| !attempt.holes.is_empty())?;

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File, Metadata},
-    io::{self, IoSlice, Write},
+    io::{self, IoSlice},
     os::{
         fd::{AsFd, BorrowedFd},
         unix::fs::{FileTypeExt, MetadataExt},
@@ -14,6 +14,7 @@ use crate::{
     args::Join,
     commands::output_error,
     error::{Error, Result},
+    format::write_all,
     output::{console::Taken, text},
     place::{Access, Sink, StagedFile, parent_of, partial, sync_directory, sync_file},
 };
@@ -108,10 +109,10 @@ impl Destination {
         Ok(())
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn write(&mut self, pieces: &mut [IoSlice<'_>]) -> Result<()> {
         let written = match &mut self.output {
-            Some(Outlet::Stream(file)) => file.write_all(bytes),
-            Some(Outlet::Staged(file, _)) => file.write(&mut [IoSlice::new(bytes)]),
+            Some(Outlet::Stream(file)) => write_all(file, pieces),
+            Some(Outlet::Staged(file, _)) => file.write(pieces),
             None => Err(io::ErrorKind::NotConnected.into()),
         };
         written.map_err(output_error(&self.shown))

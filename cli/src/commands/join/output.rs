@@ -1,11 +1,11 @@
 //! Pouring stripes into a destination.
 
-use std::ops::Range;
+use std::{io::IoSlice, ops::Range};
 
 use super::destination::Destination;
 use crate::{
     error::{Error, Result},
-    format::{SetId, Stripe},
+    format::{Digest, SetId, Stripe},
     output::console::Console,
     pipeline,
     set::Set,
@@ -18,12 +18,12 @@ pub struct Output {
     /// The stripes before this one are done.
     pub next_stripe: u64,
     pub len: u64,
-    digest: blake3::Hasher,
+    digest: Digest,
 }
 
 impl Output {
     pub fn new(destination: Destination) -> Output {
-        Output { destination, set: None, next_stripe: 0, len: 0, digest: blake3::Hasher::new() }
+        Output { destination, set: None, next_stripe: 0, len: 0, digest: Digest::default() }
     }
 
     /// Writes these `bytes` of the file, from the stripes that `read` gives.
@@ -52,20 +52,21 @@ impl Output {
             |stripe| {
                 let is_filled = read(stripe)?;
                 if is_filled {
-                    self.digest.update(&stripe.data()[geometry.data_within(stripe.index(), bytes)]);
+                    let data = stripe.data(geometry.data_within(stripe.index(), bytes));
+                    data.for_each(|piece| self.digest.update(piece));
                 }
                 Ok(is_filled)
             },
             |stripe| {
-                let bytes = &stripe.data()[geometry.data_within(stripe.index(), bytes)];
+                let bytes = geometry.data_within(stripe.index(), bytes);
                 progress.inc(bytes.len() as u64);
                 (self.next_stripe, self.len) = (stripe.index() + 1, self.len + bytes.len() as u64);
-                self.destination.write(bytes)
+                self.destination.write(&mut Vec::from_iter(stripe.data(bytes).map(IoSlice::new)))
             },
         )
     }
 
     pub fn matches(&self, set: &Set) -> bool {
-        set.contents().is_some_and(|contents| self.digest.finalize() == contents.digest)
+        set.contents() == Some(self.digest.contents())
     }
 }

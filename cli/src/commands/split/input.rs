@@ -13,7 +13,7 @@ use std::{
 
 use crate::{
     error::{Error, Result},
-    format::Contents,
+    format::{Contents, Stripe},
     output::text,
     place::Access,
 };
@@ -119,11 +119,11 @@ impl Input {
         self.stated_len().filter(|_| self.is_measured)
     }
 
-    /// Reads until `buffer` is full or the input ends.
-    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
+    /// Reads until the stripe's data is full or the input ends.
+    pub fn fill(&mut self, stripe: &mut Stripe) -> Result<usize> {
         let mut filled = 0;
-        while filled < buffer.len() {
-            match self.file.read(&mut buffer[filled..]) {
+        while let room @ [_, ..] = stripe.room_at(filled) {
+            match self.file.read(room) {
                 Ok(0) => break,
                 Ok(read) => filled += read,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}

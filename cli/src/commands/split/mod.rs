@@ -263,12 +263,12 @@ fn encode(
                 return Ok(false);
             }
             stripe.reset(split.shape, len / full_len as u64, split.sub_chunk_len);
-            *data_len = input.fill(stripe.data_mut())?;
+            *data_len = input.fill(stripe)?;
             if *data_len == 0 {
                 return Ok(false);
             }
             len += *data_len as u64;
-            sealer.absorb(&stripe.data()[..*data_len]);
+            stripe.data(0..*data_len).for_each(|piece| sealer.absorb(piece));
             sealer.seal(stripe, *data_len)?;
             Ok(true)
         },
