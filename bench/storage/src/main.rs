@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/storage-costs.md`: all, or those that are named.
+//! Prints tables for `docs/benchmarks.md`: all, or those that are named.
 
 mod outage;
 mod repair;

@@ -13,7 +13,8 @@ use crate::{KIB, MIB, Result, check, heading, noise, timing::least};
 
 pub fn table() -> Result {
     heading(&["shape", "payload", "`seal_into`, GB/s", "over its parts", "`writer`", "`seal`"]);
-    let sizes = [(64 * KIB, "64 KiB"), (MIB, "1 MiB"), (64 * MIB, "64 MiB")];
+    let sizes =
+        [(64 * KIB, "64 KiB"), (256 * KIB, "256 KiB"), (MIB, "1 MiB"), (64 * MIB, "64 MiB")];
     for ((k, r), (len, size)) in iproduct!([(4, 2), (10, 4)], sizes) {
         println!("| {k}+{r} | {size} | {} |", row(&Codec::for_shards(k, r)?, &noise(len))?);
     }
