@@ -4,6 +4,26 @@
 //! A stripe is n shards of one length: k of data, then r = n − k of parity. Any k give back the
 //! others. Each shard is α equal sub-chunks, and a repair reads only some of them.
 //!
+//! # Sealed shards
+//!
+//! Start with these. They describe and check themselves, and the module `object` has the calls that
+//! stream them, read ranges and repair.
+//!
+//! ```
+//! let payload = vec![7; 1_000_000];
+//! let mut shards = hashtag_plus::Codec::for_shards(10, 4)?.seal(&payload)?;
+//! shards.swap_remove(3); // Any four may be lost, and the order too.
+//! shards[7][5000] ^= 1; // Damage is found, and read around.
+//! assert_eq!(hashtag_plus::unseal(&shards)?, payload);
+//! # Ok::<(), hashtag_plus::object::Error>(())
+//! ```
+//!
+//! # Raw shards
+//!
+//! The other calls are for those who own their format. They do not detect damage, so keep a checksum
+//! of each sub-chunk. **A raw shard cannot be sliced, appended to or padded**: its length says where its
+//! sub-chunks lie, so any of those gives wrong bytes.
+//!
 //! ```
 //! use hashtag_plus::Codec;
 //!
@@ -26,9 +46,6 @@
 //! assert_eq!(codec.join(&shards, payload.len())?, payload);
 //! # Ok::<(), hashtag_plus::Error>(())
 //! ```
-//!
-//! The codec does not find out which shard is damaged. Keep a checksum of each sub-chunk, and treat
-//! a shard that fails as lost.
 //!
 #![doc = include_str!("../docs/features.md")]
 #![no_std]
@@ -94,6 +111,10 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/sealed-shards.md")]
+    struct SealedShards;
+    #[doc = include_str!("../docs/raw-shards.md")]
+    struct RawShards;
     #[doc = include_str!("../docs/proofs.md")]
     struct Proofs;
 }

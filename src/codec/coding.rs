@@ -8,6 +8,8 @@ use crate::{
 
 impl Codec {
     /// Computes the r parity shards from the k data shards.
+    ///
+    /// These are [raw shards](crate#raw-shards), which cannot be sliced, appended to or padded.
     pub fn encode(
         &self,
         data: &[impl AsRef<[u8]>],
@@ -74,7 +76,8 @@ impl Codec {
 
     /// Rebuilds any chosen shards from at least k whole ones. Each comes with its node.
     ///
-    /// Give it every shard that you have: it reads those that make the least work.
+    /// Give it every shard that you have: it reads those that make the least work. These are
+    /// [raw shards](crate#raw-shards), so slices, appended stripes and padding give wrong bytes.
     ///
     /// ```
     /// # let codec = hashtag_plus::Codec::new(6, 4, 8)?;

@@ -43,7 +43,8 @@ impl Codec {
     /// Fills in every `None` among the n shards of a stripe. At least k must be there.
     ///
     /// They may be [`Shard`]s, `Vec<u8>`s or `Box<[u8]>`s. Those that are there are believed, so
-    /// replace a damaged one with `None` first.
+    /// replace a damaged one with `None` first. They are [raw shards](crate#raw-shards), so slices,
+    /// appended stripes and padding give wrong bytes.
     pub fn rebuild<S>(&self, shards: &mut [Option<S>]) -> Result<(), Error>
     where
         S: AsRef<[u8]> + AsMut<[u8]> + From<Vec<u8>>,
