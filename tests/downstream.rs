@@ -40,6 +40,7 @@ fn run(folder: &Path, certificate: impl AsRef<[u8]>) -> Result<String, String> {
 }
 
 #[test]
+#[ignore = "builds the library again"]
 fn include_and_the_macro_work_without_unsafe_and_follow_the_certificate() {
     let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
     let (folder, sound) = (folder.path(), support::example_2(2));

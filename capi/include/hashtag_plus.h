@@ -5,9 +5,14 @@
 // data, and the others parity. Any k give back the rest. Each shard is alpha equal sub-chunks, and
 // a repair reads only some of them.
 //
+// Start with hashtag_seal and hashtag_unseal, whose shards describe and check themselves. The other
+// calls work on raw shards, which hold nothing but code. Those do not detect damage, and a raw shard
+// cannot be sliced, appended to or padded.
+//
 // A call that is refused returns an error and leaves its buffers as they were, and
 // hashtag_last_error() gives the cause. Null pointers, wrong counts and lengths, and outputs that
-// overlap another buffer are all refused. No call keeps a pointer that it was given.
+// overlap another buffer are all refused. No call keeps a pointer that it was given, but for the
+// contexts of sinks and sources.
 //
 // The library cannot check these, so the caller must see to them:
 // - A pointer that is not null points to as many items as its count or length says.
@@ -15,6 +20,7 @@
 // - While a call runs, no other thread writes what it reads or touches what it writes.
 // - A result (a count, a length, a flag, a handle or a plan's list) shares no memory with another
 //   argument.
+// - A callback returns normally, and does not use the writer or the object that called it.
 
 #ifndef HASHTAG_PLUS_H
 #define HASHTAG_PLUS_H
@@ -53,6 +59,14 @@ enum hashtag_status
   HASHTAG_ERROR_REFUTED = 10,
   // A bug in this library. Outputs may have been partly written.
   HASHTAG_ERROR_INTERNAL = 11,
+  // What is left of a stripe does not determine some wanted bytes. `hashtag_last_lost` lists them.
+  HASHTAG_ERROR_BEYOND_REACH = 12,
+  // The sources are not the sealed shards of one object, or are too damaged to give what is wanted.
+  HASHTAG_ERROR_UNRECOVERABLE = 13,
+  // A sink returned false.
+  HASHTAG_ERROR_SINK = 14,
+  // The writer has been finished.
+  HASHTAG_ERROR_FINISHED = 15,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -62,8 +76,34 @@ typedef int32_t hashtag_status;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// A kind of damage. Later versions may add kinds.
+enum hashtag_fault
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // The source is no shard of this object, or is ruined past recognition.
+  HASHTAG_FAULT_FOREIGN = 0,
+  // A read of it failed.
+  HASHTAG_FAULT_UNREADABLE = 1,
+  // Its label, its trailer or its length is wrong.
+  HASHTAG_FAULT_ENDS = 2,
+  // Some cells fail their checksums, or contradict the other shards.
+  HASHTAG_FAULT_CELLS = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum hashtag_fault hashtag_fault;
+#else
+typedef int32_t hashtag_fault;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // One code. Any number of threads may use a codec at once.
 typedef struct hashtag_codec hashtag_codec;
+
+// A sealed object that is open for reading. One thread may use it at a time.
+typedef struct hashtag_object hashtag_object;
 
 // How to rebuild some lost shards, in any number of stripes of any shard length.
 //
@@ -75,6 +115,19 @@ typedef struct hashtag_plan hashtag_plan;
 // Any number of threads may use a plan at once. It may outlive its codec.
 typedef struct hashtag_read_plan hashtag_read_plan;
 
+// How to get some bytes of a stripe, in any number of stripes of one length and one damage.
+//
+// Any number of threads may use a plan at once. It may outlive its codec.
+typedef struct hashtag_recovery_plan hashtag_recovery_plan;
+
+// Which parity bytes change when some bytes of a data shard do.
+//
+// Any number of threads may use a plan at once. It may outlive its codec.
+typedef struct hashtag_update_plan hashtag_update_plan;
+
+// Seals a stream. One thread may use it at a time. It may outlive its codec.
+typedef struct hashtag_writer hashtag_writer;
+
 // A code of the catalogue, as `hashtag_codec_new` takes it.
 typedef struct hashtag_entry {
   // The number of shards in a stripe.
@@ -84,6 +137,46 @@ typedef struct hashtag_entry {
   // The number of sub-chunks in a shard.
   size_t alpha;
 } hashtag_entry;
+
+// Somewhere that may hold a shard.
+typedef struct hashtag_source {
+  // It is passed to `read`.
+  void *context;
+  // Its length in bytes.
+  uint64_t len;
+  // Fills `buffer` with the `len` bytes from `offset` on and returns true, or returns false.
+  bool (*read)(void *context, uint64_t offset, void *buffer, size_t len);
+} hashtag_source;
+
+// Bytes that a call writes. They may have any alignment, and may overlap no other buffer.
+typedef struct hashtag_output {
+  // The first byte.
+  void *bytes;
+  // The number of bytes.
+  size_t len;
+} hashtag_output;
+
+// Somewhere to write a shard, from its first byte to its last.
+typedef struct hashtag_sink {
+  // It is passed to `write`.
+  void *context;
+  // Stores all `len` bytes and returns true, or returns false.
+  bool (*write)(void *context, const void *bytes, size_t len);
+} hashtag_sink;
+
+// Something that is wrong with a source.
+typedef struct hashtag_damage {
+  // The source, by its place in the array that was given.
+  size_t source;
+  // The node whose shard it holds, or `SIZE_MAX` if that is not known.
+  size_t node;
+  // What is wrong.
+  hashtag_fault fault;
+  // The first bad cell. Cell s * alpha + i is sub-chunk i of stripe s.
+  uint64_t first_cell;
+  // The number of bad cells from that one on, or 0 for another fault.
+  uint64_t cell_count;
+} hashtag_damage;
 
 // A surviving node that a plan reads from.
 typedef struct hashtag_helper {
@@ -109,13 +202,55 @@ typedef struct hashtag_input {
   size_t len;
 } hashtag_input;
 
-// Bytes that a call writes. They may have any alignment, and may overlap no other buffer.
-typedef struct hashtag_output {
-  // The first byte.
-  void *bytes;
+// Some consecutive bytes of one node's shard.
+typedef struct hashtag_extent {
+  // The node.
+  size_t node;
+  // Where they start in its shard.
+  size_t offset;
   // The number of bytes.
   size_t len;
-} hashtag_output;
+} hashtag_extent;
+
+// Bytes that can be fetched.
+typedef struct hashtag_readable {
+  // Where they are.
+  struct hashtag_extent extent;
+  // What each costs. Only the ratios matter.
+  uint32_t cost;
+} hashtag_readable;
+
+// Bytes of a shard that a call reads.
+typedef struct hashtag_piece {
+  // The shard's node.
+  size_t node;
+  // Where they start in the shard.
+  size_t offset;
+  // The bytes.
+  struct hashtag_input bytes;
+} hashtag_piece;
+
+// Bytes of a parity shard that a call changes.
+typedef struct hashtag_parity_piece {
+  // The shard's node.
+  size_t node;
+  // Where they start in the shard.
+  size_t offset;
+  // The bytes.
+  struct hashtag_output bytes;
+} hashtag_parity_piece;
+
+// How a writer lays out an object. A field that is zero or null has its default.
+typedef struct hashtag_options {
+  // The name in each shard's label, of 1 to 255 bytes. By default it is "object".
+  const char *name;
+  // The payload's length, if it is known. The writer then refuses any other.
+  const uint64_t *payload_len;
+  // The most bytes of the payload in one stripe.
+  size_t stripe_len;
+  // The most memory for a stripe with its parity. By default it is 28 MiB.
+  size_t memory_limit;
+} hashtag_options;
 
 #ifdef __cplusplus
 extern "C" {
@@ -156,6 +291,13 @@ hashtag_status hashtag_codec_with_costs(const struct hashtag_codec *codec,
                                         const uint32_t *costs,
                                         size_t cost_count,
                                         struct hashtag_codec **weighted);
+
+// Opens the same code again, with a new cache of plans that holds at most this many bytes.
+//
+// The default is 128 MiB, taken only as plans are made. After an error `*limited` is null.
+hashtag_status hashtag_codec_with_cache_limit(const struct hashtag_codec *codec,
+                                              size_t bytes,
+                                              struct hashtag_codec **limited);
 
 // Frees a codec, or does nothing with null. Other codecs and all plans go on working.
 void hashtag_codec_free(struct hashtag_codec *codec);
@@ -200,6 +342,57 @@ hashtag_status hashtag_fast_shard_len(const struct hashtag_codec *codec,
 //
 // It takes milliseconds for the catalogue's codes. A difference is `HASHTAG_ERROR_INTERNAL`.
 hashtag_status hashtag_self_test(const struct hashtag_codec *codec);
+
+// Reads the end of each source, to learn what it holds. At least k must be shards of one object.
+//
+// The sources may come in any order, with duplicates and strangers among them. The object keeps
+// their contexts until it is freed. After an error `*object` is null.
+hashtag_status hashtag_object_open(const struct hashtag_source *sources,
+                                   size_t source_count,
+                                   struct hashtag_object **object);
+
+// Frees an object, or does nothing with null.
+void hashtag_object_free(struct hashtag_object *object);
+
+// The payload's length, or 0 for null.
+uint64_t hashtag_object_len(const struct hashtag_object *object);
+
+// The name that it was stored under, which is `*len` bytes with no NUL after them.
+//
+// It lasts as long as the object. For null it is null.
+const uint8_t *hashtag_object_name(const struct hashtag_object *object, size_t *len);
+
+// Fills `output` with the payload's bytes from `offset` on.
+//
+// It reads only the cells that it needs, checks each, and reads around those that are bad. After an
+// error the buffer may have been partly written.
+hashtag_status hashtag_object_read(struct hashtag_object *object,
+                                   uint64_t offset,
+                                   struct hashtag_output output);
+
+// Reads every byte of every source, and checks it against the checksums, the code and the digest.
+//
+// It fails only if the payload cannot be recovered. `hashtag_object_damage` then lists all that is
+// wrong, in either case.
+hashtag_status hashtag_object_verify(struct hashtag_object *object);
+
+// Writes the shard of `nodes[i]` to `sinks[i]`, byte for byte as it was sealed.
+//
+// A damaged shard's sound cells are used too, so its sink must not be its source.
+hashtag_status hashtag_object_repair(struct hashtag_object *object,
+                                     const size_t *nodes,
+                                     const struct hashtag_sink *sinks,
+                                     size_t count);
+
+// The damage that the object has met so far. It sets `*count` to the number of items.
+//
+// The list lasts until this is called again, or the object is freed. For null it is null.
+const struct hashtag_damage *hashtag_object_damage(struct hashtag_object *object, size_t *count);
+
+// The nodes that have no source, or only damaged ones. It sets `*count` to their number.
+//
+// The list lasts until this is called again, or the object is freed. For null it is null.
+const size_t *hashtag_object_nodes_to_repair(struct hashtag_object *object, size_t *count);
 
 // Makes the cheap plan for one lost node, when all the others are available.
 //
@@ -304,6 +497,125 @@ hashtag_status hashtag_read(const struct hashtag_read_plan *plan,
                             const struct hashtag_input *fetched,
                             size_t fetched_count,
                             struct hashtag_output output);
+
+// Makes a plan that gives the bytes `wanted` of a stripe whose shards have `shard_len` bytes.
+//
+// The bytes `readable` can be fetched, and those `at_hand` are in memory. All others are lost. An
+// array with no items may be null. The plan fetches no byte twice, at the least cost that a search
+// finds.
+//
+// It succeeds whenever the code's equations determine what is wanted, even with damage in every
+// shard. Otherwise the status is `HASHTAG_ERROR_BEYOND_REACH`. After an error `*plan` is null.
+hashtag_status hashtag_recovery_plan_new(const struct hashtag_codec *codec,
+                                         size_t shard_len,
+                                         const struct hashtag_extent *wanted,
+                                         size_t wanted_count,
+                                         const struct hashtag_readable *readable,
+                                         size_t readable_count,
+                                         const struct hashtag_extent *at_hand,
+                                         size_t at_hand_count,
+                                         struct hashtag_recovery_plan **plan);
+
+// The wanted bytes that were lost, after this thread's latest `HASHTAG_ERROR_BEYOND_REACH`.
+//
+// It sets `*count` to their number. The list lasts until this thread's next such error, or its exit.
+const struct hashtag_extent *hashtag_last_lost(size_t *count);
+
+// The same for the other wanted bytes. A plan for just these succeeds.
+const struct hashtag_extent *hashtag_last_rest(size_t *count);
+
+// Frees a plan, or does nothing with null.
+void hashtag_recovery_plan_free(struct hashtag_recovery_plan *plan);
+
+// The bytes to fetch, in order of node and offset. It sets `*count` to their number.
+//
+// The list lasts as long as the plan. For null it is null, and has no items.
+const struct hashtag_extent *hashtag_recovery_plan_fetches(const struct hashtag_recovery_plan *plan,
+                                                           size_t *count);
+
+// Writes the wanted bytes to `outputs`, which has a buffer for each extent that was wanted.
+//
+// The pieces may come in any order. Each extent that is fetched or at hand must lie within one piece,
+// or be parted only between sub-chunks. A piece may hold more than that, such as a whole shard.
+hashtag_status hashtag_recover(const struct hashtag_recovery_plan *plan,
+                               const struct hashtag_piece *pieces,
+                               size_t piece_count,
+                               const struct hashtag_output *outputs,
+                               size_t output_count);
+
+// Makes a plan for overwriting `len` bytes from `offset` on of data shard `node`.
+//
+// Any offset and length work. After an error `*plan` is null.
+hashtag_status hashtag_update_plan_new(const struct hashtag_codec *codec,
+                                       size_t node,
+                                       size_t offset,
+                                       size_t len,
+                                       size_t shard_len,
+                                       struct hashtag_update_plan **plan);
+
+// Frees a plan, or does nothing with null.
+void hashtag_update_plan_free(struct hashtag_update_plan *plan);
+
+// The parity bytes that change, in order of node and offset. It sets `*count` to their number.
+//
+// The list lasts as long as the plan. For null it is null, and has no items.
+const struct hashtag_extent *hashtag_update_plan_extents(const struct hashtag_update_plan *plan,
+                                                         size_t *count);
+
+// Patches those parity bytes in place. The `len` changed bytes were `old_bytes`, and are `new_bytes`.
+//
+// The pieces may come in any order. Each of the plan's extents must lie within one piece, or be parted
+// only between sub-chunks.
+hashtag_status hashtag_patch(const struct hashtag_update_plan *plan,
+                             const void *old_bytes,
+                             const void *new_bytes,
+                             size_t len,
+                             const struct hashtag_parity_piece *pieces,
+                             size_t piece_count);
+
+// Finds the length of each shard that `hashtag_seal` makes of `payload_len` bytes.
+hashtag_status hashtag_sealed_len(const struct hashtag_codec *codec,
+                                  size_t payload_len,
+                                  size_t *shard_len);
+
+// Writes the n shards of a payload, each to a buffer of `hashtag_sealed_len` bytes.
+//
+// Each names its object, its node and its code, and has its own checksums. They are the files that
+// the `hashtag` tool reads.
+hashtag_status hashtag_seal(const struct hashtag_codec *codec,
+                            const void *payload,
+                            size_t payload_len,
+                            const struct hashtag_output *shards,
+                            size_t shard_count);
+
+// Writes the payload of some sealed shards to the start of `payload`, and sets `*payload_len`.
+//
+// The shards may come in any order, with duplicates, damage and another object's shards among them.
+// If the buffer is too short, the status is `HASHTAG_ERROR_LENGTH` and `*payload_len` is what it
+// needs. The shards' lengths added up are always enough.
+hashtag_status hashtag_unseal(const struct hashtag_input *shards,
+                              size_t shard_count,
+                              struct hashtag_output payload,
+                              size_t *payload_len);
+
+// Makes a writer that seals a stream of any length. Sink j gets the shard of node j.
+//
+// The writer keeps the sinks' contexts until it is freed. `options` may be null. After an error
+// `*writer` is null.
+hashtag_status hashtag_writer_new(const struct hashtag_codec *codec,
+                                  const struct hashtag_sink *sinks,
+                                  size_t sink_count,
+                                  const struct hashtag_options *options,
+                                  struct hashtag_writer **writer);
+
+// Adds `len` bytes to the payload.
+hashtag_status hashtag_writer_write(struct hashtag_writer *writer, const void *bytes, size_t len);
+
+// Writes the last stripe and the trailers. The shards are whole only once this has succeeded.
+hashtag_status hashtag_writer_finish(struct hashtag_writer *writer);
+
+// Frees a writer without finishing it, or does nothing with null.
+void hashtag_writer_free(struct hashtag_writer *writer);
 
 // The cause of this thread's latest error, in UTF-8, or "" if it has had none.
 //
