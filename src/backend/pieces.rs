@@ -1,6 +1,6 @@
 //! How the columns of a sub-chunk are cut: into tasks, tiles, and the rounds of a loop.
 //!
-//! It is all one function, written over [`Word`] so that a test can run it on Z3's bit vectors.
+//! It is all one function, written over [`Word`] so that a test can run it on Z3's integers.
 //! That test proves that the pieces lie within the columns and leave none out.
 
 use core::ops::{Add, BitAnd, Range, Sub};
