@@ -16,7 +16,7 @@ use hashtag_plus_spec::{
 pub use crate::backend::{Cut, Word};
 use crate::{
     Backend, Codec, Error,
-    backend::Engine,
+    backend::{Engine, Factor},
     check::{Columns, Interpreted, request},
     layout::Layout,
     plan::planner::{Loaded, NoAnswer, Planner, Runs},
@@ -26,6 +26,13 @@ use crate::{
 /// For planted faults: makes a codec remember its last two routines each under the other's request.
 pub fn confuse_cache(codec: &Codec) {
     codec.answers().confuse();
+}
+
+/// For planted faults: whether the check would pass the nibble tables of c in gf256, after a change.
+pub fn passes_tables(c: u8, change: impl FnOnce([&mut [u8; 16]; 2])) -> bool {
+    let mut factor = *Factor::of(crate::Field::Gf256, c.into());
+    change([&mut factor.low, &mut factor.high]);
+    factor.is_linear()
 }
 
 /// Plans and checks a code's routines as a codec does before their first use, and keeps none.

@@ -36,14 +36,14 @@ const UNROLLED: &[(Triple, Open)] = {
     include!(concat!(env!("OUT_DIR"), "/unrolled.rs"))
 };
 
-/// The steps for the instances of an encoding, as generated code. They are quick to compile, since
-/// they are few and only one processor's back end has them.
+/// The steps for the instances of an encoding, as generated code. They are few, and so quick to compile.
+/// The verifier builds without `std`, and so without the generator's output.
 #[cfg(feature = "alloc")]
 fn instances(triple: Triple) -> &'static [crate::__v2::InstanceStep] {
     macro_rules! built_in {
         ($(($n:literal, $k:literal, $alpha:literal)),*) => {
             match triple {
-                $(#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                $(#[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2"))]
                 ($n, $k, $alpha) => hashtag_plus_macros::instances!($n, $k, $alpha),)*
                 _ => &[],
             }

@@ -12,6 +12,10 @@ mod wide {
     include!("golden/v1/gf65536.rs");
 }
 
+mod with_instances {
+    include!("golden/v2/gf256.rs");
+}
+
 mod expanded {
     hashtag_plus::codec!("tests/golden/v1/gf256.json");
 }
@@ -60,7 +64,7 @@ fn use_everything(codec: &Codec, stripe: &[u8]) -> Result<(), Error> {
 fn stored_certificates_codecs_and_shards_still_agree() -> Result<(), Box<dyn std::error::Error>> {
     let stored: [(Vec<Codec>, Field, &str, &[u8]); 2] = [
         (
-            vec![narrow::codec(), expanded::codec(), Codec::new(6, 4, 4)?],
+            vec![narrow::codec(), with_instances::codec(), expanded::codec(), Codec::new(6, 4, 4)?],
             Field::Gf256,
             include_str!("golden/v1/gf256.json"),
             include_bytes!("golden/v1/gf256.stripe"),

@@ -14,7 +14,7 @@ mod pieces;
 mod stripe;
 
 #[cfg(feature = "alloc")]
-pub(crate) use self::arch::{BLOCK, RoomyEngine};
+pub(crate) use self::arch::{BLOCK, Factor, RoomyEngine};
 #[cfg(feature = "alloc")]
 pub(crate) use self::loops::{InstanceTable, KernelTable, Tables};
 #[cfg(feature = "alloc")]

@@ -11,10 +11,11 @@ use hashtag_plus_spec::field::PLANE_BYTES;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::planner::{Answer, NoAnswer, Place, Runs};
+use super::planner::{Answer, NoAnswer, Runs};
 use crate::{
     Codec, Error, Extent,
     extent::{List, divide, joined, union},
+    routine::Place,
 };
 
 /// In gf65536 the two bytes of an element lie apart, in one block of this many.

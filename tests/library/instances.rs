@@ -1,6 +1,6 @@
 //! The steps that keep an instance in registers: where they apply, and that they give the right bytes.
 
-use hashtag_plus::{__audit::Audit, Codec};
+use hashtag_plus::{__audit::Audit, Codec, Extent};
 use hashtag_plus_planner::{
     instance::{Instance, instances},
     lower::{Lowered, lower, packed},
@@ -84,6 +84,33 @@ fn tails_and_skews_of_instances_give_the_right_bytes() {
                 trial.lose(&[0, 1]);
                 trial.lose(&[1, n - 1]);
                 trial.lose(&(k - 1..n - 1).collect_vec());
+            }
+        }
+    }
+}
+
+/// The interpreter finds a node's rows from the first. Where it cannot, steps of one row take over.
+#[test]
+fn sub_chunks_may_lie_at_any_distances() {
+    const LEN: usize = 192;
+    let places: [fn(usize) -> usize; 4] =
+        [|at| at * 256, |at| (80 - at) * LEN, |at| at * (LEN + at), |at| at * 256 + at / 23 * 8];
+    for trial in subject(3, 3).trials(LEN, 0) {
+        let (shards, shard_len) = (&trial.shards, trial.shards[0].len());
+        let whole = Vec::from_iter((0..6).map(|node| Extent::new(node, 0..shard_len)));
+        let plan = trial.codec.recovery_plan(shard_len, &whole[4..], &[], &whole[..3]).unwrap();
+        let decoding = trial.codec.recovery_plan(shard_len, &whole[..2], &[], &whole[2..]).unwrap();
+        for place in places {
+            let (all, mut memory) = (shards.concat(), vec![0; 1 << 15]);
+            for (at, sub_chunk) in all.chunks(LEN).enumerate() {
+                memory[place(at)..][..LEN].copy_from_slice(sub_chunk);
+            }
+            let pieces = (0..54).map(|at| (at / 9, at % 9 * LEN, &memory[place(at)..][..LEN]));
+            for (plan, lost) in [(&plan, 4..6), (&decoding, 0..2)] {
+                let mut outputs = vec![vec![0xaa; shard_len]; 2];
+                let pieces = pieces.clone().filter(|piece| !lost.contains(&piece.0)).collect_vec();
+                plan.recover(&pieces, &mut outputs).unwrap();
+                assert_eq!(outputs, shards[lost]);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Faults that are planted in routines, and must be caught before a byte is written.
 
 use hashtag_plus::{
-    __audit::{Audit, confuse_cache},
+    __audit::{Audit, confuse_cache, passes_tables},
     Codec, Error, Extent,
 };
 use hashtag_plus_planner::{
@@ -208,6 +208,16 @@ fn faults_of_an_instance_are_caught() {
             ));
         }
         all.iter().flatten().for_each(|mutant| assert_caught(check(mutant), mutant));
+    }
+}
+
+#[test]
+fn every_change_to_one_entry_of_a_nibble_table_is_caught() {
+    for c in 0..=255 {
+        assert!(passes_tables(c, |_| ()));
+        for (entry, change) in itertools::iproduct!(0..32, 1..=255) {
+            assert!(!passes_tables(c, |tables| tables[entry / 16][entry % 16] ^= change));
+        }
     }
 }
 

@@ -1,73 +1,97 @@
 //! Z3 proves that the library's pieces cover a sub-chunk: its tasks, tiles and rounds alike.
 //!
-//! The library's own function is run on bit vectors, so there is no model of it to go stale.
+//! The library's own function is run on Z3's integers, so there is no model of it to go stale. No step
+//! may overflow, and so the result is that of a `usize` of any width.
 
 use std::ops::{Add, BitAnd, Sub};
 
 use hashtag_plus::__audit::{Cut, Word};
 use z3::{
     SatResult, Solver,
-    ast::{BV, Bool},
+    ast::{Ast, Bool, Int},
 };
 
-#[derive(Clone)]
-struct Bits<const WIDTH: u32>(BV);
-
-macro_rules! operators {
-    ($($name:ident $method:ident $in_z3:ident),*) => {$(
-        impl<const WIDTH: u32> $name for Bits<WIDTH> {
-            type Output = Self;
-
-            fn $method(self, other: Self) -> Self {
-                Bits(self.0.$in_z3(&other.0))
-            }
-        }
-    )*};
+/// `isize::MAX`, which no length exceeds.
+fn longest() -> Int {
+    Int::new_const("longest")
 }
 
-operators!(Add add bvadd, Sub sub bvsub, BitAnd bitand bvand);
+/// A value, and whether all the steps that led to it fit in a `usize`.
+#[derive(Clone)]
+struct Exact(Int, Bool);
 
-impl<const WIDTH: u32> Word for Bits<WIDTH> {
-    fn of(value: u8) -> Self {
-        Bits(BV::from_u64(value.into(), WIDTH))
+impl Exact {
+    fn new(value: Int, operands: &[&Exact]) -> Exact {
+        let fits = value.ge(0) & value.le(longest() * 2 + 1);
+        Exact(value, operands.iter().fold(fits, |all, operand| all & &operand.1))
+    }
+}
+
+impl Add for Exact {
+    type Output = Exact;
+
+    fn add(self, other: Exact) -> Exact {
+        Exact::new(&self.0 + &other.0, &[&self, &other])
+    }
+}
+
+impl Sub for Exact {
+    type Output = Exact;
+
+    fn sub(self, other: Exact) -> Exact {
+        Exact::new(&self.0 - &other.0, &[&self, &other])
+    }
+}
+
+impl BitAnd for Exact {
+    type Output = Exact;
+
+    fn bitand(self, mask: Exact) -> Exact {
+        let unit = (&mask.0 + 1_u8).simplify();
+        assert!(unit.as_u64().is_some_and(u64::is_power_of_two), "a mask has only low bits");
+        Exact::new(self.0.modulo(unit), &[&self, &mask])
+    }
+}
+
+impl Word for Exact {
+    fn of(value: u8) -> Exact {
+        Exact::new(value.into(), &[])
     }
 
-    fn least(self, other: Self) -> Self {
-        Bits(self.0.bvule(&other.0).ite(&self.0, &other.0))
+    fn least(self, other: Exact) -> Exact {
+        Exact::new(self.0.le(&other.0).ite(&self.0, &other.0), &[&self, &other])
     }
 
-    fn if_zero(self, then: Self, otherwise: Self) -> Self {
-        Bits(self.0.eq(Self::of(0).0).ite(&then.0, &otherwise.0))
+    fn if_zero(self, then: Exact, otherwise: Exact) -> Exact {
+        Exact::new(self.0.eq(0).ite(&then.0, &otherwise.0), &[&self, &then, &otherwise])
     }
 }
 
 /// What [`Cut`] asks of its fields, and what is then claimed of the piece after any `done` columns.
-fn statement<const WIDTH: u32>(unit: u8) -> ([Bool; 4], [Bool; 5]) {
-    let [len, most, skew, done] = ["len", "most", "skew", "done"].map(|x| BV::new_const(x, WIDTH));
-    let [zero, mask, unit] = [0, unit - 1, unit].map(|value| Bits::<WIDTH>::of(value).0);
-    let is_whole = |x: &BV| x.bvand(&mask).eq(&zero);
-    let bits = |x: &BV| Bits::<WIDTH>(x.clone());
-    let cut = Cut { len: bits(&len), unit: bits(&unit), most: bits(&most), skew: bits(&skew) };
-    let [Bits(start), Bits(end)] = cut.piece(bits(&done));
-    let width = end.bvsub(&start);
+fn statement(unit: u8) -> ([Bool; 5], [Bool; 5]) {
+    let word = |name: &str| Exact::new(Int::new_const(name), &[]);
+    let cut =
+        Cut { len: word("len"), unit: Word::of(unit), most: word("most"), skew: word("skew") };
+    let [Exact(start, _), Exact(end, fits)] = cut.piece(word("done"));
+    let [len, most, skew, done] = ["len", "most", "skew", "done"].map(Int::new_const);
+    let (width, is_whole) = (&end - &start, |x: &Int| x.modulo(unit).eq(0));
 
     let given = [
-        len.bvuge(&unit),
-        is_whole(&most) & most.bvugt(&zero),
-        skew.bvult(&unit),
-        done.bvult(&len),
+        longest().ge(i32::MAX),
+        len.ge(unit) & len.le(longest()),
+        is_whole(&most) & most.gt(0) & word("most").1,
+        skew.ge(0) & skew.lt(unit),
+        done.ge(0) & done.lt(&len),
     ];
-    let is_even = skew.eq(&zero) & is_whole(&len) & is_whole(&done);
-    let full_width = bits(&most).least(bits(&len.bvsub(&done))).0;
+    let is_even = skew.eq(0) & is_whole(&len) & is_whole(&done);
     let claims = [
+        fits,
         // No column is left out, and each piece makes progress. So the pieces end at `len`.
-        start.bvule(&done) & done.bvult(&end),
-        // No piece passes the end.
-        end.bvule(&len),
-        is_whole(&width),
-        width.bvule(&most),
+        start.le(&done) & done.lt(&end),
+        start.ge(0) & end.le(&len),
+        is_whole(&width) & width.le(&most),
         // Without a skew or a tail, no column is taken twice and only the last piece is short.
-        is_even.implies(start.eq(&done) & width.eq(&full_width)),
+        is_even.implies(start.eq(&done) & (width.eq(&most) | end.eq(&len))),
     ];
     (given, claims)
 }
@@ -79,26 +103,23 @@ fn counterexample(given: &[Bool], claims: &[Bool]) -> SatResult {
     solver.check()
 }
 
-/// Every power of two up to the largest unit that the library has, for both sizes of `usize`.
+/// For each unit that the library has: a byte, a cache line and a block.
 #[test]
 fn the_pieces_cover_the_columns_exactly() {
-    for unit in (0..8).map(|power| 1 << power) {
-        for (given, claims) in [statement::<32>(unit), statement::<64>(unit)] {
-            for (at, claim) in claims.chunks(1).enumerate() {
-                assert_eq!(counterexample(&given, claim), SatResult::Unsat, "{unit}, claim {at}");
-            }
+    for unit in [1, 64, 128] {
+        let (given, claims) = statement(unit);
+        for (at, claim) in claims.chunks(1).enumerate() {
+            assert_eq!(counterexample(&given, claim), SatResult::Unsat, "unit {unit}, claim {at}");
         }
     }
 }
 
 #[test]
-fn the_proof_is_not_vacuous() {
-    let (given, claims) = statement::<64>(64);
+fn the_proof_needs_each_of_its_terms_and_is_not_vacuous() {
+    let (given, claims) = statement(64);
     assert_eq!(counterexample(&given, &[Bool::from_bool(false)]), SatResult::Sat);
     for dropped in 0..given.len() {
         let rest = [&given[..dropped], &given[dropped + 1..]].concat();
-        let is_needed = counterexample(&rest, &claims) == SatResult::Sat;
-        // A skew counts only by its remainder.
-        assert_eq!(is_needed, dropped != 2, "term {dropped}");
+        assert_eq!(counterexample(&rest, &claims), SatResult::Sat, "without term {dropped}");
     }
 }

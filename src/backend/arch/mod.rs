@@ -11,9 +11,9 @@ mod vector;
 mod x86;
 
 pub use self::engine::Backend;
+pub(crate) use self::factor::Factor;
 pub(super) use self::{
     cache::second_level_bytes,
-    factor::Factor,
     vector::{Job, MAX_STARTS, Operands, Roomy, RoomyJob, Vector, prefetch},
 };
 pub(crate) use self::{

@@ -99,5 +99,6 @@ fn is_code_file(text: &str) -> bool {
 }
 
 fn is_codec(head: &str) -> bool {
-    head.starts_with("//@generatedby`verifier") || head.contains("staticCODE:Generated=")
+    let programs = ["//@generatedby`verifier", "//@generatedby`hashtag-verifier"];
+    programs.iter().any(|start| head.starts_with(start)) || head.contains("staticCODE:Generated=")
 }
