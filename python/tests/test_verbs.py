@@ -1,11 +1,13 @@
 """Splitting, rebuilding and joining."""
 
 import itertools
+import pydoc
 import random
 
 import pytest
 from support import ROOT, noise, without
 
+import hashtag_plus
 from hashtag_plus import Codec
 
 SHAPES = [*itertools.product(range(2, 25), range(1, 5)), (8, 8), (10, 6), (12, 6)]
@@ -63,3 +65,13 @@ def test_a_stripe_that_the_first_release_stored(field: str) -> None:
     assert codec.verify(shards[:4], shards[4:])
     assert not codec.verify(shards[:4], shards[:3:-1])
     assert codec.join(without(shards, [0, 3]), 4 * length - 1) == stripe[: 4 * length - 1]
+
+
+def test_help_warns_that_a_raw_shard_cannot_be_sliced() -> None:
+    codec = Codec.for_shards(4, 2)
+    shards = codec.split(noise(10_000))
+    halves = [None, *(shard[: len(shard) // 2] for shard in shards[1:])]
+    codec.rebuild(halves)
+    assert halves[0] != shards[0][: len(shards[0]) // 2]
+    for documented in (hashtag_plus, Codec.split):
+        assert "cannot be sliced, appended to or padded" in pydoc.render_doc(documented)
