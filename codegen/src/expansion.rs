@@ -146,6 +146,11 @@ mod tests {
         format!("{before} {}", number.parse::<u16>().unwrap() ^ 1)
     }
 
+    /// What is left of a statement's end, once its terms are dropped.
+    fn without_terms(text: &str) -> String {
+        text.find(") . settled").map_or("", |at| &text[at..]).into()
+    }
+
     #[test]
     fn a_wrong_constant_is_caught() {
         each_is_caught("mul ::", '>', with_last_number_changed);
@@ -158,7 +163,7 @@ mod tests {
 
     #[test]
     fn a_dropped_term_is_caught() {
-        each_is_caught("^", ';', |_| String::new());
+        each_is_caught("^", ';', without_terms);
     }
 
     #[test]
@@ -169,22 +174,18 @@ mod tests {
             sound.clone()
         });
         assert!(expansion.is_ok());
-        let dropped: fn(&str) -> String = |_| String::new();
         let faults = [
             ("mul ::", '>', with_last_number_changed as fn(&str) -> String),
             ("InstanceStep :: new", ')', with_last_number_changed),
-            ("^ x", ')', dropped),
+            ("^", ';', without_terms),
         ];
         for (mark, end, plant) in faults {
             assert!(sound.matches(mark).count() >= 3);
             for (at, _) in sound.match_indices(mark) {
                 let (mut mutant, len) = (sound.clone(), sound[at..].find(end).unwrap());
                 mutant.replace_range(at..at + len, &plant(&sound[at..at + len]));
-                assert!(
-                    instances_by(quote!(3 + 3), |_| mutant).is_err(),
-                    "{}",
-                    &sound[at..at + len]
-                );
+                let error = instances_by(quote!(3 + 3), |_| mutant).unwrap_err().to_string();
+                assert!(error.contains("encoding by instances"), "{error}");
             }
         }
         assert!(instances_by(quote!(14, 10, 32), instances).is_err());

@@ -68,7 +68,7 @@ impl Word for Exact {
 }
 
 /// What [`Cut`] asks of its fields, and what is then claimed of the piece after any `done` columns.
-fn statement(unit: u8) -> ([Bool; 5], [Bool; 5]) {
+fn statement(unit: u8) -> ([Bool; 4], [Bool; 5]) {
     let word = |name: &str| Exact::new(Int::new_const(name), &[]);
     let cut =
         Cut { len: word("len"), unit: Word::of(unit), most: word("most"), skew: word("skew") };
@@ -77,7 +77,6 @@ fn statement(unit: u8) -> ([Bool; 5], [Bool; 5]) {
     let (width, is_whole) = (&end - &start, |x: &Int| x.modulo(unit).eq(0));
 
     let given = [
-        longest().ge(i32::MAX),
         len.ge(unit) & len.le(longest()),
         is_whole(&most) & most.gt(0) & word("most").1,
         skew.ge(0) & skew.lt(unit),
