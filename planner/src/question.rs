@@ -139,16 +139,16 @@ impl Question {
     /// A price that is not worth trying to beat.
     pub fn floor(&self) -> Price {
         let (n, k) = (self.shape.n(), self.shape.k());
-        let cheapest = |node| self.of_node(node).iter().filter_map(|role| role.cost()).min();
+        // Here `min` compiles to a harmless branch on a role's padding, which valgrind reports.
+        let cheapest = |node| self.of_node(node).iter().filter_map(|x| x.cost()).sorted().next();
         let costs = (0..n).filter_map(cheapest).map(u64::from).sorted().collect_vec();
-        if !self.roles.iter().any(|role| matches!(role, Role::AtHand)) {
+        if !self.roles.contains(&Role::AtHand) {
             // In an MDS code, no k − 1 nodes say anything of another.
             let cost = costs.iter().take(k).sum();
             return Price { is_excessive: false, cost, symbols: k, ranges: k };
         }
         // Data says nothing of other data, so then each wanted sub-chunk takes one that is fetched.
-        let mut parity = (k..n).flat_map(|node| self.of_node(node));
-        let is_data = !parity.any(|role| matches!(role, Role::Wanted | Role::AtHand));
+        let is_data = (k..n).flat_map(|node| self.of_node(node)).all(|role| *role > Role::AtHand);
         let symbols = if is_data { self.symbols(Role::Wanted).count() } else { 0 };
         let cost = symbols as u64 * costs.first().unwrap_or(&0);
         Price { is_excessive: false, cost, symbols, ranges: usize::MAX }

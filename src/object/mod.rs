@@ -6,7 +6,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | store a payload that is in memory, and get it back | [`Codec::seal`](crate::Codec::seal), [`unseal`](crate::unseal) |
+//! | store a payload that is in memory, and get it back | [`Codec::seal`](crate::Codec::seal), [`unseal`] |
 //! | store a stream | [`Writer`] |
 //! | read ranges, verify and repair, with blocking reads | [`Object`] |
 //! | the same with any other kind of I/O | [`Decoder`] |

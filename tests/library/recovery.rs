@@ -225,6 +225,10 @@ fn wrong_pieces_and_extents_are_refused_and_nothing_is_written() {
 /// The stack that the manual states.
 #[test]
 fn large_plans_run_on_a_small_stack() {
+    use std::io::{Cursor, Write};
+
+    use hashtag_plus::object::Object;
+
     let work = || {
         let codec = Codec::new(24, 18, 48).unwrap();
         let trial = subject(codec).trials(101, 0).next().unwrap();
@@ -233,10 +237,17 @@ fn large_plans_run_on_a_small_stack() {
             .recover(&[Extent::new(0, 3..len - 5), Extent::new(20, 0..9)], &whole(2..20, len), &[])
             .unwrap();
         trial.lose(&[0, 1, 2, 3, 4, 23]);
-        assert_eq!(
-            hashtag_plus::unseal(&trial.codec.seal(&trial.shards[0]).unwrap()[6..]).unwrap(),
-            trial.shards[0]
-        );
+        let (codec, payload) = (&trial.codec, &trial.shards[0]);
+        codec.cheapest_plan(&[0, 1], &Vec::from_iter(2..24)).unwrap();
+        codec.update(0, 0, &[0], &[1], &mut trial.shards[18..].to_vec()).unwrap();
+        assert_eq!(hashtag_plus::unseal(&codec.seal(payload).unwrap()[6..]).unwrap(), *payload);
+
+        let mut writer = codec.writer(vec![Vec::new(); 24], Default::default()).unwrap();
+        writer.write_all(payload).unwrap();
+        let (shards, mut sinks) = (writer.finish().unwrap(), [(0, Vec::new())]);
+        let mut object = Object::open(shards[2..].iter().map(Cursor::new)).unwrap();
+        object.verify().and_then(|()| object.repair(&mut sinks)).unwrap();
+        assert_eq!(sinks[0].1, shards[0]);
     };
     std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
 }
