@@ -181,7 +181,9 @@ impl<const P: usize, const R: usize> Interpreted<'_, P, R> {
         unsafe {
             rows!(i in 0..R, {
                 let mut found = [V::zero(); P];
-                rows!(j in 0..R, solver.add_row(&mut found, j, if j == i { 15 } else { columns.of(i, j) }));
+                rows!(j in 0..R, if P > 1 && (j == i || columns.of(i, j) != 0) {
+                    solver.add_row(&mut found, j);
+                });
                 found[0] = solver.sums[0][i];
                 rows!(p in 1..P, if parts.has(p, Part::Summed) {
                     found[0] = found[0].xor(found[p]);
@@ -215,16 +217,17 @@ impl<V: Roomy, const P: usize, const R: usize> Solver<V, P, R> {
         }
     }
 
-    /// Adds one row of the parities whose bits are set to every unknown but the first.
+    /// Adds one row of the parities to every unknown but the first.
     #[inline(always)]
-    unsafe fn add_row(&mut self, found: &mut [V; P], row: usize, parities: usize) {
-        if P > 1 && parities != 0 {
-            // SAFETY: the caller's promise.
-            unsafe {
-                rows!(q in 0..P, if parities >> q & 1 == 1 {
-                    rows!(p in 1..P, found[p] = found[p].xor(self.product(self.sums[q][row])));
-                });
-            }
+    unsafe fn add_row(&mut self, found: &mut [V; P], row: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            rows!(p in 1..P, {
+                // A sum of its own keeps the chain of additions short.
+                let mut sum = self.product(self.sums[0][row]);
+                rows!(q in 1..P, sum = sum.xor(self.product(self.sums[q][row])));
+                found[p] = found[p].xor(sum);
+            });
         }
     }
 

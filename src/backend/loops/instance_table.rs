@@ -130,7 +130,7 @@ impl Nibbles {
 
 #[derive(Default)]
 pub(super) struct Solution {
-    /// For rows i and j, the parities of row j that go into row i. If i is j, they all do.
+    /// For rows i and j, whether the parities of row j go into row i. If i is j, they always do.
     pub(super) columns: Nibbles,
     /// For row i and an unknown, the `parity · MAX_ROWS + row` to which it is then added, or zero.
     pub(super) extras: Nibbles,
@@ -324,13 +324,16 @@ impl Writer<'_> {
     fn solution(&self, solution: &instance::Solution, parities: usize) -> Solution {
         let (mut table, mut factors) = (Solution::default(), Vec::new());
         for (i, solved) in solution.rows.iter().enumerate() {
-            for (j, parity) in (0..self.order.len()).cartesian_product(0..parities) {
-                let register = instance::Register { parity, row: self.order[j] };
-                let column = solved.columns.iter().find(|column| column.0 == register);
-                if column.is_some() || i == j {
-                    table.columns.add(i, j, 1 << parity);
-                    let c = |p: usize| column.and_then(|column| column.1.get(p)).copied();
-                    factors.extend((0..parities - 1).map(|p| self.matrix(c(p).unwrap_or(0))));
+            for (j, &row) in self.order.iter().enumerate() {
+                if i != j && solved.columns.iter().all(|column| column.0.row != row) {
+                    continue;
+                }
+                table.columns.add(i, j, 1);
+                for (unknown, parity) in (0..parities - 1).cartesian_product(0..parities) {
+                    let register = instance::Register { parity, row };
+                    let column = solved.columns.iter().find(|column| column.0 == register);
+                    let c = column.and_then(|column| column.1.get(unknown));
+                    factors.push(self.matrix(c.copied().unwrap_or(0)));
                 }
             }
             for (unknown, extra) in solved.extras.iter().enumerate().take(parities) {

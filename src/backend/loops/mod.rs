@@ -90,6 +90,18 @@ impl Rows<'_> {
 }
 
 impl Instances<'_> {
+    /// Whether they take far fewer instructions than row steps: as generated code, or because row steps
+    /// would pass three or more unknowns through temporaries.
+    pub(in crate::backend) fn is_far_ahead(self) -> bool {
+        match self {
+            Instances::Unrolled(_) => true,
+            #[cfg(feature = "alloc")]
+            Instances::Interpreted(tables) => {
+                tables.kernels.first().is_some_and(|x| x.solution.is_some() && x.parities.len() > 2)
+            }
+        }
+    }
+
     /// The rows of an instance.
     pub(in crate::backend) fn rows(self) -> usize {
         match self {

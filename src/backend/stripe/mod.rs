@@ -183,7 +183,8 @@ impl<'a> Stripe<'a> {
         let skew = self.common_skew();
         if let Some((engine, instances)) = loops.instances
             && columns.len() >= CACHE_LINE
-            && !self.collides(instances.rows())
+            && (instances.is_far_ahead() && tuning::is_large(self.touched.saturating_mul(self.len))
+                || !self.collides(instances.rows()))
         {
             // These loops take whole lines, each once. So the tiles see to the alignment and the tail.
             let skew = skew.filter(|_| self.len.is_multiple_of(CACHE_LINE)).unwrap_or(0);

@@ -41,6 +41,12 @@ pub(super) fn task_width(sub_chunks: usize) -> usize {
     (TASK_BYTES / sub_chunks.max(1) + 1).next_multiple_of(SHORT_TILE)
 }
 
+/// Whether so many bytes must come from beyond the second level of cache. The wait for them then hides
+/// much of what a collision in the first level costs.
+pub(super) fn is_large(bytes: usize) -> bool {
+    bytes > 2 * second_level_bytes()
+}
+
 /// Whether most of these streams of addresses, followed side by side, push each other out of the first
 /// level of cache. Steps of one row then win: they follow fewer, and take several lines at a time.
 ///
