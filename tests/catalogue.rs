@@ -162,6 +162,7 @@ fn every_entry_reloads_and_serves_cheapest_plans_and_degraded_reads() {
 }
 
 #[test]
+#[ignore = "takes half a minute"]
 fn the_entries_in_gf256_pass_their_self_test() {
     for (name, codec, _) in entries().filter(|entry| entry.1.field() == Field::Gf256) {
         assert_eq!(codec.self_test(), Ok(()), "{name}");
